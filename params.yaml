@@ -1,0 +1,94 @@
+# Everything that a result depends on. Change a value and DVC reruns only what uses it.
+# Save this file as UTF-8. docs/pipeline.md explains each section.
+
+seed: 0
+
+# One for each folder of data/raw/. While that folder is empty, demo_per_class glyphs of each
+# class are generated instead. alphabet is digits, letters or any.
+datasets:
+  digits: {alphabet: digits, demo_per_class: 300}
+  letters: {alphabet: letters, demo_per_class: 80}
+
+# method names a module of dastkhat/preprocess/; the other keys are its settings.
+preprocess:
+  digits-paper: {dataset: digits, method: paper, size: 20, slant: shear}
+  digits-moments: {dataset: digits, method: moments, size: 32}
+  digits-centred: {dataset: digits, method: centred, size: 40}
+  digits-blocks: {dataset: digits, method: blocks, rows: 9, columns: 7}
+  # Letters differ by their dots, which must be neither dropped nor joined.
+  letters-paper: {dataset: letters, method: paper, size: 20, slant: none, drop_specks: false, join_parts: false}
+  letters-moments: {dataset: letters, method: moments, size: 40, split_marks: true}
+  letters-thin: {dataset: letters, method: box, height: 24, width: 24, thin: true}
+
+# method names a module of dastkhat/features/. With holdout: true the holdout is left out of
+# fitting, both here and in every recipe on these features.
+features:
+  digits-pca: {preprocess: digits-paper, method: pca, components: 79}
+  digits-gradient: {preprocess: digits-moments, method: gradient, components: 160, holdout: true}
+  digits-pca-lda: {preprocess: digits-centred, method: pca_lda, components: 30}
+  digits-profile: {preprocess: digits-blocks, method: profile}
+  digits-structural: {preprocess: digits-centred, method: structural}
+  letters-pca: {preprocess: letters-paper, method: pca, components: 79}
+  letters-gradient: {preprocess: letters-moments, method: gradient, components: 200, holdout: true}
+  letters-pca-ecoc: {preprocess: letters-paper, method: pca, components: 40}
+  letters-wavelet: {preprocess: letters-thin, method: wavelet}
+
+# Every recipe is trained on everything, and on one image in each of these.
+rates: [2, 3, 4]
+
+# method names a module of dastkhat/sieves/. It sees the images of preprocess.<dataset>-paper.
+sieve: {preprocess: paper, method: mfd, w: 2}
+
+# The settings of each recipe's classifier.
+recipes:
+  pca-knn: {k: 1}
+  pca-knn3: {k: 3}
+  pca-knn5: {k: 5}
+  pca-mlp: {hidden: 30, penalty: 0.03}
+  cbwsvm: {clusters: 4}
+  profile-mlp: {hidden: 24}
+  structural-tree: {min_leaf: 3}
+  ecoc-svm: {bits: 150, code: random, decoding: l1}
+  wavelet-c45: {confidence: 0.25}
+  gradient-svm: {C: 10, gamma: 1}
+
+# What is compared. classifier names a module of dastkhat/classifiers/.
+# DVC numbers these stages by row, so add new rows at the end.
+grid:
+  - {dataset: digits, recipe: pca-knn, features: digits-pca, classifier: knn}
+  - {dataset: digits, recipe: pca-knn3, features: digits-pca, classifier: knn}
+  - {dataset: digits, recipe: pca-knn5, features: digits-pca, classifier: knn}
+  - {dataset: digits, recipe: pca-mlp, features: digits-pca, classifier: mlp}
+  - {dataset: digits, recipe: cbwsvm, features: digits-pca-lda, classifier: cbwsvm}
+  - {dataset: digits, recipe: profile-mlp, features: digits-profile, classifier: mlp}
+  - {dataset: digits, recipe: structural-tree, features: digits-structural, classifier: c45}
+  - {dataset: letters, recipe: pca-knn, features: letters-pca, classifier: knn}
+  - {dataset: letters, recipe: pca-knn3, features: letters-pca, classifier: knn}
+  - {dataset: letters, recipe: pca-knn5, features: letters-pca, classifier: knn}
+  - {dataset: letters, recipe: pca-mlp, features: letters-pca, classifier: mlp}
+  - {dataset: letters, recipe: ecoc-svm, features: letters-pca-ecoc, classifier: ecoc}
+  - {dataset: letters, recipe: wavelet-c45, features: letters-wavelet, classifier: c45}
+
+# The recipe that is calibrated, registered and promoted. It is compared like the others, and uses
+# features.<dataset>-<features>.
+production:
+  recipe: gradient-svm
+  preprocess: moments
+  features: gradient
+  classifier: svm
+  # copies: distorted copies of each support vector to train on.
+  # target_error: the share of wrong answers allowed among those not marked unsure.
+  # settings: what differs from recipes.<recipe>.
+  datasets:
+    digits: {copies: 6, target_error: 0.0005}
+    letters: {copies: 3, target_error: 0.01, settings: {gamma: 0.5}}
+
+# A challenger becomes champion only if it clears all of these on the holdout.
+promotion:
+  min_accuracy: 0.85
+  # It must gain this much, or gain with McNemar's one-sided p at most max_p_value.
+  min_gain: 0.002
+  max_p_value: 0.05
+  # No class may lose more of its recall than this (one image is always allowed).
+  max_class_drop: 0.03
+  same_classes: true

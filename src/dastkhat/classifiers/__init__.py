@@ -1,0 +1,1 @@
+"""Classifiers, one a module, as scikit-learn estimators."""

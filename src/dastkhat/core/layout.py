@@ -1,0 +1,60 @@
+"""Where a project keeps its files, relative to its root. `dvc.yaml` names the same paths."""
+
+from pathlib import Path
+from typing import NamedTuple
+
+PARAMS = Path("params.yaml")
+RAW = Path("data/raw")
+REPORTS = Path("reports")
+CLAIMS = REPORTS / "claims.csv"
+STATE = Path(".dastkhat")
+
+
+def glyphs(dataset: str) -> Path:
+    return Path("data/glyphs", f"{dataset}.parquet")
+
+
+def images(name: str) -> Path:
+    return Path("data/images", f"{name}.parquet")
+
+
+def features(name: str) -> Path:
+    return Path("data/features", f"{name}.parquet")
+
+
+def extractor(name: str) -> Path:
+    return Path("data/features", f"{name}.model")
+
+
+def sieve(dataset: str, rate: int) -> Path:
+    return Path("data/sieves", f"{dataset}-{rate}.parquet")
+
+
+class Cell(NamedTuple):
+    """One model of the grid, and its files."""
+
+    dataset: str
+    recipe: str
+    rate: int = 1
+
+    @property
+    def name(self) -> str:
+        return f"{self.dataset}-{self.recipe}-{self.rate}"
+
+    @property
+    def model(self) -> Path:
+        return Path("models", f"{self.name}.model")
+
+    @property
+    def predictions(self) -> Path:
+        return Path("data/predictions", f"{self.name}.parquet")
+
+    @property
+    def metrics(self) -> Path:
+        return REPORTS / "metrics" / f"{self.name}.json"
+
+    def plot(self, kind: str) -> Path:
+        return REPORTS / "plots" / kind / f"{self.name}.csv"
+
+    def timing(self, step: str) -> Path:
+        return Path("data/timings", f"{self.name}-{step}.json")

@@ -1,0 +1,144 @@
+"""A trained model and its file: a zip of one JSON document and NumPy arrays, with no pickle."""
+
+import json
+import zipfile
+from dataclasses import dataclass, field, fields
+from functools import cached_property
+from pathlib import Path
+from typing import Any, NamedTuple, Self
+
+import numpy as np
+
+from dastkhat.core import methods
+from dastkhat.core.errors import ModelError
+from dastkhat.core.estimator import Estimator, softmax
+from dastkhat.core.files import atomic
+
+FORMAT = "dastkhat-model"
+FORMAT_VERSION = 1
+_DOCUMENT = "model.json"
+
+
+@dataclass
+class Part:
+    """An estimator as plain data. Its module is imported only when it is used."""
+
+    kind: str
+    method: str
+    settings: dict[str, Any]
+    state: dict[str, Any]
+
+    @classmethod
+    def of(cls, estimator: Estimator) -> Self:
+        kind, method = type(estimator).__module__.split(".")[-2:]
+        state = {key: value for key, value in vars(estimator).items() if _is_state(key)}
+        return cls(kind, method, estimator.get_params(), state)
+
+    @cached_property
+    def estimator(self) -> Any:
+        built = methods.create(self.kind, self.method, self.settings, self.kind)
+        vars(built).update({key: value for key, value in self.state.items() if _is_state(key)})
+        return built
+
+
+def _is_state(attribute: str) -> bool:
+    return attribute.endswith("_") and not attribute.startswith("_")
+
+
+class Answers(NamedTuple):
+    """For each glyph: the index of its class, the confidence, and whether that is enough."""
+
+    codes: np.ndarray
+    confidence: np.ndarray
+    sure: np.ndarray
+
+
+@dataclass
+class Model:
+    """Preprocessing, features and classifier. The features stage stores one with no classifier.
+
+    `labels` and `texts` are indexed by the class codes on which the classifier was fitted. A code
+    past their end stands for scribbles: it is never an answer, but takes confidence from them.
+    """
+
+    labels: list[str]
+    texts: list[str]
+    parts: dict[str, Part]
+    about: dict[str, Any] = field(default_factory=dict)
+    temperature: float = 1.0
+    threshold: float = 0.0
+
+    def normalise(self, glyphs: Any) -> np.ndarray:
+        return self.parts["preprocess"].estimator.transform(glyphs)
+
+    def extract(self, glyphs: Any) -> np.ndarray:
+        return self.parts["features"].estimator.transform(self.normalise(glyphs))
+
+    def classify(self, features: np.ndarray) -> Answers:
+        return self.decide(self.probabilities(features))
+
+    def probabilities(self, features: np.ndarray) -> np.ndarray:
+        """(n, labels). What a row lacks of 1 is the chance that it is a scribble."""
+        classifier = self.parts["classifier"].estimator
+        chances = np.zeros((len(features), len(self.labels) + 1))
+        chances[:, classifier.classes_] = softmax(
+            classifier.log_scores(features) / self.temperature
+        )
+        return chances[:, :-1]
+
+    def decide(self, probabilities: np.ndarray) -> Answers:
+        confidence = probabilities.max(axis=1)
+        return Answers(probabilities.argmax(axis=1), confidence, confidence >= self.threshold)
+
+    def save(self, path: Path) -> None:
+        arrays: dict[str, np.ndarray] = {}
+
+        def encode(value: Any) -> Any:
+            if isinstance(value, np.ndarray):
+                arrays[name := f"{len(arrays)}.npy"] = value
+                return {"$array": name}
+            return value.item() if isinstance(value, np.generic) else _field_values(value)
+
+        content = {"format": FORMAT, "format_version": FORMAT_VERSION, **_field_values(self)}
+        document = json.dumps(content, default=encode, ensure_ascii=False, indent=1)
+        # A bare ZipInfo carries a fixed date, which keeps the file byte-identical.
+        with atomic(path) as scratch, zipfile.ZipFile(scratch, "w") as archive:
+            archive.writestr(zipfile.ZipInfo(_DOCUMENT), document)
+            for name, array in arrays.items():
+                with archive.open(zipfile.ZipInfo(name), "w", force_zip64=True) as member:
+                    np.lib.format.write_array(member, array, allow_pickle=False)
+
+    @classmethod
+    def load(cls, path: Path) -> Self:
+        try:
+            with zipfile.ZipFile(path) as archive:
+                text = archive.read(_DOCUMENT)
+                _check_format(json.loads(text), path)
+                content = json.loads(text, object_hook=lambda node: _decode(node, archive))
+            content["parts"] = {role: Part(**part) for role, part in content["parts"].items()}
+            return cls(**{item.name: content[item.name] for item in fields(cls)})
+        except OSError as error:
+            raise ModelError(f"{path}: cannot open the model ({error.strerror})") from None
+        except (zipfile.BadZipFile, KeyError, ValueError, TypeError, AttributeError) as error:
+            raise ModelError(f"{path}: not a dastkhat model, or a damaged one ({error})") from None
+
+
+def _field_values(record: Any) -> dict[str, Any]:
+    return {item.name: getattr(record, item.name) for item in fields(record)}
+
+
+def _check_format(content: dict[str, Any], path: Path) -> None:
+    if content["format"] != FORMAT:
+        raise ValueError(f"its format is {content['format']!r}")
+    if content["format_version"] > FORMAT_VERSION:
+        raise ModelError(
+            f"{path}: the model has format version {content['format_version']}, and this dastkhat "
+            f"reads up to {FORMAT_VERSION}. Upgrade dastkhat."
+        )
+
+
+def _decode(node: dict[str, Any], archive: zipfile.ZipFile) -> Any:
+    if "$array" not in node:
+        return node
+    with archive.open(node["$array"]) as member:
+        return np.lib.format.read_array(member, allow_pickle=False)

@@ -1,0 +1,1 @@
+"""From Hoda files, image folders or the demo generator to one table of labelled glyphs."""

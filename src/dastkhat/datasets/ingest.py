@@ -1,0 +1,142 @@
+"""Merging a data set's sources into one table, with ids and splits that follow the content."""
+
+import hashlib
+from collections import Counter
+from collections.abc import Iterable
+from pathlib import Path
+
+import polars as pl
+
+from dastkhat.core.errors import DataError, notify
+from dastkhat.core.tables import Table
+from dastkhat.core.text import printable
+from dastkhat.datasets.demo import demo_samples
+from dastkhat.datasets.entries import natural_order
+from dastkhat.datasets.label_map import FILE_NAME, LabelMap
+from dastkhat.datasets.sources import Sample, SourceReader, list_sources
+
+
+def ingest(folder: Path, alphabet: str, demo_per_class: int | None = None, seed: int = 0) -> Table:
+    """The glyphs of the data set in `folder`, or demo glyphs if it holds no files."""
+    sources = list_sources(folder)
+    if not sources:
+        if not demo_per_class or alphabet == "any":
+            raise DataError(f"{folder} holds no data. Run `dastkhat data add {folder.name} PATH`.")
+        notify(demo_notice(folder.name))
+        return tabulate(demo_samples(alphabet, demo_per_class, seed), folder.name, demo=True)
+    map_path = folder / FILE_NAME
+    reader = SourceReader(
+        alphabet, LabelMap.read(map_path, alphabet) if map_path.exists() else None
+    )
+    samples = _merge((path.name, list(reader.read(path))) for path in sources)
+    for reason, count in reader.skipped.items():
+        notify(f"{folder}: passed over {count} {reason}")
+    if not samples:
+        raise DataError(f"{folder} holds files, but no labelled images among them")
+    return tabulate(samples, folder.name, demo=False)
+
+
+def demo_notice(dataset: str) -> str:
+    return (
+        f"*** DEMO DATA: data/raw/{dataset} is empty, so its glyphs are generated and its figures\n"
+        "*** say nothing about real handwriting. Get the real data with `dastkhat data fetch`,\n"
+        f"*** or add your own with `dastkhat data add {dataset} PATH`."
+    )
+
+
+def _merge(sources: Iterable[tuple[str, list[Sample]]]) -> list[Sample]:
+    """A source that mostly repeats earlier ones adds only what is new in it. A few identical
+    images are no repeat: small zeros come out the same by chance."""
+    merged: list[Sample] = []
+    seen = Counter[tuple[bytes, str, bool]]()
+    for name, samples in sources:
+        keys = [(sample.digest, sample.kind.label, sample.is_test) for sample in samples]
+        repeats = Counter(keys) & seen
+        if 2 * repeats.total() > len(samples):
+            notify(
+                f"{printable(name)}: {repeats.total()} images repeat another source; counted once"
+            )
+        else:
+            repeats.clear()
+        for key, sample in zip(keys, samples, strict=True):
+            if repeats[key]:
+                repeats[key] -= 1
+            else:
+                seen[key] += 1
+                merged.append(sample)
+    return merged
+
+
+def split_of(digest: bytes, is_test: bool, pooled: bool) -> str:
+    """Two independent parts of the hash decide, so that pooling never moves the holdout's line."""
+    if int.from_bytes(digest[:8]) % 5 == 0 if pooled else is_test:
+        return "test"
+    return "holdout" if int.from_bytes(digest[8:]) % 10 == 0 else "train"
+
+
+def tabulate(samples: list[Sample], dataset: str, demo: bool) -> Table:
+    texts = _class_texts(samples, dataset)
+    tests = sum(sample.is_test for sample in samples)
+    pooled = tests == 0 or len(samples) - tests < tests
+    splits = [split_of(sample.digest, sample.is_test, pooled) for sample in samples]
+    counts = Counter(splits)
+    training = [sample for sample, split in zip(samples, splits, strict=True) if split != "test"]
+    if not counts["test"] or len({sample.kind.label for sample in training}) < 2:
+        raise DataError(
+            f"{dataset} has {len(samples)} images in {len(texts)} classes: too few to train on "
+            "two classes and keep some for testing"
+        )
+    if pooled:
+        notify(f"{dataset}: no usable split of its own, so it is pooled and split 80/20 by content")
+    trained_on = {sample.digest for sample in training}
+    rows = pl.DataFrame(
+        {
+            "id": _ids(samples),
+            "label": [sample.kind.label for sample in samples],
+            "split": splits,
+            "source": [sample.source for sample in samples],
+            "height": pl.Series([sample.glyph.shape[0] for sample in samples], dtype=pl.UInt16),
+            "width": pl.Series([sample.glyph.shape[1] for sample in samples], dtype=pl.UInt16),
+            "pixels": [sample.glyph.tobytes() for sample in samples],
+        }
+    ).sort("id")
+    about = {
+        "dataset": dataset,
+        "demo": demo,
+        "pooled": pooled,
+        "labels": list(texts),
+        "texts": list(texts.values()),
+        "counts": {split: counts[split] for split in ("train", "holdout", "test")},
+        "test_duplicates": sum(
+            split == "test" and sample.digest in trained_on
+            for sample, split in zip(samples, splits, strict=True)
+        ),
+        "data_hash": hashlib.sha256("".join(rows["id"] + rows["split"]).encode()).hexdigest()[:16],
+    }
+    return Table(rows, about)
+
+
+def _ids(samples: list[Sample]) -> list[str]:
+    """From content, label and how many such samples came before: not from file names."""
+    occurrences = Counter[bytes]()
+    ids = []
+    for sample in samples:
+        key = sample.digest + f"{sample.kind.label}/{sample.is_test:d}/".encode()
+        occurrences[key] += 1
+        ids.append(hashlib.blake2b(key + b"%d" % occurrences[key], digest_size=8).hexdigest())
+    return ids
+
+
+def _class_texts(samples: list[Sample], dataset: str) -> dict[str, str]:
+    examples = {sample.kind: sample.source for sample in samples}
+    texts: dict[str, str] = {}
+    for kind in sorted(examples, key=lambda kind: (natural_order(kind.label), kind.text)):
+        known = texts.get(kind.label)
+        # An unnamed class 7 is the digit ۷, but nothing says that it is Hoda's seventh letter.
+        if known is not None and not kind.text.isdecimal():
+            raise DataError(
+                f"{dataset}: class {kind.label} is {kind.text} in {examples[kind]}, but elsewhere "
+                "a numbered folder whose character is unknown. Give the folders a label map."
+            )
+        texts[kind.label] = kind.text or kind.label
+    return texts

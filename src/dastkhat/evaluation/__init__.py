@@ -1,0 +1,1 @@
+"""Metrics, intervals, charts and the report."""

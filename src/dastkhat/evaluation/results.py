@@ -1,0 +1,49 @@
+"""Gathering the figures of all models."""
+
+from typing import Any
+
+from dastkhat.core import layout
+from dastkhat.core.errors import DataError
+from dastkhat.core.files import read_json
+from dastkhat.core.layout import Cell
+from dastkhat.core.tables import read_about
+
+Row = dict[str, Any]
+_FIRST = ("dataset", "recipe", "rate", "train_size", "test_size", "accuracy", "demo")
+
+
+def gather(cells: list[Cell]) -> tuple[list[Row], list[Row]]:
+    """A row of figures and a row of timings for each model."""
+    hashes = {
+        dataset: read_about(layout.glyphs(dataset))["data_hash"]
+        for dataset in {cell.dataset for cell in cells}
+    }
+    figures, timings = [], []
+    for cell in sorted(cells, key=lambda cell: cell.dataset):
+        found = read_json(cell.metrics)
+        if found["data_hash"] != hashes[cell.dataset]:
+            raise DataError(f"{cell.metrics} was measured on other data. Run `dvc repro`.")
+        figures.append(
+            {**{key: found[key] for key in _FIRST}, "model": cell.model.as_posix(), **found}
+        )
+        seconds = {
+            f"{step}_seconds": read_json(cell.timing(step))["seconds"]
+            for step in ("train", "evaluate")
+        }
+        timings.append({**cell._asdict(), **seconds, "demo": found["demo"]})
+    return figures, timings
+
+
+def best(figures: list[Row]) -> dict[str, Row]:
+    """The most accurate model of each data set."""
+    ranked = sorted(figures, key=lambda row: (row["accuracy"], -row["rate"]))
+    return dict(sorted({row["dataset"]: row for row in ranked}.items()))
+
+
+def headline(figures: list[Row]) -> str:
+    lines = [
+        f"{dataset}: {row['recipe']} reads {row['accuracy']:.2%} of {row['test_size']:,} test images"
+        + (" (DEMO data; `dastkhat data fetch` gets the real data)" if row["demo"] else "")
+        for dataset, row in best(figures).items()
+    ]
+    return "\n".join([*lines, f"Open {layout.REPORTS / 'index.html'} for the rest."])

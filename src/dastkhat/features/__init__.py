@@ -1,0 +1,1 @@
+"""Feature extractors, one a module, as scikit-learn transformers."""

@@ -1,0 +1,42 @@
+"""Kernels as matrix products."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+
+def squared_norms(rows: np.ndarray) -> np.ndarray:
+    return np.einsum("ij,ij->i", rows, rows)
+
+
+def squared_distances(a: np.ndarray, b: np.ndarray) -> np.ndarray:
+    distances = (-2 * a) @ b.T
+    distances += squared_norms(a)[:, None]
+    distances += squared_norms(b)
+    return distances
+
+
+def scale_gamma(X: np.ndarray, gamma: float) -> float:
+    """Gamma in units of one over the total variance, so that it suits features of any scale."""
+    return gamma / (float(X.var(axis=0, dtype=np.float64).sum()) or 1.0)
+
+
+class Kernel(NamedTuple):
+    """`rbf` is exp(-gamma |a - b|²) and `quadratic` is (1 + gamma a·b)²."""
+
+    name: str
+    gamma: float
+
+    def lift(self, b: np.ndarray) -> np.ndarray:
+        """Rows (m, d) as columns (d + 2, m) with which one product gives the kernel's argument."""
+        ones = np.ones(len(b), b.dtype)
+        if self.name == "quadratic":
+            return np.vstack([self.gamma * b.T, 0 * ones, ones])
+        return np.vstack([2 * self.gamma * b.T, -self.gamma * ones, -self.gamma * squared_norms(b)])
+
+    def against(self, a: np.ndarray, lifted: np.ndarray) -> np.ndarray:
+        values = np.column_stack([a, squared_norms(a), np.ones(len(a), a.dtype)]) @ lifted
+        return np.square(values, values) if self.name == "quadratic" else np.exp(values, values)
+
+    def __call__(self, a: np.ndarray, b: np.ndarray) -> np.ndarray:
+        return self.against(a, self.lift(b))

@@ -1,0 +1,1 @@
+"""Ways to bring glyphs of any size to one shape, one a module."""

@@ -1,0 +1,1 @@
+"""What the production recipe adds to plain training."""

@@ -1,0 +1,51 @@
+"""Training on distorted copies of the samples that decide the boundaries (DeCoste and Schölkopf)."""
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from dastkhat.core.model import Model
+from dastkhat.core.parallel import map_processes
+from dastkhat.production.distort import distort
+from dastkhat.production.scribbles import scribble
+
+if TYPE_CHECKING:
+    from dastkhat.core.tables import Table
+
+_GLYPHS_AT_ONCE = 200
+_MOST_SCRIBBLES = 1500
+
+
+def fit_with_copies(
+    classifier: Any, extractor: Model, training: "Table", glyphs: "Table", copies: int, seed: int
+) -> None:
+    """Fit, distort the support vectors' glyphs, and fit again with those and with scribbles as one
+    more class. A classifier without support vectors gets copies of everything."""
+    X, y = training.array("features"), training.codes()
+    classifier.fit(X, y)
+    if copies == 0:
+        return
+    support = np.sort(getattr(classifier, "support_", np.arange(len(X))))
+    originals = glyphs.among(training.rows["id"].gather(support)).glyphs()
+    jobs = [
+        (extractor, originals[start : start + _GLYPHS_AT_ONCE], copies, (seed, start))
+        for start in range(0, len(originals), _GLYPHS_AT_ONCE)
+    ]
+    distorted = list(map_processes(_copy_features, jobs, "distorted copies"))
+    random = np.random.default_rng(seed)
+    spoiled = random.choice(len(originals), min(_MOST_SCRIBBLES, len(X) // 4 + 1))
+    scribbles = extractor.extract([scribble(originals[index], random) for index in spoiled])
+    codes = [y, np.repeat(y[support], copies), np.full(len(spoiled), len(extractor.labels))]
+    classifier.fit(np.vstack([X, *distorted, scribbles]), np.concatenate(codes))
+
+
+def _copy_features(job: tuple[Model, list[np.ndarray], int, tuple[int, int]]) -> np.ndarray:
+    extractor, glyphs, copies, seed = job
+    random = np.random.default_rng(seed)
+    return extractor.extract(
+        [
+            distort(glyph, random, index * copies + copy)
+            for index, glyph in enumerate(glyphs)
+            for copy in range(copies)
+        ]
+    )

@@ -1,0 +1,1 @@
+"""Ways to shrink a training set, one a module, as imbalanced-learn style samplers."""

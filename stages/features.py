@@ -1,0 +1,29 @@
+"""Fit a feature extractor on the training images, and apply it to all."""
+
+from dastkhat.core import layout, script
+from dastkhat.core.model import Model, Part
+from dastkhat.core.params import Params
+from dastkhat.core.tables import TRAINING, Table
+
+
+def main(step: str) -> None:
+    params = Params.load()
+    entry, extractor = params["features"][step], params.extractor(step)
+    holdout = entry.get("holdout", False)
+    images = Table.read(layout.images(entry["preprocess"]))
+    training = images.part(*(["train"] if holdout else TRAINING))
+    extractor.fit(training.array("image"), training.codes())
+    del training
+    features = extractor.transform(images.array("image"))
+    images.derive("features", features, holdout=holdout).write(layout.features(step))
+    about = images.about
+    parts = {
+        "preprocess": Part(kind="preprocess", state={}, **about["preprocess"]),
+        "features": Part.of(extractor),
+    }
+    origin = {key: about[key] for key in ("dataset", "demo", "pooled", "data_hash")}
+    Model(about["labels"], about["texts"], parts, origin).save(layout.extractor(step))
+
+
+if __name__ == "__main__":
+    script.run(main)

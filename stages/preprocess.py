@@ -1,0 +1,20 @@
+"""Bring a data set's glyphs to one shape."""
+
+from dastkhat.core import layout, script
+
+if __name__ == "__main__":  # worker processes import this file too, and need none of these
+    from dastkhat.core.params import Params
+    from dastkhat.core.tables import Table, normalise_all
+
+
+def main(step: str) -> None:
+    params = Params.load()
+    entry, preprocessor = params["preprocess"][step], params.preprocessor(step)
+    glyphs = Table.read(layout.glyphs(entry["dataset"]))
+    made_by = {"method": entry["method"], "settings": preprocessor.get_params()}
+    images = glyphs.derive("image", normalise_all(glyphs, preprocessor), preprocess=made_by)
+    images.write(layout.images(step))
+
+
+if __name__ == "__main__":
+    script.run(main)
