@@ -224,6 +224,8 @@ stages:
       - data/predictions
       - data/timings
       - reports/metrics
+      - reports/plots
+      # Not an output of the studies' pipeline, or `dvc repro` would run them.
       - reports/claims.csv
     params: [grid, rates, sieve.preprocess, production.recipe, production.datasets]
     outs:

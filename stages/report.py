@@ -16,7 +16,6 @@ def main() -> None:
     for name, chart in charts.items():
         write_text(layout.REPORTS / "charts" / f"{name}.svg", chart)
     write_text(layout.REPORTS / "index.html", page)
-    print(results.headline(figures))
 
 
 if __name__ == "__main__":

@@ -5,14 +5,20 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from dastkhat.core.errors import DastkhatError
-    from dastkhat.recognizer import Prediction, Reading, Recognizer
+    from dastkhat.recognition.recognizer import Recognizer
+    from dastkhat.recognition.records import Prediction, Reading
 
 __all__ = ["DastkhatError", "Prediction", "Reading", "Recognizer"]
+_HOMES = {
+    "DastkhatError": "core.errors",
+    "Prediction": "recognition.records",
+    "Reading": "recognition.records",
+    "Recognizer": "recognition.recognizer",
+}
 
 
 def __getattr__(name: str) -> Any:
     # Lazy, so that a pipeline stage imports only the modules it declares.
-    if name not in __all__:
+    if name not in _HOMES:
         raise AttributeError(f"module 'dastkhat' has no attribute {name!r}")
-    module = "core.errors" if name == "DastkhatError" else "recognizer"
-    return getattr(import_module(f"dastkhat.{module}"), name)
+    return getattr(import_module(f"dastkhat.{_HOMES[name]}"), name)

@@ -1,6 +1,6 @@
 """Reading and checking `params.yaml`."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
@@ -149,9 +149,14 @@ class Params:
         rates = [1, *sorted(self["rates"])]
         return [Cell(item.dataset, item.name, rate) for item in self.recipes() for rate in rates]
 
-    def production_cells(self) -> list[Cell]:
-        production = self["production"]
-        return [Cell(dataset, production["recipe"]) for dataset in production["datasets"]]
+    def production_cells(self, datasets: Sequence[str] | None = None) -> list[Cell]:
+        known = self["production"]["datasets"]
+        for dataset in datasets or []:
+            if dataset not in known:
+                raise SettingError(
+                    f"params.yaml has no production.datasets.{dataset} ({suggest(dataset, known)})"
+                )
+        return [Cell(dataset, self["production"]["recipe"]) for dataset in datasets or known]
 
     def preprocessor(self, step: str) -> Any:
         return self._create("preprocess", self["preprocess"][step], f"preprocess.{step}")

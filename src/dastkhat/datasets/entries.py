@@ -74,9 +74,9 @@ def is_stray(name: str) -> bool:
     return is_housekeeping(name) or _DOCUMENT.fullmatch(name) is not None
 
 
-def natural_order(name: str) -> list[tuple[int, str]]:
+def natural_order(name: str) -> str:
     """A sort key under which `2.png` comes before `10.png`."""
-    return [(int(digits or 0), rest) for digits, rest in re.findall(r"(\d*)(\D*)", name)]
+    return re.sub(r"\d+", lambda digits: f"{int(digits[0]):012}", name) + "\0" + name
 
 
 def walk(path: Path, shown: PurePosixPath, _above: tuple[Path, ...] = ()) -> Iterator[Entry]:

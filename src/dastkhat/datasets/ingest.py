@@ -1,6 +1,7 @@
 """Merging a data set's sources into one table, with ids and splits that follow the content."""
 
 import hashlib
+import os
 from collections import Counter
 from collections.abc import Iterable
 from pathlib import Path
@@ -11,13 +12,33 @@ from dastkhat.core.errors import DataError, notify
 from dastkhat.core.tables import Table
 from dastkhat.core.text import printable
 from dastkhat.datasets.demo import demo_samples
-from dastkhat.datasets.entries import natural_order
+from dastkhat.datasets.entries import is_housekeeping, is_stray, natural_order
 from dastkhat.datasets.label_map import FILE_NAME, LabelMap
 from dastkhat.datasets.sources import Sample, SourceReader, list_sources
 
 
 def ingest(folder: Path, alphabet: str, demo_per_class: int | None = None, seed: int = 0) -> Table:
     """The glyphs of the data set in `folder`, or demo glyphs if it holds no files."""
+    # DVC hashes the folder after the stage, and would count a file that came meanwhile as read.
+    while True:
+        before = _listing(folder)
+        table = _read(folder, alphabet, demo_per_class, seed)
+        if _listing(folder) == before:
+            return table
+        notify(f"{folder} changed while it was read; reading it again")
+
+
+def _listing(folder: Path) -> set[tuple[str, int, int]]:
+    found = set()
+    for parent, folders, names in os.walk(folder):
+        folders[:] = [name for name in folders if not is_stray(name)]
+        for path in (Path(parent, name) for name in names if not is_housekeeping(name)):
+            status = path.lstat()
+            found.add((str(path), status.st_size, status.st_mtime_ns))
+    return found
+
+
+def _read(folder: Path, alphabet: str, demo_per_class: int | None, seed: int) -> Table:
     sources = list_sources(folder)
     if not sources:
         if not demo_per_class or alphabet == "any":

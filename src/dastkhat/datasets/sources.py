@@ -76,7 +76,7 @@ class SourceReader:
                 self.skipped["images of classes that the label map leaves out"] += 1
                 return
             for page in decode_pages(data):
-                yield from self._sample(entry.name, kind, is_test, page, find_glyph(page).glyph)
+                yield from self._sample(entry.name, kind, is_test, page, find_glyph(page))
             return
         cdb = Cdb.parse(data) if file_format == "cdb" else None
         alphabet = cdb.alphabet if cdb else "digits"
@@ -88,7 +88,7 @@ class SourceReader:
         for index, (label, image) in enumerate(cdb or read_mat(data), 1):
             if not 0 <= label < len(kinds):
                 raise DataError(f"record {index}: {label} is not a label of Hoda's {alphabet}")
-            glyph = find_glyph(image).glyph if cdb and cdb.grey else image
+            glyph = find_glyph(image) if cdb and cdb.grey else image
             yield from self._sample(f"{entry.name}#{index}", kinds[label], is_test, image, glyph)
 
     def _sample(

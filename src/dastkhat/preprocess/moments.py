@@ -16,8 +16,9 @@ class MomentPreprocessor(Preprocessor):
     """Centre the ink and scale `spread` standard deviations of it to `size` pixels. Nothing of
     the glyph's size in pixels is left.
 
-    With `split_marks` the result is (3, size, size): the glyph, its largest part alone, and its
-    other parts alone. The dots then fill a picture of their own, where they can be counted.
+    With `split_marks` the result is (4, size, size): the glyph, the glyph stretched to fill the
+    square, its largest part alone, and its other parts alone. Dots far from the body then stay in
+    view, and fill a picture of their own, where they can be counted.
     """
 
     size: int = setting(32, whole(8))
@@ -28,14 +29,15 @@ class MomentPreprocessor(Preprocessor):
         whole_glyph = self._place(glyph)
         if not self.split_marks:
             return whole_glyph
+        views = [whole_glyph, glyphs.resize(glyphs.crop(glyph), self.size, self.size)]
         count, labels, stats, _ = cv2.connectedComponentsWithStats(glyphs.binarise(glyph))
         if count <= 2:
-            return np.stack([whole_glyph, whole_glyph, np.zeros_like(whole_glyph)])
+            return np.stack([*views, whole_glyph, np.zeros_like(whole_glyph)])
         is_body = labels == 1 + stats[1:, cv2.CC_STAT_AREA].argmax()
         body = glyph * is_body
         # A floor on the marks' extent keeps one dot smaller than three.
         floor = 0.4 * max(glyphs.crop(body).shape)
-        return np.stack([whole_glyph, self._place(body), self._place(glyph * ~is_body, floor)])
+        return np.stack([*views, self._place(body), self._place(glyph * ~is_body, floor)])
 
     def _place(self, glyph: np.ndarray, least_extent: float = 0.0) -> np.ndarray:
         moments = cv2.moments(glyph)

@@ -17,8 +17,18 @@ def distort(glyph: np.ndarray, random: np.random.Generator, variant: int) -> np.
     linear = np.array([[cos, -sin], [sin, cos]]) @ np.array([[stretch, slant], [0, 1]])
     centre = np.array(large.shape[::-1]) / 2
     matrix = np.column_stack([linear, centre - linear @ centre])
-    moved = binarise(cv2.warpAffine(large, matrix, large.shape[::-1]))
+    moved = _shift_marks(binarise(cv2.warpAffine(large, matrix, large.shape[::-1])), random)
     return crop(_PENS[variant % len(_PENS)](moved, random))
+
+
+def _shift_marks(glyph: np.ndarray, random: np.random.Generator) -> np.ndarray:
+    """Writers place a letter's dots loosely."""
+    count, labels, stats, _ = cv2.connectedComponentsWithStats(glyph)
+    if count <= 2:
+        return glyph
+    body = glyph * (labels == 1 + stats[1:, cv2.CC_STAT_AREA].argmax())
+    marks = np.roll(glyph - body, (random.integers(-4, 5), random.integers(-7, 8)), (0, 1))
+    return glyph if (marks & cv2.dilate(body, None)).any() else body | marks
 
 
 def _same_pen(glyph: np.ndarray, random: np.random.Generator) -> np.ndarray:

@@ -1,0 +1,64 @@
+"""A grid over a recipe's settings, here or on a Dask cluster."""
+
+from typing import Any
+
+from prefect import flow, task
+from prefect.cache_policies import NO_CACHE
+from prefect.task_runners import ThreadPoolTaskRunner
+from prefect.utilities.annotations import quote
+
+from dastkhat.core import layout
+from dastkhat.core.errors import DastkhatError
+from dastkhat.core.params import Params
+from dastkhat.core.tables import read_about
+from dastkhat.evaluation.trials import Trial, expand, holdout_accuracy, make_trials
+from dastkhat.project.root import enter_project, project_lock
+from dastkhat.registry.sweeps import log_sweep
+from flows.reproduce import require_success, run_stages
+
+Scores = list[tuple[dict[str, Any], float]]
+
+
+@flow(name="dastkhat-sweep")
+def sweep(dataset: str, recipe: str, grid: dict[str, list[Any]], dask: str | None = None) -> Scores:
+    """Each combination of the grid with its accuracy on the holdout, best first."""
+    enter_project()
+    params = Params.load()
+    chosen = params.recipe(dataset, recipe)
+    expand(params, chosen, grid)
+    # One trial at a time here, as each uses all the cores.
+    runner = _dask_runner(dask) if dask else ThreadPoolTaskRunner(max_workers=1)
+    with project_lock():
+        require_success(run_stages([str(layout.features(chosen.features))], quiet=True))
+        trials = make_trials(params, chosen, grid)
+        demo = read_about(layout.glyphs(dataset))["demo"]
+    scores = list(
+        zip((trial.settings for trial in trials), _score_all(runner, trials), strict=True)
+    )
+    with project_lock():
+        tags = {"dataset": dataset, "recipe": recipe, "demo": str(demo).lower()}
+        log_sweep(f"sweep {dataset}-{recipe}" + " (demo)" * demo, tags, scores)
+    return sorted(scores, key=lambda score: -score[1])
+
+
+def _score_all(runner: Any, trials: list[Trial]) -> list[float]:
+    score = task(holdout_accuracy, name="trial", cache_policy=NO_CACHE)
+
+    @flow(name="dastkhat-trials", task_runner=runner)
+    def score_trials() -> list[float]:
+        return [future.result() for future in [score.submit(quote(trial)) for trial in trials]]
+
+    return score_trials()
+
+
+def _dask_runner(address: str) -> Any:
+    try:
+        from distributed import Client
+        from prefect_dask import DaskTaskRunner
+    except ImportError:
+        raise DastkhatError("--dask needs the extra: pip install prefect-dask") from None
+    try:
+        Client(address, timeout=10, set_as_default=False).close()
+    except (OSError, ValueError) as error:
+        raise DastkhatError(f"no Dask scheduler answers at {address} ({error})") from None
+    return DaskTaskRunner(address=address)

@@ -1,0 +1,5 @@
+"""`python -m dastkhat`"""
+
+from dastkhat.cli.main import main
+
+main()

@@ -1,0 +1,51 @@
+"""The `dastkhat` command. Each verb imports what it needs only when it is called."""
+
+import os
+import sys
+from typing import Annotated
+
+import typer
+
+from dastkhat.cli import data, models, pipeline, recognise
+from dastkhat.core.errors import exit_on_error
+
+app = typer.Typer(
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+app.command()(pipeline.init)
+app.add_typer(data.app, name="data")
+for _verb in (
+    *(pipeline.run, pipeline.retrain, pipeline.schedule, pipeline.sweep),
+    *(models.publish, models.promote, models.rollback),
+    *(recognise.predict, recognise.read),
+):
+    app.command()(_verb)
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        from importlib.metadata import version
+
+        print(f"dastkhat {version('dastkhat')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, help="Show the version.")
+    ] = False,
+) -> None:
+    """Train, compare, ship and retrain recognisers of handwritten Persian digits and letters."""
+
+
+def main() -> None:
+    # The library runs threads of its own, and starting a second pool only costs time.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    os.environ.setdefault("OPENCV_FOR_THREADS_NUM", "1")
+    sys.stdout.reconfigure(encoding="utf-8", errors="backslashreplace")  # type: ignore[union-attr]
+    with exit_on_error():
+        app(prog_name="dastkhat")

@@ -1,0 +1,85 @@
+"""Writing records as a table, CSV or JSON lines."""
+
+import csv
+import json
+import re
+import sys
+import time
+from collections.abc import Iterator
+from typing import Any, Literal
+
+from dastkhat.core.errors import notify
+from dastkhat.core.text import ascii_digits, spreadsheet_safe
+
+Format = Literal["table", "csv", "jsonl"]
+
+_WIDTHS = {"status": 6, "label": 5, "confidence": 10, "text": 4}
+
+
+def write_records(
+    records: Iterator[Any], output_format: Format, in_ascii: bool, keep_zeros: bool
+) -> int:
+    """Write to stdout as the records come, and return how many were errors."""
+    errors, writer = 0, csv.writer(sys.stdout)
+    for index, record in enumerate(_with_progress(records)):
+        row = _fields(record, in_ascii)
+        if record.status == "error":
+            errors += 1
+            notify(f"error: {_visible(record.source)}: {record.error}")
+        if output_format == "jsonl":
+            print(json.dumps(row, ensure_ascii=False))
+        elif output_format == "csv":
+            if index == 0:
+                sys.stdout.write("\ufeff")  # without it Excel misreads UTF-8
+                writer.writerow(row)
+            writer.writerow(_csv_cell(key, value, keep_zeros) for key, value in row.items())
+        else:
+            if index == 0:
+                print(_table_line({key: key for key in row}))
+            print(_table_line({**row, "confidence": f"{record.confidence:.3f}"}))
+            for digit in row.get("digits", []):
+                print(
+                    f"{'':8}{digit['confidence']:<12.3f}{digit['text']}  at {tuple(digit['box'])}"
+                )
+    return errors
+
+
+def _with_progress(records: Iterator[Any]) -> Iterator[Any]:
+    """tqdm is imported only once the work proves long."""
+    start = time.monotonic()
+    for count, record in enumerate(records, 1):
+        yield record
+        if time.monotonic() > start + 1:
+            from tqdm import tqdm
+
+            interval = 0.2 if sys.stderr.isatty() else 10
+            yield from tqdm(
+                records, unit=" images", initial=count, mininterval=interval, leave=False
+            )
+
+
+def _fields(record: Any, in_ascii: bool) -> dict[str, Any]:
+    row = dict(vars(record))
+    if in_ascii:
+        row["text"] = ascii_digits(row["text"])
+    if "digits" in row:
+        row["digits"] = [_fields(digit, in_ascii) for digit in row["digits"]]
+    return row
+
+
+def _csv_cell(key: str, value: Any, keep_zeros: bool) -> Any:
+    if key == "digits":
+        return json.dumps(value, ensure_ascii=False)
+    if key == "text" and keep_zeros and value.isdecimal():
+        return f'="{value}"'
+    return spreadsheet_safe(value) if isinstance(value, str) else value
+
+
+def _table_line(row: dict[str, Any]) -> str:
+    cells = [f"{row[key]:<{width}}" for key, width in _WIDTHS.items() if key in row]
+    return _visible("  ".join([*cells, row["source"]]))
+
+
+def _visible(text: str) -> str:
+    """A file's name must not steer the terminal."""
+    return re.sub(r"[\x00-\x1f\x7f-\x9f]", lambda match: repr(match[0])[1:-1], text)

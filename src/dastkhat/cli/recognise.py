@@ -1,0 +1,73 @@
+"""The verbs that read pictures."""
+
+from collections.abc import Iterator
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any, Literal
+
+import typer
+
+from dastkhat.cli.output import Format, write_records
+from dastkhat.core.errors import notify
+
+if TYPE_CHECKING:
+    from dastkhat.recognition.recognizer import Recognizer
+
+Paths = Annotated[list[Path], typer.Argument(help="Pictures, folders, zips and .cdb files.")]
+ModelOption = Annotated[
+    str | None,
+    typer.Option("--model", help="A model's path or MLflow URI. By default, the champion."),
+]
+DatasetOption = Annotated[str, typer.Option(help="Whose champion to use.")]
+FormatOption = Annotated[Format, typer.Option("--format")]
+DigitsOption = Annotated[
+    Literal["persian", "ascii"], typer.Option(help="How to write digits in `text`.")
+]
+KeepZeros = Annotated[
+    bool,
+    typer.Option("--keep-zeros", help='In CSV, write digits as ="007", which Excel keeps whole.'),
+]
+Explain = Annotated[Path | None, typer.Option(help="A folder in which to save what the model saw.")]
+
+
+def predict(
+    paths: Paths,
+    model: ModelOption = None,
+    dataset: DatasetOption = "digits",
+    output_format: FormatOption = "table",
+    digits: DigitsOption = "persian",
+    keep_zeros: KeepZeros = False,
+    explain: Explain = None,
+) -> None:
+    """Recognise one glyph in each picture."""
+    records = _load(model, dataset).iter_predict(paths, explain=explain)
+    _finish(records, output_format, digits, keep_zeros)
+
+
+def read(
+    paths: Paths,
+    length: Annotated[int | None, typer.Option(min=1, help="How many digits each row has.")] = None,
+    model: ModelOption = None,
+    dataset: DatasetOption = "digits",
+    output_format: FormatOption = "table",
+    digits: DigitsOption = "persian",
+    keep_zeros: KeepZeros = False,
+    explain: Explain = None,
+) -> None:
+    """Read a row of separate digits in each picture, from left to right."""
+    records = _load(model, dataset).iter_read(paths, length, explain=explain)
+    _finish(records, output_format, digits, keep_zeros)
+
+
+def _load(model: str | None, dataset: str) -> "Recognizer":
+    from dastkhat.recognition.recognizer import Recognizer
+    from dastkhat.registry.lookup import champion_file
+
+    recognizer = Recognizer.load(model or champion_file(dataset))
+    if recognizer.demo:
+        notify("DEMO model: it was trained on generated glyphs, not on real handwriting.")
+    return recognizer
+
+
+def _finish(records: Iterator[Any], output_format: Format, digits: str, keep_zeros: bool) -> None:
+    if write_records(records, output_format, digits == "ascii", keep_zeros):
+        raise typer.Exit(1)

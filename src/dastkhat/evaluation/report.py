@@ -1,0 +1,132 @@
+"""The page that gathers a run's results."""
+
+import csv
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from jinja2 import Environment, StrictUndefined
+
+from dastkhat.core import layout
+from dastkhat.core.layout import Cell
+from dastkhat.core.params import Params
+from dastkhat.core.tables import TRAINING, Table
+from dastkhat.evaluation import gallery, metrics, results
+from dastkhat.evaluation.charts import Series, line_chart
+from dastkhat.evaluation.confusion import confusion_svg
+from dastkhat.evaluation.results import Row
+
+_MOST_REJECTED = 0.15
+
+
+def build_report(
+    params: Params, figures: list[Row], timings: list[Row]
+) -> tuple[str, dict[str, str]]:
+    """The page, and the charts of it that do not vary from run to run, by name."""
+    rows = [{**figure, **timing} for figure, timing in zip(figures, timings, strict=True)]
+    sections = [
+        _section(params, best, [row for row in rows if row["dataset"] == dataset])
+        for dataset, best in results.best(rows).items()
+    ]
+    environment = Environment(
+        autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True
+    )
+    environment.filters["percent"] = lambda share: f"{share:.2%}"
+    environment.filters["count"] = lambda number: f"{number:,}"
+    template = environment.from_string(Path(__file__).with_name("report.html").read_text("utf-8"))
+    page = template.render(sections=sections, claims=_claims({row["data_hash"] for row in rows}))
+    charts = {
+        f"{section['name']}-{kind}": section["charts"][kind]
+        for section in sections
+        for kind in ("share", "size", "rejection")
+    }
+    return page, charts
+
+
+def _cell(row: Row) -> Cell:
+    return Cell(row["dataset"], row["recipe"], row["rate"])
+
+
+def _section(params: Params, best: Row, rows: list[Row]) -> dict[str, Any]:
+    dataset = best["dataset"]
+    glyphs = Table.read(layout.glyphs(dataset))
+    images = Table.read(layout.images(f"{dataset}-{params['sieve']['preprocess']}"), TRAINING)
+    whole = sorted((row for row in rows if row["rate"] == 1), key=lambda row: -row["accuracy"])
+    by_recipe = {
+        top["recipe"]: [row for row in rows if row["recipe"] == top["recipe"]] for top in whole
+    }
+    counts = [
+        np.bincount(glyphs.part(split).codes(), minlength=len(glyphs.about["labels"]))
+        for split in (*TRAINING, "test")
+    ]
+    return {
+        "name": dataset,
+        "about": glyphs.about,
+        "best": best,
+        "recipes": by_recipe,
+        "charts": _charts(dataset + " (demo)" * best["demo"], by_recipe),
+        "confusions": [
+            (row["recipe"], confusion_svg(_cell(row).plot("confusion"))) for row in whole
+        ],
+        "templates": gallery.templates(images),
+        "steps": gallery.preprocessing_steps(glyphs, images.about["preprocess"]),
+        "errors": gallery.confident_errors(glyphs, _cell(best)),
+        "classes": list(
+            zip(metrics.class_names(glyphs.about), *(part.tolist() for part in counts), strict=True)
+        ),
+    }
+
+
+def _charts(title: str, by_recipe: dict[str, list[Row]]) -> dict[str, str]:
+    def against(x: Any) -> Series:
+        return {
+            name: ([x(row) for row in rows], [row["accuracy"] for row in rows])
+            for name, rows in by_recipe.items()
+        }
+
+    rates = {1 / row["rate"]: f"1/{row['rate']}" for rows in by_recipe.values() for row in rows} | {
+        1: "all"
+    }
+    size = against(lambda row: row["model_bytes"] / 1e6)
+    speed = against(lambda row: 1e6 * row["evaluate_seconds"] / row["test_size"])
+    curves = {name: _rejection(_cell(rows[0])) for name, rows in by_recipe.items()}
+    return {
+        "share": line_chart(
+            against(lambda row: 1 / row["rate"]),
+            f"{title}: what sieving costs",
+            "share of the training images kept",
+            "accuracy",
+            log_x=True,
+            x_ticks=rates,
+        ),
+        "size": line_chart(
+            size, f"{title}: accuracy against size", "model file, MB", "accuracy", log_x=True
+        ),
+        "speed": line_chart(
+            speed,
+            f"{title}: accuracy against speed",
+            "classifier's time for an image, µs",
+            "accuracy",
+            log_x=True,
+        ),
+        "rejection": line_chart(
+            curves,
+            f"{title}: error against rejection",
+            "least confident answers rejected, %",
+            "accuracy of the rest",
+        ),
+    }
+
+
+def _rejection(cell: Cell) -> tuple[np.ndarray, np.ndarray]:
+    predictions = Table.read(cell.predictions)
+    right = predictions.codes() == predictions.codes("predicted")
+    rejected, errors = metrics.rejection_curve(predictions.rows["confidence"].to_numpy(), right)
+    shares = np.linspace(0, _MOST_REJECTED, 61)
+    return 100 * shares, 1 - np.interp(shares, rejected, errors)
+
+
+def _claims(data_hashes: set[str]) -> list[Row]:
+    """Only those measured on this run's data, so that demo and real figures never mix."""
+    with layout.CLAIMS.open(encoding="utf-8", newline="") as file:
+        return [row for row in csv.DictReader(file) if row["data_hash"] in data_hashes]

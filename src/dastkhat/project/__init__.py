@@ -1,0 +1,1 @@
+"""A project folder: finding it, making one, and putting data in it."""

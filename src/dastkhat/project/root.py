@@ -1,0 +1,46 @@
+"""Finding the project, and keeping two jobs from working in it at once."""
+
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from dastkhat.core import layout
+from dastkhat.core.errors import DastkhatError, notify
+
+
+def find_root() -> Path | None:
+    here = Path.cwd()
+    for folder in (here, *here.parents):
+        if (folder / layout.PARAMS).is_file() and (folder / ".dvc").is_dir():
+            return folder
+    return None
+
+
+def enter_project() -> Path:
+    """Change to the project's root, from which all of its paths start."""
+    root = find_root()
+    if root is None:
+        raise DastkhatError(
+            f"{Path.cwd()} is not in a dastkhat project. Make one with `dastkhat init DIR`."
+        )
+    os.chdir(root)
+    return root
+
+
+@contextmanager
+def project_lock() -> Iterator[None]:
+    """Wait for any other job in the project. The system frees the lock of one that is killed."""
+    from filelock import FileLock, Timeout
+
+    layout.STATE.mkdir(exist_ok=True)
+    lock = FileLock(layout.STATE / "project.lock")
+    try:
+        lock.acquire(timeout=0)
+    except Timeout:
+        notify("Waiting for another dastkhat job in this project to end…")
+        lock.acquire()
+    try:
+        yield
+    finally:
+        lock.release()

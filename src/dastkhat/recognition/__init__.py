@@ -1,0 +1,1 @@
+"""Using a trained model on people's pictures."""

@@ -1,0 +1,77 @@
+"""What `dvc.lock` says of how each model was made."""
+
+import hashlib
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, Self
+
+from dastkhat.core import layout
+from dastkhat.core.layout import Cell
+from dastkhat.core.params import blame, read_yaml
+
+_LOCK = Path("dvc.lock")
+
+
+@dataclass(frozen=True)
+class Provenance:
+    """The parameters of every stage behind a model, and the hashes of the files between them."""
+
+    parameters: dict[str, Any]
+    hashes: dict[str, str]
+
+
+@dataclass(frozen=True)
+class Lock:
+    """Each stage's entry, under the path of each of its outputs."""
+
+    makers: dict[str, dict[str, Any]]
+
+    @classmethod
+    def read(cls) -> Self:
+        with blame(_LOCK):
+            stages = (read_yaml(_LOCK) or {}).get("stages", {}) if _LOCK.exists() else {}
+        # The lock keeps stages that the grid no longer has; the one whose file is there counts.
+        makers: dict[str, dict[str, Any]] = {}
+        for stage in stages.values():
+            for out in stage.get("outs", []):
+                if out["path"] not in makers or _md5(Path(out["path"])) == out["md5"]:
+                    makers[out["path"]] = stage
+        return cls(makers)
+
+    def provenance(self, cell: Cell) -> Provenance | None:
+        """None unless the model and its figures are on disk as the lock has them."""
+        found = Provenance({}, {})
+        self._trace(cell.metrics.as_posix(), found)
+        intact = all(
+            _md5(path) == found.hashes.get(path.as_posix(), "")
+            for path in (cell.model, cell.metrics)
+        )
+        return found if intact else None
+
+    def _trace(self, path: str, found: Provenance) -> None:
+        stage = self.makers.get(path, {})
+        for out in stage.get("outs", []):
+            if out["path"] == path:
+                found.hashes.setdefault(path, out["md5"])
+        found.parameters.update(_flatten(stage.get("params", {}).get(layout.PARAMS.name, {})))
+        for dependency in stage.get("deps", []):
+            if dependency["path"].startswith(("data/", "models/")):
+                found.hashes.setdefault(dependency["path"], dependency["md5"])
+                self._trace(dependency["path"], found)
+
+
+def _md5(path: Path) -> str | None:
+    return (
+        hashlib.md5(path.read_bytes(), usedforsecurity=False).hexdigest()
+        if path.is_file()
+        else None
+    )
+
+
+def _flatten(values: dict[str, Any], prefix: str = "") -> dict[str, Any]:
+    flat = {}
+    for key, value in values.items():
+        flat.update(
+            _flatten(value, f"{prefix}{key}.") if isinstance(value, dict) else {prefix + key: value}
+        )
+    return flat

@@ -1,0 +1,146 @@
+"""Recording the pipeline's models in MLflow. Doing it again adds nothing."""
+
+import hashlib
+import json
+import time
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+from dastkhat.core.errors import DastkhatError, notify
+from dastkhat.core.files import read_json
+from dastkhat.core.layout import Cell
+from dastkhat.core.parallel import progress
+from dastkhat.core.params import Params
+from dastkhat.project.tools import git
+from dastkhat.registry.lookup import file_hash, keep_copy
+from dastkhat.registry.packaging import log_pyfunc
+from dastkhat.registry.provenance import Lock, Provenance
+from dastkhat.registry.store import HASH_TAG, Store, model_name
+
+_KEY_TAG = "dastkhat.key"
+# Of the tags and their meaning, for later versions to migrate from.
+_RECORD_FORMAT = {"dastkhat.format_version": "1"}
+_DESCRIPTIVE = ("dataset", "recipe", "rate", "demo", "pooled", "data_hash")
+
+
+def publish(
+    params: Params, cells: Sequence[Cell] | None = None, *, allow_none: bool = False
+) -> str:
+    """Add a run for each model that has none, and a version for each new production model."""
+    lock, store = Lock.read(), Store.locate()
+    ready = {cell: found for cell in cells or params.cells() if (found := lock.provenance(cell))}
+    if not ready and allow_none:
+        return "No model to publish yet."
+    if not ready:
+        raise DastkhatError("no trained model matches dvc.lock. Run `dastkhat run` or `dvc repro`.")
+    commit, new_runs, lines = _commit_tags(), 0, []
+    with store.client() as client:
+        experiment = store.experiment(client)
+        runs = _finished_runs(client, experiment)
+        for cell in progress(ready, "publish"):
+            key = _key(cell, ready[cell])
+            if key not in runs:
+                runs[key] = _log_run(
+                    client, experiment, cell, ready[cell], {_KEY_TAG: key, **commit}
+                )
+                new_runs += 1
+            if cell in params.production_cells():
+                lines += _register(client, store, cell, runs[key])
+    tracked = f"Published {new_runs} new runs to {store.shown}; {len(ready) - new_runs} were there."
+    if missing := len(cells or params.cells()) - len(ready):
+        notify(f"{missing} models of the grid are not built, and were left out")
+    return "\n".join([tracked, *lines])
+
+
+def _key(cell: Cell, provenance: Provenance) -> str:
+    hashes = [provenance.hashes[path.as_posix()] for path in (cell.model, cell.metrics)]
+    return hashlib.sha256(json.dumps([cell.name, *hashes]).encode()).hexdigest()
+
+
+def _commit_tags() -> dict[str, str]:
+    commit = git(Path(), "rev-parse", "HEAD") if Path(".git").exists() else None
+    if not commit:
+        return {}
+    changed = git(Path(), "status", "--porcelain", "--", "src", "stages", "params.yaml", "dvc.yaml")
+    return {
+        "mlflow.source.git.commit": commit,
+        "mlflow.source.git.dirty": str(bool(changed)).lower(),
+    }
+
+
+def _finished_runs(client: Any, experiment: str) -> dict[str, str]:
+    """Run ids by key. A run that an interrupted publish left without its key is deleted."""
+    runs, token = [], None
+    while True:
+        page = client.search_runs(
+            [experiment], "tags.`dastkhat.format_version` != ''", page_token=token
+        )
+        runs += page
+        if not (token := page.token):
+            break
+    for run in runs:
+        if _KEY_TAG not in run.data.tags:
+            client.delete_run(run.info.run_id)
+    return {run.data.tags[_KEY_TAG]: run.info.run_id for run in runs if _KEY_TAG in run.data.tags}
+
+
+def _log_run(
+    client: Any, experiment: str, cell: Cell, provenance: Provenance, tags: dict[str, str]
+) -> str:
+    from mlflow.entities import Metric, Param, RunTag
+
+    figures = read_json(cell.metrics)
+    described = {
+        key: str(figures.pop(key)).lower() if key in ("demo", "pooled") else str(figures.pop(key))
+        for key in _DESCRIPTIVE
+    }
+    for step in ("train", "evaluate"):
+        if cell.timing(step).exists():
+            figures[f"{step}_seconds"] = read_json(cell.timing(step))["seconds"]
+    name = cell.name + " (demo)" * (described["demo"] == "true")
+    hashes = {f"dvc.{path}": digest for path, digest in provenance.hashes.items()}
+    run_id = client.create_run(
+        experiment, tags={**_RECORD_FORMAT, **described, **hashes}, run_name=name
+    ).info.run_id
+    client.log_batch(
+        run_id,
+        metrics=[Metric(key, value, int(time.time() * 1000), 0) for key, value in figures.items()],
+        params=[
+            Param(key, str(value)) for key, value in {**described, **provenance.parameters}.items()
+        ],
+    )
+    for kind in ("confusion", "classes"):
+        if cell.plot(kind).exists():
+            client.log_artifact(run_id, cell.plot(kind), f"plots/{kind}")
+    if cell.plot("confusion").exists():
+        from dastkhat.evaluation.confusion import confusion_svg
+
+        client.log_text(run_id, confusion_svg(cell.plot("confusion")), "plots/confusion.svg")
+    client.set_terminated(run_id)
+    client.log_batch(run_id, tags=[RunTag(key, value) for key, value in tags.items()])
+    return str(run_id)
+
+
+def _register(client: Any, store: Store, cell: Cell, run_id: str) -> list[str]:
+    """Make the cell's model the challenger, as a new version if none holds the same file."""
+    figures, digest = read_json(cell.metrics), file_hash(cell.model)
+    name = model_name(cell.dataset, figures["demo"])
+    if not client.search_registered_models(f"name = '{name}'"):
+        client.create_registered_model(name)
+    known = client.search_model_versions(f"name = '{name}' AND tags.{HASH_TAG} = '{digest}'")
+    if known:
+        version = known[0].version
+    else:
+        tags = {
+            HASH_TAG: digest,
+            "demo": str(figures["demo"]).lower(),
+            "data_hash": figures["data_hash"],
+            **_RECORD_FORMAT,
+        }
+        version = client.create_model_version(
+            name, log_pyfunc(cell.model, run_id), run_id, tags
+        ).version
+        keep_copy(store, cell.model)
+    client.set_registered_model_alias(name, "challenger", version)
+    return [] if known else [f"Registered version {version} of {name} as @challenger."]

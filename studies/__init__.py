@@ -1,0 +1,1 @@
+"""The studies: a second DVC pipeline."""
