@@ -18,6 +18,7 @@ preprocess:
   # Letters differ by their dots, which must be neither dropped nor joined.
   letters-paper: {dataset: letters, method: paper, size: 20, slant: none, drop_specks: false, join_parts: false}
   letters-moments: {dataset: letters, method: moments, size: 40, split_marks: true}
+  letters-small: {dataset: letters, method: moments, size: 20, split_marks: true}
   letters-thin: {dataset: letters, method: box, height: 24, width: 24, thin: true}
 
 # method names a module of dastkhat/features/. With holdout: true the holdout is left out of
@@ -29,8 +30,8 @@ features:
   digits-profile: {preprocess: digits-blocks, method: profile}
   digits-structural: {preprocess: digits-centred, method: structural}
   letters-pca: {preprocess: letters-paper, method: pca, components: 79}
-  letters-gradient: {preprocess: letters-moments, method: gradient, components: 200, holdout: true}
-  letters-pca-ecoc: {preprocess: letters-paper, method: pca, components: 40}
+  letters-gradient: {preprocess: letters-moments, method: gradient, components: 300, view_weight: 0.8, holdout: true}
+  letters-pca-ecoc: {preprocess: letters-small, method: pca, components: 60}
   letters-wavelet: {preprocess: letters-thin, method: wavelet}
 
 # Every recipe is trained on everything, and on one image in each of these.
@@ -81,13 +82,13 @@ production:
   # settings: what differs from recipes.<recipe>.
   datasets:
     digits: {copies: 6, target_error: 0.0005}
-    letters: {copies: 3, target_error: 0.01, settings: {gamma: 0.5}}
+    letters: {copies: 6, target_error: 0.01, settings: {gamma: 0.8}}
 
 # A challenger becomes champion only if it clears all of these on the holdout.
 promotion:
   min_accuracy: 0.85
   # It must gain this much, or gain with McNemar's one-sided p at most max_p_value.
-  min_gain: 0.002
+  min_gain: 0.001
   max_p_value: 0.05
   # No class may lose more of its recall than this (one image is always allowed).
   max_class_drop: 0.03

@@ -35,7 +35,7 @@ class Sheet:
     def paint(self, cover: np.ndarray, colour: Colour) -> "Sheet":
         """Ink darkens what is under it."""
         self.pixels *= 1 - cover[..., None].astype(np.float32) / 255 * (
-            1 - np.float32(colour) / 255
+            1 - np.array(colour, np.float32) / 255
         )
         return self
 
@@ -203,7 +203,7 @@ KINDS: dict[str, Render] = {
     "tight crop": lambda g, r: encode(Image.fromarray(255 - g)),
     "tight crop, light on dark": lambda g, r: encode(Image.fromarray(g)),
     "tight crop, blue on grey": lambda g, r: (
-        Sheet.blank(r, *g.shape, tone=200).paint(g, BLUE).save()
+        Sheet.blank(r, len(g), g.shape[1], 200).paint(g, BLUE).save()
     ),
     "25 pixels": lambda g, r: encode(Image.fromarray(255 - scale_to(pad(g, 2), 25))),
     "large photo": lambda g, r: _plain(g, r, BLUE, 900, 200).shadow().save("JPEG", quality=80),

@@ -117,18 +117,12 @@ class Pipeline:
     def reasons(self, name: str) -> list[str]:
         found = []
         for entry in self._stages[name].status().get(name, []):
-            changes = (
-                []
-                if isinstance(entry, str)
-                else [item for group in entry.values() for item in group.items()]
-            )
-            found += [entry] if isinstance(entry, str) else []
-            for path, change in changes:
-                found += (
-                    [f"{key} {how}" for key, how in change.items()]
-                    if isinstance(change, dict)
-                    else [f"{path} {change}"]
-                )
+            if isinstance(entry, str):
+                found.append(entry)
+                continue
+            for path, change in (item for group in entry.values() for item in group.items()):
+                changes = change if isinstance(change, dict) else {path: change}
+                found += [f"{what} {how}" for what, how in changes.items()]
         return found
 
     @_in_turn
@@ -138,7 +132,8 @@ class Pipeline:
         if not stage.cmd or stage.frozen:
             if gone := [str(out) for out in stage.outs if not out.exists]:
                 raise DastkhatError(
-                    f"{gone[0]} is gone. Get it back with `dvc checkout {name}`, or delete {name} to do without it."
+                    f"{gone[0]} is gone. Get it back with `dvc checkout {name}`, or delete "
+                    f"{name} to do without it."
                 )
         else:
             stage.remove_outs(ignore_remove=False, force=False)

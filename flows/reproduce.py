@@ -94,17 +94,16 @@ def _schedule(pipeline: Pipeline, waiting: list[str]) -> dict[str, str]:
             running[name] = threads, time.monotonic()
             after = [futures[need] for need in pipeline.graph[name] if need in futures]
             stage_task = run_stage.with_options(task_run_name=pipeline.title(name))
-            futures[name] = stage_task.submit(pipeline, name, threads, wait_for=after)
+            futures[name] = stage_task.submit(
+                pipeline, name, threads, return_state=False, wait_for=after
+            )
             futures[name].add_done_callback(lambda _, name=name: finished.put(name))
         if running:
             name = finished.get()
             result = futures[name].result(raise_on_failure=False)
             outcomes[name] = result if isinstance(result, str) else "failed"
-            detail = (
-                f"in {time.monotonic() - running.pop(name)[1]:.1f} s"
-                if isinstance(result, str)
-                else f"as {result}"
-            )
+            seconds = time.monotonic() - running.pop(name)[1]
+            detail = f"in {seconds:.1f} s" if isinstance(result, str) else f"as {result}"
             notify(f"[{len(outcomes)}/{total}] {pipeline.title(name)} {outcomes[name]} {detail}")
     return outcomes
 

@@ -26,9 +26,8 @@ def schedule(cron: str, timezone: str, datasets: list[str], port: int) -> None:
 
         from flows.retrain import retrain
 
-        notify(
-            f"Retraining at {cron!r} ({timezone}), by {os.environ['PREFECT_API_URL']}. Ctrl-C stops it."
-        )
+        server = os.environ["PREFECT_API_URL"]
+        notify(f"Retraining at {cron!r} ({timezone}), by {server}. Ctrl-C stops it.")
         retrain.serve(
             ROOT.name.translate(str.maketrans("/%&><", "-----")),
             schedule=Cron(cron, timezone=timezone),
@@ -48,22 +47,13 @@ def _own_server(port: int) -> Iterator[None]:
             probe.bind(("127.0.0.1", port))
         except OSError:
             raise DastkhatError(
-                f"port {port} is taken. Choose another with --port, or set PREFECT_API_URL to the server there."
+                f"port {port} is taken. Choose another with --port, or set PREFECT_API_URL to "
+                "the server there."
             ) from None
     url = os.environ["PREFECT_API_URL"] = f"http://127.0.0.1:{port}/api"
     log = layout.STATE / "prefect-server.log"
     log.parent.mkdir(exist_ok=True)
-    command = [
-        sys.executable,
-        "-m",
-        "prefect",
-        "server",
-        "start",
-        "--host",
-        "127.0.0.1",
-        "--port",
-        str(port),
-    ]
+    command = [sys.executable, *f"-m prefect server start --host 127.0.0.1 --port {port}".split()]
     with log.open("wb") as output:
         # In a session of its own, Ctrl-C leaves it up until the schedule has been paused.
         server = subprocess.Popen(

@@ -42,11 +42,12 @@ def sweep(dataset: str, recipe: str, grid: dict[str, list[Any]], dask: str | Non
 
 
 def _score_all(runner: Any, trials: list[Trial]) -> list[float]:
-    score = task(holdout_accuracy, name="trial", cache_policy=NO_CACHE)
+    score = task(name="trial", cache_policy=NO_CACHE)(holdout_accuracy)
 
     @flow(name="dastkhat-trials", task_runner=runner)
     def score_trials() -> list[float]:
-        return [future.result() for future in [score.submit(quote(trial)) for trial in trials]]
+        futures = [score.submit(quote(trial), return_state=False) for trial in trials]
+        return [future.result() for future in futures]
 
     return score_trials()
 

@@ -87,7 +87,7 @@ def best_split(X: np.ndarray, codes: np.ndarray, min_leaf: int) -> tuple[int, fl
 
 
 def split_gains(codes: np.ndarray) -> np.ndarray:
-    """Bits gained by cutting after each position of rows (features, n) of sorted samples' classes."""
+    """Bits gained by a cut after each place. `codes` (features, n) are the sorted rows' classes."""
     size, totals = codes.shape[1], np.bincount(codes[0])
     x_log_x = np.arange(size + 1) * np.log2(np.maximum(1, np.arange(size + 1)))
     # A sample that crosses the cut changes only its own class's term of each side's entropy.

@@ -1,6 +1,7 @@
 """A perceptron with one hidden layer."""
 
 import warnings
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,7 +9,7 @@ import numpy as np
 from dastkhat.core.estimator import Classifier, setting
 from dastkhat.core.rules import choice, number, whole
 
-_ACTIVATIONS = {
+_ACTIVATIONS: dict[str, Callable[[np.ndarray], np.ndarray]] = {
     "logistic": lambda values: 0.5 + 0.5 * np.tanh(values / 2),
     "tanh": np.tanh,
     "relu": lambda values: np.maximum(values, 0),

@@ -37,9 +37,8 @@ def add(
     enter_project()
     datasets = Params.load()["datasets"]
     if dataset not in datasets:
-        raise SettingError(
-            f"params.yaml has no datasets.{dataset}: add it there first ({suggest(dataset, datasets)})"
-        )
+        hint = suggest(dataset, datasets)
+        raise SettingError(f"params.yaml has no datasets.{dataset}: add it there first ({hint})")
     with project_lock():
         add_sources(dataset, datasets[dataset]["alphabet"], sources, labels)
 
@@ -60,9 +59,8 @@ def list_data() -> None:
         for source in sources:
             files = [path for path in (source, *source.rglob("*")) if path.is_file()]
             count = f", {len(files):,} files" * source.is_dir()
-            print(
-                f"  {printable(source.name)}  ({sum(path.stat().st_size for path in files) / 1e6:.1f} MB{count})"
-            )
+            megabytes = sum(path.stat().st_size for path in files) / 1e6
+            print(f"  {printable(source.name)}  ({megabytes:.1f} MB{count})")
 
 
 @app.command()

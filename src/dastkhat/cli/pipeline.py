@@ -20,9 +20,8 @@ def init(directory: Path) -> None:
     from dastkhat.project.create import create_project
 
     if create_project(directory.absolute()):
-        print(
-            f"Made a project in {directory}. There, run `dastkhat data fetch` or `data add`, then `dastkhat run`."
-        )
+        print(f"Made a project in {directory}.")
+        print("There, run `dastkhat data fetch` or `dastkhat data add`, then `dastkhat run`.")
     else:
         print(f"{directory} is already a project; it now uses this installation.")
 

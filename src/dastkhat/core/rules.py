@@ -44,7 +44,8 @@ def whole(least: int) -> Rule:
 def number(least: float, most: float = math.inf) -> Rule:
     def check(value: Any, key: str) -> float:
         parsed = _as_number(value)
-        if not (isinstance(parsed, Real) and math.isfinite(parsed) and least <= parsed <= most):
+        parsed = float(parsed) if isinstance(parsed, Real) else math.nan
+        if not (math.isfinite(parsed) and least <= parsed <= most):
             limits = f"of at least {least}" if most == math.inf else f"from {least} to {most}"
             refuse(key, f"a number {limits}", value)
         return float(parsed)

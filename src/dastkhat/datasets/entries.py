@@ -33,7 +33,7 @@ _REFUSED = {
     rb"7z\xbc\xaf|\x1f\x8b|\xfd7zXZ|BZh": "a compressed archive: extract it first",
     rb"PK\x03\x04": "a zip inside a zip: extract it first",
     rb"version https://git-lfs": "a git-LFS pointer, not the data: run `git lfs pull`",
-    rb"(?i)(\xef\xbb\xbf)?\s*<(!doctype|html|head)": "an HTML page, not the data: save the raw file",
+    rb"(?i)(\xef\xbb\xbf)?\s*<(!doctype|html|head)": "an HTML page, not the data: get the raw file",
     rb"%PDF": "a PDF: export its pages as pictures first",
     rb"\Z": "the file is empty",
 }

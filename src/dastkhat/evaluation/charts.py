@@ -1,7 +1,7 @@
 """The report's charts, as SVG. None shows a sample, so they can be shared."""
 
 import io
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 import numpy as np
@@ -9,7 +9,7 @@ from matplotlib import colormaps, rc_context
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, NullFormatter
 
-Series = dict[str, tuple[Iterable[float], Iterable[float]]]
+Series = Mapping[str, tuple[Iterable[float], Iterable[float]]]
 
 _STYLE: Any = {
     "svg.hashsalt": "dastkhat",

@@ -27,12 +27,14 @@ def confusion_svg(path: Path) -> str:
             fill = "#dbe7f3" if actual == predicted else f"hsl(8,80%,{93 - 33 * count // worst}%)"
             title = escape(f"true {row['actual']}, read as {row['predicted']}: {count}")
             shapes.append(
-                f'<rect x="{x}" y="{y}" width="{_CELL - 1}" height="{_CELL - 1}" fill="{fill}"><title>{title}</title></rect>'
+                f'<rect x="{x}" y="{y}" width="{_CELL - 1}" height="{_CELL - 1}" '
+                f'fill="{fill}"><title>{title}</title></rect>'
             )
             shapes.append(_text(x + _CELL / 2, y + _CELL / 2, str(count), 10.5))
     return (
         f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 {side} {side}" width="{side}" '
-        f'font-family="sans-serif" text-anchor="middle" dominant-baseline="central">{"".join(shapes)}</svg>'
+        f'font-family="sans-serif" text-anchor="middle" dominant-baseline="central">'
+        f"{''.join(shapes)}</svg>"
     )
 
 

@@ -42,7 +42,8 @@ def best(figures: list[Row]) -> dict[str, Row]:
 
 def headline(figures: list[Row]) -> str:
     lines = [
-        f"{dataset}: {row['recipe']} reads {row['accuracy']:.2%} of {row['test_size']:,} test images"
+        f"{dataset}: {row['recipe']} reads {row['accuracy']:.2%} of "
+        f"{row['test_size']:,} test images"
         + (" (DEMO data; `dastkhat data fetch` gets the real data)" if row["demo"] else "")
         for dataset, row in best(figures).items()
     ]

@@ -61,7 +61,7 @@ def writing(ink: Ink) -> np.ndarray | None:
     if ink.peak <= ink.floor:
         return None
     mask = ink_mask(ink)
-    count, labels, stats, _ = cv2.connectedComponentsWithStats(mask)
+    _, labels, stats, _ = cv2.connectedComponentsWithStats(mask)
     (height, width), areas = mask.shape, stats[1:, cv2.CC_STAT_AREA]
     low, size = stats[1:, :2], stats[1:, 2:4]
     high, extent = low + size, np.array([width, height])

@@ -78,8 +78,8 @@ def _row_at(line: Line, column: float) -> int:
 def _joins(mask: np.ndarray, side: Line, top: int, bottom: int) -> bool:
     reach, column = max(2, round(0.2 * (bottom - top))), round(side.middle)
     inked = mask[top:bottom, max(0, column - reach) : column + reach].any(axis=1)
-    longest_gap = np.diff(np.flatnonzero([True, *inked, True])).max() - 1
-    return (
+    longest_gap = np.diff(np.flatnonzero(np.r_[True, inked, True]).tolist()).max() - 1
+    return bool(
         side.start < top + 1.3 * reach
         and side.end > bottom - 1.3 * reach
         and longest_gap <= max(2, 0.25 * reach)
@@ -133,7 +133,8 @@ def _free_pieces(ink: Ink) -> list[Piece]:
 
 def _cuts(mark: np.ndarray, height: float) -> list[int]:
     """The thinnest columns of a mark wide enough to be digits that touch."""
-    ink, clear, cuts = mark.sum(axis=0).astype(float), max(2, round(0.22 * height)), []
+    ink, clear = mark.sum(axis=0).astype(float), max(2, round(0.22 * height))
+    cuts: list[int] = []
     if len(ink) < 0.9 * height:
         return []
     ink[:clear] = ink[-clear:] = np.inf

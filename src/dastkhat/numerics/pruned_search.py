@@ -22,7 +22,7 @@ _GROUP = 128
 _TRIAL_QUERIES = 32
 _WORTH_PRUNING = 0.3
 # Infinity marks empty places, so the flags that assume finite numbers are left out.
-_compiled: Any = njit(cache=True, nogil=True, fastmath={"contract", "reassoc", "nsz"})  # type: ignore[call-overload]
+_compiled: Any = njit(cache=True, nogil=True, fastmath={"contract", "reassoc", "nsz"})
 
 
 class _Index(NamedTuple):

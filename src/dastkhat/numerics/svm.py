@@ -5,7 +5,7 @@ The rest of the samples are then checked against the margin, and those inside it
 At the end none is left inside, so the solution is that of the whole problem.
 """
 
-from itertools import combinations
+from itertools import combinations, pairwise
 from typing import Any, TypedDict
 
 import numpy as np
@@ -133,7 +133,7 @@ def _map_duels(machine: Machine, X: np.ndarray, reduce: Any) -> np.ndarray:
     kernel, starts = Kernel(machine["kernel"], machine["gamma"]), machine["starts"]
     blocks = [
         (kernel.lift(machine["vectors"][start:end]), machine["weights"][start:end])
-        for start, end in zip(starts[:-1], starts[1:], strict=True)
+        for start, end in pairwise(starts)
     ]
 
     def decide(rows: np.ndarray) -> np.ndarray:

@@ -94,7 +94,7 @@ def estimate_pen_width(image: np.ndarray) -> float:
 
 
 def join_parts(image: np.ndarray, pen: float) -> np.ndarray:
-    """Algorithm 1: link the nearest part to the main one by the shortest line, until one is left."""
+    """Algorithm 1: link the nearest part to the main one by the shortest line, and repeat."""
     image = image.copy()
     while True:
         count, labels, stats, _ = cv2.connectedComponentsWithStats(image)

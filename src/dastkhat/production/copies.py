@@ -1,4 +1,4 @@
-"""Training on distorted copies of the samples that decide the boundaries (DeCoste and Schölkopf)."""
+"""Training on distorted copies of the support vectors (DeCoste and Schölkopf)."""
 
 from typing import TYPE_CHECKING, Any
 

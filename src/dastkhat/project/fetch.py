@@ -15,7 +15,8 @@ from dastkhat.core.files import atomic
 HOST = "https://raw.githubusercontent.com"
 TERMS = (
     "The Hoda data sets are the work of H. Khosravi and E. Kabir. They are free for research and\n"
-    "non-commercial use only; for any other use, of them or of a model trained on them, ask the authors."
+    "non-commercial use only; for any other use, of them or of a model trained on them, ask\n"
+    "the authors."
 )
 _DIGITS = "amir-saniyan/HodaDatasetReader/728dd5465fcf38c3c82a1d3fda721da30b2e70ed/DigitDB"
 _LETTERS = "mjasnaashari/Persian-Alphabet-MLP/6dd6084603da75863ec01687490790377181db94/HCD"
@@ -59,9 +60,12 @@ def download(remote: Remote, target: Path, host: str = HOST) -> bool:
         return False
     url, data = f"{host.rstrip('/')}/{quote(remote.path)}", bytearray()
     try:
-        with urlopen(url, timeout=30) as response, tqdm(
-            desc=remote.name, total=getattr(response, "length", None), unit="B", unit_scale=True
-        ) as bar:
+        with (
+            urlopen(url, timeout=30) as response,
+            tqdm(
+                desc=remote.name, total=getattr(response, "length", None), unit="B", unit_scale=True
+            ) as bar,
+        ):
             while block := response.read(1 << 16):
                 data += block
                 bar.update(len(block))

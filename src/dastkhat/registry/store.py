@@ -73,8 +73,9 @@ class Store:
         except (OSError, ValueError) as error:
             if "CERTIFICATE" in str(error):
                 return  # the client has certificate settings of its own
+            cause = getattr(error, "reason", error)
             raise DastkhatError(
-                f"the MLflow server at {self.shown} does not answer ({getattr(error, 'reason', error)}). "
+                f"the MLflow server at {self.shown} does not answer ({cause}). "
                 "The pipeline's outputs are intact; once it is back, `dastkhat publish` catches up."
             ) from None
 
