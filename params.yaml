@@ -12,25 +12,25 @@ datasets:
 # method names a module of dastkhat/preprocess/; the other keys are its settings.
 preprocess:
   digits-paper: {dataset: digits, method: paper, size: 20, slant: shear}
-  digits-moments: {dataset: digits, method: moments, size: 32}
+  digits-moments: {dataset: digits, method: moments, size: 32, views: [top]}
   digits-centred: {dataset: digits, method: centred, size: 40}
   digits-blocks: {dataset: digits, method: blocks, rows: 9, columns: 7}
   # Letters differ by their dots, which must be neither dropped nor joined.
   letters-paper: {dataset: letters, method: paper, size: 20, slant: none, drop_specks: false, join_parts: false}
-  letters-moments: {dataset: letters, method: moments, size: 40, split_marks: true}
-  letters-small: {dataset: letters, method: moments, size: 20, split_marks: true}
+  letters-moments: {dataset: letters, method: moments, size: 40, views: [stretched, body, marks, top, bottom, thin]}
+  letters-small: {dataset: letters, method: moments, size: 20, views: [stretched, body, marks]}
   letters-thin: {dataset: letters, method: box, height: 24, width: 24, thin: true}
 
 # method names a module of dastkhat/features/. With holdout: true the holdout is left out of
 # fitting, both here and in every recipe on these features.
 features:
   digits-pca: {preprocess: digits-paper, method: pca, components: 79}
-  digits-gradient: {preprocess: digits-moments, method: gradient, components: 160, holdout: true}
+  digits-gradient: {preprocess: digits-moments, method: gradient, components: 200, holdout: true}
   digits-pca-lda: {preprocess: digits-centred, method: pca_lda, components: 30}
   digits-profile: {preprocess: digits-blocks, method: profile}
   digits-structural: {preprocess: digits-centred, method: structural}
   letters-pca: {preprocess: letters-paper, method: pca, components: 79}
-  letters-gradient: {preprocess: letters-moments, method: gradient, components: 300, view_weight: 0.8, holdout: true}
+  letters-gradient: {preprocess: letters-moments, method: gradient, components: 300, whiten: true, holdout: true}
   letters-pca-ecoc: {preprocess: letters-small, method: pca, components: 60}
   letters-wavelet: {preprocess: letters-thin, method: wavelet}
 
@@ -82,7 +82,7 @@ production:
   # settings: what differs from recipes.<recipe>.
   datasets:
     digits: {copies: 6, target_error: 0.0005}
-    letters: {copies: 6, target_error: 0.01, settings: {gamma: 0.8}}
+    letters: {copies: 6, target_error: 0.01, settings: {gamma: 0.3}}
 
 # A challenger becomes champion only if it clears all of these on the holdout.
 promotion:

@@ -75,12 +75,15 @@ def map_processes(
     from concurrent.futures import ProcessPoolExecutor
     from multiprocessing import get_context
 
-    with ProcessPoolExecutor(thread_count(), get_context("spawn"), _end_with_parent) as pool:
+    with ProcessPoolExecutor(thread_count(), get_context("spawn"), _start_worker) as pool:
         yield from progress(pool.map(work, items), title, len(items))
 
 
-def _end_with_parent() -> None:
+def _start_worker() -> None:
+    """A worker keeps to one core, and ends when its parent does."""
     from multiprocessing import parent_process
+
+    os.environ["DASTKHAT_THREADS"] = "1"
 
     def wait() -> None:
         if parent := parent_process():

@@ -83,7 +83,7 @@ def mapping(value: Any, key: str) -> dict[str, Any]:
 
 def list_of(rule: Rule) -> Rule:
     def check(value: Any, key: str) -> list[Any]:
-        if not isinstance(value, list):
+        if not isinstance(value, list | tuple):
             refuse(key, "a list", value)
         items = [rule(item, f"{key}[{index}]") for index, item in enumerate(value)]
         for index, item in enumerate(items):

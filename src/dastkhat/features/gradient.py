@@ -8,8 +8,9 @@ import cv2
 import numpy as np
 
 from dastkhat.core.estimator import Extractor, setting
-from dastkhat.core.rules import number, whole
-from dastkhat.numerics.projection import principal_axes
+from dastkhat.core.parallel import map_chunks
+from dastkhat.core.rules import flag, number, whole
+from dastkhat.numerics.projection import principal_axes, within_class_covariance
 
 _MOST_FOR_PCA = 30_000
 # Small enough for the direction planes to stay in the processor's cache.
@@ -22,18 +23,31 @@ class GradientFeatures(Extractor):
     square-rooted, and projected to `components` of unit total variance.
 
     Images are (n, h, w) or (n, views, h, w). Views after the first are pooled on `view_grid` and
-    weighted by `view_weight`.
+    weighted by `view_weight`. `whiten` plays down the directions in which writers of one class
+    differ, and needs labels.
     """
 
     grid: int = setting(8, whole(1))
     components: int = setting(160, whole(1))
     view_grid: int = setting(5, whole(1))
-    view_weight: float = setting(1.0, number(0))
+    view_weight: float = setting(0.8, number(0))
+    whiten: bool = setting(False, flag)
+
+    def _needs_labels(self) -> bool:
+        return self.whiten
 
     def _fit(self, images: np.ndarray, y: Any) -> None:
-        sample = images[:: 1 + len(images) // _MOST_FOR_PCA]
-        self.mean_, axes, variances = principal_axes(sample, self.components, self._pooled)
-        self.axes_ = axes / np.float32(np.sqrt(variances.sum()) or 1)
+        sample = slice(None, None, 1 + len(images) // _MOST_FOR_PCA)
+        self.mean_, self.axes_, variances = principal_axes(
+            images[sample], self.components, self._pooled
+        )
+        if self.whiten:
+            scores = map_chunks(self._extract, images[sample], 128)
+            spreads, bases = np.linalg.eigh(within_class_covariance(scores, y[sample]))
+            # Adding the mean spread keeps the faint directions, mostly noise, from being blown up.
+            turn = (bases / np.sqrt(spreads + spreads.mean() + 1e-12)).astype(np.float32)
+            self.axes_, variances = self.axes_ @ turn, (scores @ turn).var(axis=0)
+        self.axes_ /= np.float32(np.sqrt(variances.sum()) or 1)
 
     def _extract(self, images: np.ndarray) -> np.ndarray:
         return (self._pooled(images) - self.mean_) @ self.axes_

@@ -8,7 +8,7 @@ import numpy as np
 from dastkhat.core.estimator import Extractor, class_members, setting
 from dastkhat.core.parallel import map_chunks
 from dastkhat.core.rules import whole
-from dastkhat.numerics.projection import principal_axes, unit_rows
+from dastkhat.numerics.projection import principal_axes, unit_rows, within_class_covariance
 
 
 @dataclass(eq=False, kw_only=True)
@@ -30,13 +30,11 @@ class PcaLda(Extractor):
             images, max(self.components, self.pca_components)
         )
         scores = map_chunks(self._extract, images, 2048).astype(np.float64)
-        groups = [scores[members] for members in class_members(y)]
-        means = np.array([group.mean(axis=0) for group in groups])
-        within = sum((g - m).T @ (g - m) for g, m in zip(groups, means, strict=True)) / len(scores)
-        spreads, bases = np.linalg.eigh(within)
+        means = np.array([scores[members].mean(axis=0) for members in class_members(y)])
+        spreads, bases = np.linalg.eigh(within_class_covariance(scores, y))
         whiten = bases / np.sqrt(spreads + 1e-6 * spreads.max() + 1e-12)
         turn = np.linalg.svd((means - means.mean(axis=0)) @ whiten)[2].T
-        fisher, rest = np.split(whiten @ turn, [len(groups) - 1], axis=1)
+        fisher, rest = np.split(whiten @ turn, [len(means) - 1], axis=1)
         # Shortest first: the direction in which unit spread is the most ink.
         rest = rest @ np.linalg.eigh(rest.T @ rest)[1]
         directions = np.hstack([fisher, rest])[:, : self.components]

@@ -83,7 +83,8 @@ def writing(ink: Ink) -> np.ndarray | None:
     pen = pen_width(labels[low[main, 1] : high[main, 1], low[main, 0] : high[main, 0]] == main + 1)
     apart = np.maximum(0, np.maximum(low - high[main], low[main] - high)).max(axis=1)
     near = apart <= 1.2 * np.maximum(size[main].max(), size.max(axis=1))
-    keep = near & (areas >= 0.12 * pen**2) & ~((depth <= 0.1) & (apart > 0.4 * size[main].max()))
+    on_rim = (depth <= 0.1) & (np.minimum(high, extent - low).min(axis=1) < 0.25 * size[main].max())
+    keep = near & (areas >= 0.12 * pen**2) & ~(on_rim & (apart > 0.4 * size[main].max()))
     keep[main] = True
     return np.concatenate([[False], keep])[labels].view(np.uint8)
 

@@ -29,10 +29,11 @@ class Kernel(NamedTuple):
 
     def lift(self, b: np.ndarray) -> np.ndarray:
         """Rows (m, d) as columns (d + 2, m) with which one product gives the kernel's argument."""
-        ones = np.ones(len(b), b.dtype)
-        if self.name == "quadratic":
-            return np.vstack([self.gamma * b.T, 0 * ones, ones])
-        return np.vstack([2 * self.gamma * b.T, -self.gamma * ones, -self.gamma * squared_norms(b)])
+        lifted, is_rbf = np.empty((len(b), b.shape[1] + 2), b.dtype), self.name == "rbf"
+        np.multiply(b, 2 * self.gamma if is_rbf else self.gamma, out=lifted[:, :-2])
+        lifted[:, -2] = -self.gamma if is_rbf else 0
+        lifted[:, -1] = -self.gamma * squared_norms(b) if is_rbf else 1
+        return lifted.T
 
     def against(self, a: np.ndarray, lifted: np.ndarray) -> np.ndarray:
         values = np.column_stack([a, squared_norms(a), np.ones(len(a), a.dtype)]) @ lifted

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from dastkhat.core.estimator import class_members
 from dastkhat.core.parallel import map_threads
 
 _CHUNK = 2048
@@ -22,6 +23,11 @@ def unit_rows(images: np.ndarray) -> np.ndarray:
     """Pixels as rows from 0 to 1."""
     rows = images.reshape(len(images), -1)
     return rows / 255 if rows.dtype == np.float64 else rows.astype(np.float32) / 255
+
+
+def within_class_covariance(rows: np.ndarray, y: np.ndarray) -> np.ndarray:
+    centred = [group - group.mean(axis=0) for group in (rows[own] for own in class_members(y))]
+    return sum((group.T @ group).astype(np.float64) for group in centred) / len(rows)
 
 
 def principal_axes(

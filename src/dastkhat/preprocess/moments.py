@@ -1,6 +1,7 @@
 """Moment normalisation with an aspect-adaptive map (Liu, Nakashima, Sako and Fujisawa)."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import cv2
@@ -8,7 +9,9 @@ import numpy as np
 
 from dastkhat.core import glyphs
 from dastkhat.core.estimator import Preprocessor, setting
-from dastkhat.core.rules import flag, number, whole
+from dastkhat.core.rules import choice, list_of, number, whole
+
+_VIEWS = ("stretched", "body", "marks", "top", "bottom", "thin")
 
 
 @dataclass(eq=False, kw_only=True)
@@ -16,28 +19,41 @@ class MomentPreprocessor(Preprocessor):
     """Centre the ink and scale `spread` standard deviations of it to `size` pixels. Nothing of
     the glyph's size in pixels is left.
 
-    With `split_marks` the result is (4, size, size): the glyph, the glyph stretched to fill the
-    square, its largest part alone, and its other parts alone. Dots far from the body then stay in
-    view, and fill a picture of their own, where they can be counted.
+    With `views` the result is (1 + views, size, size): the glyph, then each of these, enlarged in
+    a picture of its own so that small differences can be seen.
+
+    - `stretched`: the glyph filling the square, so that dots far from the body stay in view
+    - `body`, `marks`: its largest part, and its other parts
+    - `top`, `bottom`: its halves
+    - `thin`: its centre lines, drawn with one pen
     """
 
     size: int = setting(32, whole(8))
     spread: float = setting(4.4, number(1))
-    split_marks: bool = setting(False, flag)
+    views: Sequence[str] = setting((), list_of(choice(*_VIEWS)))
 
     def normalise(self, glyph: np.ndarray) -> np.ndarray:
-        whole_glyph = self._place(glyph)
-        if not self.split_marks:
-            return whole_glyph
-        views = [whole_glyph, glyphs.resize(glyphs.crop(glyph), self.size, self.size)]
+        if not self.views:
+            return self._place(glyph)
+        tight = glyphs.crop(glyph)
+        return np.stack([self._place(tight), *(self._view(tight, name) for name in self.views)])
+
+    def _view(self, glyph: np.ndarray, name: str) -> np.ndarray:
+        if name == "stretched":
+            return glyphs.resize(glyph, self.size, self.size)
+        if name == "top":
+            return self._place(glyph[: max(1, len(glyph) // 2)])
+        if name == "bottom":
+            return self._place(glyph[len(glyph) // 2 :])
+        if name == "thin":
+            lines = glyphs.skeleton(glyphs.binarise(glyphs.pad(glyphs.scale_to(glyph, 60), 3)))
+            return self._place(cv2.dilate(lines * np.uint8(255), glyphs.disc(3)))
         count, labels, stats, _ = cv2.connectedComponentsWithStats(glyphs.binarise(glyph))
-        if count <= 2:
-            return np.stack([*views, whole_glyph, np.zeros_like(whole_glyph)])
-        is_body = labels == 1 + stats[1:, cv2.CC_STAT_AREA].argmax()
-        body = glyph * is_body
+        body = glyph * (labels == 1 + stats[1:, cv2.CC_STAT_AREA].argmax()) if count > 2 else glyph
+        if name == "body":
+            return self._place(body)
         # A floor on the marks' extent keeps one dot smaller than three.
-        floor = 0.4 * max(glyphs.crop(body).shape)
-        return np.stack([*views, self._place(body), self._place(glyph * ~is_body, floor)])
+        return self._place(glyph - body, 0.4 * max(glyphs.crop(body).shape))
 
     def _place(self, glyph: np.ndarray, least_extent: float = 0.0) -> np.ndarray:
         moments = cv2.moments(glyph)

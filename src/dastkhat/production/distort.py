@@ -9,16 +9,26 @@ _WORKING_SIDE = 64
 
 
 def distort(glyph: np.ndarray, random: np.random.Generator, variant: int) -> np.ndarray:
-    """Slant, turn and stretch the glyph. `variant` cycles through the pens and the blur."""
-    tight = crop(glyph)
-    large = pad(scale_to(pad(tight, 1), _WORKING_SIDE), _WORKING_SIDE // 4)
-    angle, slant = random.uniform(-0.17, 0.17), random.uniform(-0.2, 0.2)
+    """Slant, turn, stretch and bend the glyph. `variant` cycles through the pens and the blur."""
+    tight = pad(crop(glyph), 1)
+    large = pad(scale_to(tight, _WORKING_SIDE), _WORKING_SIDE // 4)
+    moved = _shift_marks(binarise(_warp(large, random)), random)
+    if pen := _PENS[variant % len(_PENS)]:
+        return crop(pen(moved, random))
+    # Back at about its own resolution, the copy has a scan's rough edges too.
+    factor = max(tight.shape) / _WORKING_SIDE * random.uniform(0.9, 1.2)
+    return crop(binarise(scale_to(moved, max(8, round(max(moved.shape) * factor)))))
+
+
+def _warp(glyph: np.ndarray, random: np.random.Generator) -> np.ndarray:
+    angle, slant = random.uniform(-0.11, 0.11), random.uniform(-0.13, 0.13)
     cos, sin, stretch = np.cos(angle), np.sin(angle), np.exp(random.uniform(-0.15, 0.15))
     linear = np.array([[cos, -sin], [sin, cos]]) @ np.array([[stretch, slant], [0, 1]])
-    centre = np.array(large.shape[::-1]) / 2
-    matrix = np.column_stack([linear, centre - linear @ centre])
-    moved = _shift_marks(binarise(cv2.warpAffine(large, matrix, large.shape[::-1])), random)
-    return crop(_PENS[variant % len(_PENS)](moved, random))
+    size = glyph.shape[::-1]
+    places = np.dstack(np.indices(glyph.shape)[::-1]) - np.array(size) / 2
+    bends = cv2.resize(random.normal(0, 2.5, (4, 4, 2)), size, interpolation=cv2.INTER_CUBIC)
+    sources = places @ linear.T + np.array(size) / 2 + bends
+    return cv2.remap(glyph, sources.astype(np.float32), None, cv2.INTER_LINEAR)
 
 
 def _shift_marks(glyph: np.ndarray, random: np.random.Generator) -> np.ndarray:
@@ -29,10 +39,6 @@ def _shift_marks(glyph: np.ndarray, random: np.random.Generator) -> np.ndarray:
     body = glyph * (labels == 1 + stats[1:, cv2.CC_STAT_AREA].argmax())
     marks = np.roll(glyph - body, (random.integers(-4, 5), random.integers(-7, 8)), (0, 1))
     return glyph if (marks & cv2.dilate(body, None)).any() else body | marks
-
-
-def _same_pen(glyph: np.ndarray, random: np.random.Generator) -> np.ndarray:
-    return glyph
 
 
 def _thin_pen(glyph: np.ndarray, random: np.random.Generator) -> np.ndarray:
@@ -55,4 +61,4 @@ def _blurred(glyph: np.ndarray, random: np.random.Generator) -> np.ndarray:
     return binarise(scale_to(soft, int(random.integers(36, 64))))
 
 
-_PENS = (_same_pen, _thin_pen, _thick_pen, _same_pen, _thin_pen, _blurred)
+_PENS = (None, _thin_pen, _thick_pen, None, _blurred, None)

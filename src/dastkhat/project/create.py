@@ -10,7 +10,7 @@ from dastkhat.project.tools import allow_no_git, git
 
 _PACKAGE = Path(__file__).resolve().parents[1]
 _TEMPLATE = (
-    ".dvc/config", ".dvcignore", ".gitattributes", ".gitignore",
+    ".dvc/config", ".dvc/.gitignore", ".dvcignore", ".gitattributes", ".gitignore",
     "dvc.yaml", "params.yaml", "prefect.yaml", "flows", "stages", "studies",
 )  # fmt: skip
 _NOT_TEMPLATE = shutil.ignore_patterns("__pycache__", "dvc.lock", "results")

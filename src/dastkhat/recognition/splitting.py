@@ -1,7 +1,6 @@
 """Choosing which pieces of a row make up each digit, by their geometry and the model's opinion."""
 
 import math
-from itertools import pairwise
 from typing import NamedTuple
 
 import cv2
@@ -64,11 +63,8 @@ def _candidates(row: Row, model: Model) -> list[Digit]:
     pieces = row.pieces
     boxes = np.array([cv2.boundingRect(piece.points.astype(np.int32)) for piece in pieces])
     height = float(np.median(boxes[boxes[:, 3] >= 0.5 * boxes[:, 3].max(), 3]))
-    odds = (
-        [0.0] * len(pieces)
-        if row.boxed
-        else [_joined_odds(*pair, height) for pair in pairwise(pieces)]
-    )
+    middle = float(np.median(boxes[:, 1] + boxes[:, 3] / 2))
+    odds = [0.0] * len(pieces) if row.boxed else _joined_odds(pieces, boxes, height)
     spans = [
         (start, end)
         for start in range(len(pieces))
@@ -92,7 +88,8 @@ def _candidates(row: Row, model: Model) -> list[Digit]:
         geometry += max(0, odds[end - 1]) if end < len(pieces) else 0
         # Ink of less than a pen's dot is more likely a speck than a zero.
         smallness = 3 * math.log(0.8 * pen**2 / mask.sum())
-        cost = geometry + max(0, smallness) - math.log(weighted[code] + 1e-5)
+        shape = max(0, smallness) + _oddness(box, middle, height)
+        cost = geometry + shape - math.log(weighted[code] + 3e-4)
         candidates.append(Digit(start, end, box, glyph, code, confidence, cost))
         if end == start + 1 and not row.boxed:
             candidates.append(Digit(start, end, box, glyph, None, 0.0, max(0, 1 - 2 * smallness)))
@@ -107,19 +104,27 @@ def _draw(pieces: list[Piece]) -> tuple[tuple[int, int, int, int], np.ndarray]:
     return (left, top, width, height), mask
 
 
-def _joined_odds(first: Piece, second: Piece, height: float) -> float:
-    """The log odds that two neighbouring pieces belong to one digit."""
-    if first.mark == second.mark:
-        return _CUT
-    a, b = first.points[:, 0], second.points[:, 0]
-    overlap = min(a.max(), b.max()) - max(a.min(), b.min()) + 1
-    if overlap > 0:
-        return 5 * float(overlap / (1 + min(np.ptp(a), np.ptp(b))))
-    return max(-12.0, 40 * float(overlap) / height)
+def _joined_odds(pieces: list[Piece], boxes: np.ndarray, height: float) -> list[float]:
+    """The log odds that each piece and the next belong to one digit. A break in a stroke is
+    narrow beside the row's other gaps."""
+    left, width = boxes[:, 0], boxes[:, 2]
+    gaps = left[1:] - np.maximum.accumulate(left + width)[:-1]
+    usual = float(np.median(gaps[gaps > 0])) if (gaps > 0).any() else 0.0
+    narrow = 4 * np.log((0.3 * usual + 0.5) / (np.maximum(gaps, 0) + 0.5))
+    overlap = np.clip(-gaps / np.minimum(width[1:], width[:-1]), 0, 1)
+    odds = np.clip(narrow, -4, 5) + 3 * overlap - np.clip(40 * (gaps / height - 0.1), 0, 8)
+    marks = np.array([piece.mark for piece in pieces])
+    return list(np.where(marks[1:] == marks[:-1], _CUT, odds))
+
+
+def _oddness(box: tuple[int, int, int, int], middle: float, height: float) -> float:
+    """The cost of being too wide for a digit, or too high up for one."""
+    _, top, wide, tall = box
+    return 8 * max(0, wide / height - 1.4) + 12 * max(0, (middle - top - tall) / height)
 
 
 def _size_prior(model: Model, size: float) -> np.ndarray:
     """Alone, a glyph's size says nothing; beside its neighbours, a small one is a zero."""
     is_zero = np.array([text == PERSIAN_DIGITS[0] for text in model.texts])
     zero = np.interp(size, [0.6, 0.9], [1, 0.2])
-    return np.where(is_zero, zero, np.exp(np.interp(size, [0.3, 0.6], [-6, 0])))
+    return np.where(is_zero, zero, np.exp(np.interp(size, [0.3, 0.6], [-4.5, 0])))

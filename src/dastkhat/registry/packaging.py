@@ -20,6 +20,7 @@ _NEEDED = (
     "opencv-python-headless",
     "pandas",
     "pillow",
+    "scikit-image",
     "scipy",
     "threadpoolctl",
 )

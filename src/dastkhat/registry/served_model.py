@@ -17,8 +17,7 @@ class ServedRecognizer(PythonModel):
     def load_context(self, context: Any) -> None:
         self.recognizer = Recognizer.load(context.artifacts["model"])
 
-    # MLflow takes a type hint here for the signature.
-    def predict(self, context, model_input, params=None):  # type: ignore[no-untyped-def]
+    def predict(self, context: Any, model_input: pd.DataFrame, params: Any = None) -> pd.DataFrame:
         records = []
         for position, row in enumerate(model_input.to_dict("records")):
             # Anything but bytes could be taken for a path on the server.

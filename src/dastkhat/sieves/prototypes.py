@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from dastkhat.core.estimator import Sieve, as_rows, class_members, setting
-from dastkhat.core.parallel import progress
+from dastkhat.core.parallel import map_threads, progress
 from dastkhat.core.rules import number, whole
 from dastkhat.numerics.clusters import k_means
 from dastkhat.numerics.kernels import squared_distances
@@ -48,10 +48,14 @@ class PrototypeSieve(Sieve):
         stride = self.learning_rate * (variance / X.shape[1]) ** 0.5
         batches = -(-len(X) // _BATCH)
         momentum, energy, step = np.zeros_like(prototypes), np.zeros_like(prototypes), 0
+
+        def pull(rows: np.ndarray) -> np.ndarray:
+            same = codes[rows, None] == owners
+            return loss_gradient(prototypes, X[rows], same, self.softness * variance)
+
         for _ in progress(range(self.epochs), "prototypes"):
             for batch in np.array_split(random.permutation(len(X)), batches):
-                same = codes[batch, None] == owners
-                gradient = loss_gradient(prototypes, X[batch], same, self.softness * variance)
+                gradient = sum(map_threads(pull, np.array_split(batch, 4)), 0 * momentum)
                 step += 1
                 momentum += 0.1 * (gradient - momentum)
                 energy += 0.001 * (gradient**2 - energy)

@@ -1,0 +1,99 @@
+"""Accuracy on glyphs as scans and photos show them, against the same glyphs clean."""
+
+from pathlib import Path
+
+import numpy as np
+
+from benchmarks.pictures import KINDS, PAPERS, boxed_row, free_row, struck_out
+from benchmarks.tools import Row, production_model, test_glyphs
+from dastkhat import Recognizer
+from dastkhat.core.parallel import map_processes
+from dastkhat.core.tables import Table
+
+_GLYPHS = 2000
+_EMPTY_CELLS = 200
+_ROWS = 1000
+_LAYOUTS = {
+    "free": free_row,
+    "on a line": lambda glyphs, random: free_row(glyphs, random, lined=True),
+    "in boxes": boxed_row,
+}
+
+
+def kinds() -> list[Row]:
+    """`loss` is in points."""
+    rows = []
+    for dataset in ("digits", "letters"):
+        rows += kind_rows(production_model(dataset), test_glyphs(dataset, _GLYPHS), list(KINDS))
+    return rows
+
+
+def kind_rows(model: Path, table: Table, names: list[str]) -> list[Row]:
+    dataset, glyphs = table.about["dataset"], table.glyphs()
+    jobs = [(model, name, glyphs, table.rows["label"].to_list()) for name in ["clean", *names]]
+    clean, *scores = map_processes(_score_kind, jobs, dataset)
+    return [
+        {"dataset": dataset, "kind": name, "accuracy": score, "loss": 100 * (clean - score)}
+        for name, score in zip(["clean", *names], [clean, *scores], strict=True)
+    ]
+
+
+def _score_kind(job: tuple[Path, str, list[np.ndarray], list[str]]) -> float:
+    path, kind, glyphs, labels = job
+    random = np.random.default_rng(0)
+    if kind == "clean":  # straight to the model, as the evaluate stage does it
+        from dastkhat.core.model import Model
+
+        model = Model.load(path)
+        found = [model.labels[code] for code in model.classify(model.extract(glyphs)).codes]
+    else:
+        records = Recognizer.load(path).iter_predict(KINDS[kind](g, random) for g in glyphs)
+        found = [record.label for record in records]
+    return float(np.mean(np.array(found) == labels))
+
+
+def cells() -> list[Row]:
+    """The share of empty cells that are `blank`, and of struck-out ones that are `unsure`."""
+    recognizer, random = Recognizer.load(production_model("digits")), np.random.default_rng(0)
+    groups = {
+        (f"empty, {name}", "blank"): [render(None, random) for _ in range(_EMPTY_CELLS)]
+        for name, render in PAPERS.items()
+    }
+    spoiled = test_glyphs("digits", _EMPTY_CELLS * 3).glyphs()
+    groups["struck out", "unsure"] = [struck_out(glyph, random) for glyph in spoiled]
+    return [
+        {
+            "cell": name,
+            "status": status,
+            "share": float(np.mean([r.status == status for r in recognizer.predict(pictures)])),
+        }
+        for (name, status), pictures in groups.items()
+    ]
+
+
+def rows() -> list[Row]:
+    """Rows of ten digits read exactly, and how many of those marked `ok` are."""
+    return row_scores(production_model("digits"), test_glyphs("digits", 10 * _ROWS))
+
+
+def row_scores(model: Path, table: Table) -> list[Row]:
+    recognizer, random = Recognizer.load(model), np.random.default_rng(0)
+    glyphs, texts = table.glyphs(), np.array(table.about["texts"])[table.codes()]
+    starts = range(0, len(glyphs) - 9, 10)
+    truth, found = np.array(["".join(texts[at : at + 10]) for at in starts]), []
+    for name, compose in _LAYOUTS.items():
+        pictures = [compose(glyphs[at : at + 10], random) for at in starts]
+        for length in (None, 10):
+            readings = recognizer.read(pictures, length)
+            right = np.array([reading.text for reading in readings]) == truth
+            sure = np.array([reading.status == "ok" for reading in readings])
+            found.append(
+                {
+                    "layout": name,
+                    "length_given": length is not None,
+                    "exact": float(right.mean()),
+                    "unsure": float(1 - sure.mean()),
+                    "exact_when_sure": float(right[sure].sum() / max(1, sure.sum())),
+                }
+            )
+    return found

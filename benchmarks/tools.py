@@ -1,0 +1,75 @@
+"""What the benchmarks share."""
+
+import os
+import subprocess
+import sys
+import time
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from dastkhat.core import layout
+from dastkhat.core.layout import Cell
+from dastkhat.core.params import Params
+from dastkhat.core.tables import Table
+
+Row = dict[str, Any]
+DASTKHAT = [sys.executable, "-m", "dastkhat"]
+
+
+class Usage(NamedTuple):
+    seconds: float
+    peak_mb: float
+
+
+def production_model(dataset: str) -> Path:
+    return Cell(dataset, Params.load()["production"]["recipe"]).model
+
+
+def test_glyphs(dataset: str, count: int | None = None) -> Table:
+    """Rows are in the order of their hashes, so the first ones are a fair sample."""
+    table = Table.read(layout.glyphs(dataset), ["test"])
+    return Table(table.rows.slice(0, count), table.about)
+
+
+def race(runners: dict[str, Callable[[], Any]], repeats: int) -> dict[str, float]:
+    """Each runner's best time. They take turns, so that a busy spell slows them all."""
+    times: dict[str, list[float]] = {name: [] for name in runners}
+    for _ in range(repeats):
+        for name, run in runners.items():
+            start = time.perf_counter()
+            run()
+            times[name].append(time.perf_counter() - start)
+    return {name: min(seconds) for name, seconds in times.items()}
+
+
+def against_ours(task: str, seconds: dict[str, float]) -> list[Row]:
+    return [
+        {"task": task, "runner": name, "seconds": value, "ratio": value / seconds["dastkhat"]}
+        for name, value in seconds.items()
+    ]
+
+
+# A child's peak memory starts at its parent's, so a small process stands between them.
+_METER = """
+import resource, subprocess, sys
+subprocess.run(sys.argv[1:], check=True, stdout=subprocess.DEVNULL)
+peak = resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss
+print(peak / (1e6 if sys.platform == "darwin" else 1e6 / 1024))
+"""
+
+
+def measure(command: Sequence[Any], folder: Path = Path()) -> Usage:
+    """The time of a command, and the peak memory of its largest process."""
+    path = os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]])
+    start = time.perf_counter()
+    done = subprocess.run(
+        [sys.executable, "-S", "-c", _METER, *map(str, command)],
+        cwd=folder,
+        env={**os.environ, "PATH": path},
+        capture_output=True,
+        text=True,
+    )
+    if done.returncode:
+        raise RuntimeError(f"{command} failed:\n{done.stderr}")
+    return Usage(time.perf_counter() - start, float(done.stdout))

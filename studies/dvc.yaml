@@ -1,0 +1,141 @@
+# `dvc repro studies/dvc.yaml` runs these. They read the main pipeline's intermediates.
+stages:
+  mfd:
+    wdir: ..
+    cmd: python -m studies.mfd
+    deps:
+      - studies/mfd.py
+      - studies/protocol.py
+      - src/dastkhat/core
+      - src/dastkhat/numerics
+      - src/dastkhat/evaluation/metrics.py
+      - src/dastkhat/preprocess/paper.py
+      - src/dastkhat/features/pca.py
+      - src/dastkhat/sieves/mfd.py
+      - src/dastkhat/classifiers/knn.py
+      - src/dastkhat/classifiers/mlp.py
+      - data/glyphs/digits.parquet
+    params: [seed, studies/params.yaml: [mfd]]
+    outs: [studies/results/mfd.csv: {cache: false}]
+
+  ecoc:
+    wdir: ..
+    cmd: python -m studies.ecoc
+    deps:
+      - studies/ecoc.py
+      - studies/protocol.py
+      - src/dastkhat/core
+      - src/dastkhat/numerics
+      - src/dastkhat/evaluation/metrics.py
+      - src/dastkhat/preprocess/paper.py
+      - src/dastkhat/features/pca.py
+      - src/dastkhat/features/gradient.py
+      - src/dastkhat/features/gaussian.py
+      - src/dastkhat/features/dct.py
+      - src/dastkhat/features/texture.py
+      - src/dastkhat/classifiers/c45.py
+      - src/dastkhat/classifiers/ecoc.py
+      - src/dastkhat/classifiers/knn.py
+      - src/dastkhat/classifiers/mlp.py
+      - src/dastkhat/classifiers/svm.py
+      - data/glyphs/letters.parquet
+    params: [seed, studies/params.yaml: [ecoc]]
+    outs: [studies/results/ecoc.csv: {cache: false}]
+
+  cbwsvm:
+    wdir: ..
+    cmd: python -m studies.cbwsvm
+    deps:
+      - studies/cbwsvm.py
+      - studies/protocol.py
+      - src/dastkhat/core
+      - src/dastkhat/numerics
+      - src/dastkhat/evaluation/metrics.py
+      - src/dastkhat/preprocess/centred.py
+      - src/dastkhat/features/pca.py
+      - src/dastkhat/features/pca_lda.py
+      - src/dastkhat/classifiers/cbwsvm.py
+      - src/dastkhat/classifiers/mlp.py
+      - src/dastkhat/classifiers/svm.py
+      - data/glyphs/digits.parquet
+    params: [seed, studies/params.yaml: [cbwsvm]]
+    outs: [studies/results/cbwsvm.csv: {cache: false}]
+
+  wavelet:
+    wdir: ..
+    cmd: python -m studies.wavelet
+    deps:
+      - studies/wavelet.py
+      - studies/protocol.py
+      - src/dastkhat/core
+      - src/dastkhat/numerics
+      - src/dastkhat/evaluation/metrics.py
+      - src/dastkhat/preprocess/box.py
+      - src/dastkhat/features/wavelet.py
+      - src/dastkhat/classifiers/c45.py
+      - data/glyphs/letters.parquet
+    outs: [studies/results/wavelet.csv: {cache: false}]
+
+  profile:
+    wdir: ..
+    cmd: python -m studies.profile
+    deps:
+      - studies/profile.py
+      - studies/protocol.py
+      - src/dastkhat/core
+      - src/dastkhat/evaluation/metrics.py
+      - src/dastkhat/preprocess/blocks.py
+      - src/dastkhat/preprocess/centred.py
+      - src/dastkhat/features/profile.py
+      - src/dastkhat/features/structural.py
+      - src/dastkhat/classifiers/c45.py
+      - src/dastkhat/classifiers/mlp.py
+      - data/glyphs/digits.parquet
+    params: [seed, studies/params.yaml: [profile]]
+    outs: [studies/results/profile.csv: {cache: false}]
+
+  # It writes reports/claims.csv. Were that an output, plain `dvc repro` would run the studies.
+  claims:
+    wdir: ..
+    cmd: python -m studies.claims
+    deps:
+      - studies/claims.py
+      - studies/protocol.py
+      - studies/claimed.yaml
+      - src/dastkhat/core
+      - src/dastkhat/evaluation/metrics.py
+      - studies/results/mfd.csv
+      - studies/results/ecoc.csv
+      - studies/results/cbwsvm.csv
+      - studies/results/wavelet.csv
+      - studies/results/profile.csv
+
+  sieves:
+    wdir: ..
+    cmd: python -m studies.sieves
+    deps:
+      - studies/sieves.py
+      - studies/protocol.py
+      - src/dastkhat/core
+      - src/dastkhat/numerics
+      - src/dastkhat/evaluation/metrics.py
+      - src/dastkhat/sieves
+      - src/dastkhat/classifiers/knn.py
+      - src/dastkhat/classifiers/svm.py
+      - data/images/digits-paper.parquet
+      - data/features/digits-pca.parquet
+      - data/features/digits-gradient.parquet
+    params: [seed, studies/params.yaml: [sieves]]
+    outs: [studies/results/sieves.csv: {cache: false}]
+
+  sieve-charts:
+    wdir: ..
+    cmd: python -m studies.sieve_charts
+    deps:
+      - studies/sieve_charts.py
+      - studies/protocol.py
+      - src/dastkhat/core
+      - src/dastkhat/evaluation/metrics.py
+      - src/dastkhat/evaluation/charts.py
+      - studies/results/sieves.csv
+    outs: [studies/results/charts: {cache: false}]

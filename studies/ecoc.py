@@ -1,0 +1,103 @@
+"""Kazemi, Yousefnezhad and Nourian: table 1, code length, components, and five feature sets."""
+
+from typing import Any
+
+import numpy as np
+import polars as pl
+from sklearn.ensemble import AdaBoostClassifier, BaggingClassifier
+from sklearn.svm import SVC
+
+from dastkhat.classifiers.c45 import C45
+from dastkhat.classifiers.ecoc import OutputCodeSVM
+from dastkhat.classifiers.knn import KNN
+from dastkhat.classifiers.mlp import MLP
+from dastkhat.classifiers.svm import KernelSVM
+from dastkhat.core import script
+from dastkhat.core.parallel import map_processes
+from dastkhat.core.params import Params
+from dastkhat.core.rules import list_of, whole
+from dastkhat.features.dct import CosineFeatures
+from dastkhat.features.gaussian import GaussianFeatures
+from dastkhat.features.gradient import GradientFeatures
+from dastkhat.features.pca import PixelPCA
+from dastkhat.features.texture import TextureFeatures
+from dastkhat.preprocess.paper import PaperPreprocessor
+from studies.protocol import Findings, Labelled, draw, extract, hits, load, settings
+
+# Hoda's labels after these are variant forms.
+_LETTERS = [str(label) for label in range(32)]
+_COMPONENTS = 20
+_MEMBERS = 10
+
+# Experiment, method, setting, extractor, classifier.
+Trial = tuple[str, str, Any, Any, Any]
+
+
+def main() -> None:
+    size, counts = whole(1), list_of(whole(1))
+    plan = settings(
+        "ecoc", train=size, test=size, draws=size, sweep_draws=size, bits=counts, components=counts
+    )
+    seed = Params.load()["seed"]
+    tables = [table.where(pl.col("label").is_in(_LETTERS)) for table in load("letters")]
+    findings, random = Findings("ecoc", tables[0].about), np.random.default_rng(seed)
+    preprocessor = PaperPreprocessor(slant="none", drop_specks=False, join_parts=False)
+    jobs = []
+    for run in range(plan["draws"]):
+        drawn = draw(tables[0], plan["train"], random), draw(tables[1], plan["test"], random)
+        train, test = ((preprocessor.transform(table.glyphs()), table.codes()) for table in drawn)
+        trials = _table_1(len(train[1]), seed + run)
+        if run < plan["sweep_draws"]:
+            trials += _sweeps(plan, seed + run)
+        jobs += [(trial, train, test) for trial in trials]
+    for (trial, _, _), found in zip(jobs, map_processes(_run, jobs, "ecoc"), strict=True):
+        findings.add(*trial[:3], found)
+    findings.write()
+
+
+def _run(job: tuple[Trial, Labelled, Labelled]) -> np.ndarray:
+    (*_, extractor, classifier), train, test = job
+    return hits(classifier, *extract(extractor, train, test))
+
+
+def _table_1(samples: int, seed: int) -> list[Trial]:
+    classifiers = {
+        "SVM": KernelSVM(),
+        "tree": C45(),
+        "k-NN": KNN(k=3),
+        "MLP": MLP(random_state=seed),
+        "bagging": BaggingClassifier(SVC(C=10), _MEMBERS, random_state=seed),
+        # Boosting's weights sum to 1, which divides C by the number of samples.
+        "boosting": AdaBoostClassifier(SVC(C=10 * samples), n_estimators=_MEMBERS),
+        "ECOC": OutputCodeSVM(random_state=seed),
+    }
+    pca = PixelPCA(components=_COMPONENTS)
+    return [("table 1", name, _COMPONENTS, pca, item) for name, item in classifiers.items()]
+
+
+def _sweeps(plan: dict[str, Any], seed: int) -> list[Trial]:
+    def ecoc(**own: Any) -> OutputCodeSVM:
+        return OutputCodeSVM(random_state=seed, **own)
+
+    pca = PixelPCA(components=_COMPONENTS)
+    extractors = {
+        "PCA": pca,
+        "gradient": GradientFeatures(components=_COMPONENTS),
+        "Gaussian": GaussianFeatures(),
+        "DCT": CosineFeatures(components=_COMPONENTS),
+        "moments and GLCM": TextureFeatures(),
+    }
+    trials: list[Trial] = [("bits", "ECOC", bits, pca, ecoc(bits=bits)) for bits in plan["bits"]]
+    trials += [("features", "ECOC", name, item, ecoc()) for name, item in extractors.items()]
+    for count in plan["components"]:
+        for name, item in (("ECOC", ecoc()), ("SVM", KernelSVM()), ("k-NN", KNN(k=3))):
+            trials.append(("components", name, count, PixelPCA(components=count), item))
+    return [
+        *trials,
+        ("variants", "ECOC", "Hadamard code", pca, ecoc(code="hadamard")),
+        ("variants", "ECOC", "Hamming decoding", pca, ecoc(decoding="hamming")),
+    ]
+
+
+if __name__ == "__main__":
+    script.run(main)
