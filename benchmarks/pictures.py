@@ -231,9 +231,11 @@ def struck_out(glyph: np.ndarray, random: Random) -> bytes:
     return sheet.rule(shaken, BLUE).save()
 
 
-def free_row(glyphs: list[np.ndarray], random: Random, lined: bool = False) -> bytes:
+def free_row(
+    glyphs: list[np.ndarray], random: Random, lined: bool = False, gap: tuple[int, int] = (4, 18)
+) -> bytes:
     """The glyphs at their own sizes, unevenly spaced about one line."""
-    gaps = random.integers(4, 18, len(glyphs))
+    gaps = random.integers(gap[0], gap[1], len(glyphs))
     cover, left = (
         np.zeros((100, int(gaps.sum()) + sum(g.shape[1] for g in glyphs) + 40), np.uint8),
         20,

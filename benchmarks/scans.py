@@ -4,17 +4,19 @@ from pathlib import Path
 
 import numpy as np
 
-from benchmarks.pictures import KINDS, PAPERS, boxed_row, free_row, struck_out
-from benchmarks.tools import Row, production_model, test_glyphs
-from dastkhat import Recognizer
+from benchmarks.pictures import KINDS, PAPERS, Render, boxed_row, free_row, struck_out
+from benchmarks.tools import Row, held_out, production_model
+from dastkhat import Reading, Recognizer
+from dastkhat.core.model import Model
 from dastkhat.core.parallel import map_processes
 from dastkhat.core.tables import Table
 
-_GLYPHS = 2000
+_GLYPHS = 1000
 _EMPTY_CELLS = 200
 _ROWS = 1000
-_LAYOUTS = {
+_LAYOUTS: dict[str, Render] = {
     "free": free_row,
+    "crowded": lambda glyphs, random: free_row(glyphs, random, gap=(1, 7)),
     "on a line": lambda glyphs, random: free_row(glyphs, random, lined=True),
     "in boxes": boxed_row,
 }
@@ -24,7 +26,7 @@ def kinds() -> list[Row]:
     """`loss` is in points."""
     rows = []
     for dataset in ("digits", "letters"):
-        rows += kind_rows(production_model(dataset), test_glyphs(dataset, _GLYPHS), list(KINDS))
+        rows += kind_rows(production_model(dataset), held_out(dataset, _GLYPHS), list(KINDS))
     return rows
 
 
@@ -42,8 +44,6 @@ def _score_kind(job: tuple[Path, str, list[np.ndarray], list[str]]) -> float:
     path, kind, glyphs, labels = job
     random = np.random.default_rng(0)
     if kind == "clean":  # straight to the model, as the evaluate stage does it
-        from dastkhat.core.model import Model
-
         model = Model.load(path)
         found = [model.labels[code] for code in model.classify(model.extract(glyphs)).codes]
     else:
@@ -59,7 +59,7 @@ def cells() -> list[Row]:
         (f"empty, {name}", "blank"): [render(None, random) for _ in range(_EMPTY_CELLS)]
         for name, render in PAPERS.items()
     }
-    spoiled = test_glyphs("digits", _EMPTY_CELLS * 3).glyphs()
+    spoiled = held_out("digits", _EMPTY_CELLS * 3).glyphs()
     groups["struck out", "unsure"] = [struck_out(glyph, random) for glyph in spoiled]
     return [
         {
@@ -73,18 +73,19 @@ def cells() -> list[Row]:
 
 def rows() -> list[Row]:
     """Rows of ten digits read exactly, and how many of those marked `ok` are."""
-    return row_scores(production_model("digits"), test_glyphs("digits", 10 * _ROWS))
+    return row_scores(production_model("digits"), held_out("digits", 10 * _ROWS))
 
 
 def row_scores(model: Path, table: Table) -> list[Row]:
-    recognizer, random = Recognizer.load(model), np.random.default_rng(0)
+    random = np.random.default_rng(0)
     glyphs, texts = table.glyphs(), np.array(table.about["texts"])[table.codes()]
     starts = range(0, len(glyphs) - 9, 10)
     truth, found = np.array(["".join(texts[at : at + 10]) for at in starts]), []
     for name, compose in _LAYOUTS.items():
         pictures = [compose(glyphs[at : at + 10], random) for at in starts]
         for length in (None, 10):
-            readings = recognizer.read(pictures, length)
+            jobs = [(model, pictures[at : at + 50], length) for at in range(0, len(pictures), 50)]
+            readings = [reading for part in map_processes(_read, jobs) for reading in part]
             right = np.array([reading.text for reading in readings]) == truth
             sure = np.array([reading.status == "ok" for reading in readings])
             found.append(
@@ -97,3 +98,7 @@ def row_scores(model: Path, table: Table) -> list[Row]:
                 }
             )
     return found
+
+
+def _read(job: tuple[Path, list[bytes], int | None]) -> list[Reading]:
+    return Recognizer.load(job[0]).read(*job[1:])

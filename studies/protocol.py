@@ -81,7 +81,7 @@ class Findings:
         self._runs[experiment, method, str(setting)].append(run)
 
     def write(self) -> None:
-        rows = []
+        rows: list[dict[str, Any]] = []
         for (experiment, method, setting), runs in self._runs.items():
             means = {key: float(np.mean([run[key] for run in runs])) for key in runs[0]}
             test_size = round(means.pop("test_size"))

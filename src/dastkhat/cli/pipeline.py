@@ -68,6 +68,8 @@ def schedule(
     from cronsim import CronSim, CronSimError
 
     try:
+        if len(cron.split()) != 5:  # libraries disagree on what a sixth field means
+            raise CronSimError("it needs five fields")
         CronSim(cron, datetime.now())
     except CronSimError as error:
         raise typer.BadParameter(

@@ -27,7 +27,7 @@ def unit_rows(images: np.ndarray) -> np.ndarray:
 
 def within_class_covariance(rows: np.ndarray, y: np.ndarray) -> np.ndarray:
     centred = [group - group.mean(axis=0) for group in (rows[own] for own in class_members(y))]
-    return sum((group.T @ group).astype(np.float64) for group in centred) / len(rows)
+    return np.sum([group.T @ group for group in centred], axis=0, dtype=np.float64) / len(rows)
 
 
 def principal_axes(

@@ -25,7 +25,7 @@ def _warp(glyph: np.ndarray, random: np.random.Generator) -> np.ndarray:
     cos, sin, stretch = np.cos(angle), np.sin(angle), np.exp(random.uniform(-0.15, 0.15))
     linear = np.array([[cos, -sin], [sin, cos]]) @ np.array([[stretch, slant], [0, 1]])
     size = glyph.shape[::-1]
-    places = np.dstack(np.indices(glyph.shape)[::-1]) - np.array(size) / 2
+    places = np.indices(size).T - np.array(size) / 2
     bends = cv2.resize(random.normal(0, 2.5, (4, 4, 2)), size, interpolation=cv2.INTER_CUBIC)
     sources = places @ linear.T + np.array(size) / 2 + bends
     return cv2.remap(glyph, sources.astype(np.float32), None, cv2.INTER_LINEAR)

@@ -1,0 +1,43 @@
+"""Run the benchmarks named, or all, and write each one's table to reports/benchmarks/."""
+
+import argparse
+import os
+from collections.abc import Callable
+
+from benchmarks import pipeline, scale, scans, speed
+from benchmarks.tools import Row
+from dastkhat.core import layout
+from dastkhat.core.errors import DataError, exit_on_error, notify
+from dastkhat.core.files import write_csv
+from dastkhat.core.tables import read_about
+
+BENCHMARKS: dict[str, Callable[[], list[Row]]] = {
+    "search": speed.search,
+    "throughput": speed.throughput,
+    "startup": speed.startup,
+    "kinds": scans.kinds,
+    "cells": scans.cells,
+    "rows": scans.rows,
+    "stream": scale.stream,
+    "scale": scale.stages,
+    "pipeline": pipeline.from_cold,
+}
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser("python -m benchmarks", description=__doc__)
+    parser.add_argument("names", nargs="*", help=", ".join(BENCHMARKS))
+    names = parser.parse_args().names or list(BENCHMARKS)
+    if unknown := set(names) - set(BENCHMARKS):
+        parser.error(f"no benchmark is called {min(unknown)}")
+    if any(read_about(layout.glyphs(dataset))["demo"] for dataset in ("digits", "letters")):
+        raise DataError("the benchmarks need the real data. Run `dastkhat data fetch`, `make run`.")
+    for name in names:
+        notify(f"== {name}, on {os.cpu_count()} cores")
+        write_csv(path := layout.REPORTS / "benchmarks" / f"{name}.csv", BENCHMARKS[name]())
+        print(path.read_text("utf-8"), flush=True)
+
+
+if __name__ == "__main__":
+    with exit_on_error():
+        main()

@@ -1,0 +1,72 @@
+"""Time and memory at ten times the data. `ratio` is the time over that at the smaller size."""
+
+import sys
+import tempfile
+from pathlib import Path
+
+import numpy as np
+from PIL import Image
+
+from benchmarks.cdb import encode_cdb
+from benchmarks.pictures import encode
+from benchmarks.tools import DASTKHAT, Row, held_out, measure, production_model
+from dastkhat.core import layout
+from dastkhat.core.glyphs import pad
+from dastkhat.core.parallel import map_processes
+from dastkhat.core.tables import TRAINING, Table
+from dastkhat.production.distort import distort
+from dastkhat.project.create import create_project
+
+_STAGES = (
+    "ingest digits",
+    "preprocess digits-paper",
+    "preprocess digits-moments",
+    "features digits-pca",
+    "features digits-gradient",
+    "sieve digits 4",
+    "train_production digits gradient-svm 1",
+)
+# Copies of these variants keep the glyph's own resolution, and so the size of Hoda's.
+_SAME_PEN = 0
+
+
+def stages() -> list[Row]:
+    """On the training digits distorted once, and ten times."""
+    table = Table.read(layout.glyphs("digits"), TRAINING)
+    records = list(zip(table.codes().tolist(), table.glyphs(), strict=True))
+    files = list(map_processes(_distorted_file, [(records, seed) for seed in range(10)], "copies"))
+    predict = [*DASTKHAT, "predict", "--model", production_model("digits").absolute()]
+    rows: list[Row] = []
+    for copies in (1, 10):
+        with tempfile.TemporaryDirectory() as folder:
+            create_project(root := Path(folder))
+            for index, data in enumerate(files[:copies]):
+                (root / layout.RAW / "digits" / f"{index}.cdb").write_bytes(data)
+            commands = {s: [sys.executable, "-m", *f"stages.{s}".split()] for s in _STAGES}
+            for step, command in {**commands, "predict": [*predict, layout.RAW / "digits"]}.items():
+                usage = measure(command, root)._asdict()
+                rows.append({"step": step, "images": copies * len(records), **usage})
+    return _with_ratios(rows)
+
+
+def _distorted_file(job: tuple[list[tuple[int, np.ndarray]], int]) -> bytes:
+    records, random = job[0], np.random.default_rng(job[1])
+    return encode_cdb([(label, distort(glyph, random, _SAME_PEN)) for label, glyph in records])
+
+
+def stream() -> list[Row]:
+    """`dastkhat predict` on one folder of PNG files."""
+    glyphs, rows = held_out("digits", 10_000).glyphs(), []
+    pictures = [encode(Image.fromarray(255 - pad(glyph, 4))) for glyph in glyphs]
+    for count in (10_000, 100_000):
+        with tempfile.TemporaryDirectory() as folder:
+            for index in range(count):
+                Path(folder, f"{index}.png").write_bytes(pictures[index % len(pictures)])
+            usage = measure([*DASTKHAT, "predict", "--model", production_model("digits"), folder])
+        rows.append({"step": "predict", "images": count, **usage._asdict()})
+    return _with_ratios(rows)
+
+
+def _with_ratios(rows: list[Row]) -> list[Row]:
+    first = {row["step"]: row["seconds"] for row in reversed(rows)}
+    return [{**row, "ratio": row["seconds"] / first[row["step"]]} for row in rows]

@@ -1,0 +1,88 @@
+"""Our speed beside peers on the same cores. `ratio` is the runner's time over ours."""
+
+import subprocess
+import sys
+import tempfile
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+
+from benchmarks.pictures import KINDS
+from benchmarks.tools import DASTKHAT, Row, against_ours, held_out, production_model, race
+from dastkhat.core import layout
+from dastkhat.core.glyphs import fit_square
+from dastkhat.core.model import Model
+from dastkhat.core.parallel import map_chunks
+from dastkhat.core.tables import TRAINING, Table
+from dastkhat.numerics.neighbours import nearest
+
+
+def search() -> list[Row]:
+    """Exact 1-NN, building the index included, on Hoda and on noise, where nothing is pruned."""
+    table, random = Table.read(layout.features("digits-pca")), np.random.default_rng(0)
+    hoda = [np.ascontiguousarray(table.part(*p).array("features")) for p in (TRAINING, ["test"])]
+    noise = [random.standard_normal(part.shape, np.float32) for part in hoda]
+    return [*_search("Hoda", *hoda), *_search("noise", *noise)]
+
+
+def _search(name: str, samples: np.ndarray, queries: np.ndarray) -> list[Row]:
+    import faiss
+    from sklearn.neighbors import NearestNeighbors
+
+    def with_faiss() -> np.ndarray:
+        index = faiss.IndexFlatL2(samples.shape[1])
+        index.add(samples)
+        return index.search(queries, 1)[0]
+
+    runners = {
+        "dastkhat": lambda: nearest(samples, queries, 1)[0] ** 2,
+        "faiss": with_faiss,
+        "scikit-learn": lambda: (
+            NearestNeighbors(n_neighbors=1, algorithm="brute").fit(samples).kneighbors(queries)[0]
+            ** 2
+        ),
+    }
+    squares = {runner: run() for runner, run in runners.items()}
+    rows = against_ours(f"{name}, {len(queries)} × {len(samples)}", race(runners, 3))
+    for row in rows:
+        difference = np.abs(squares[row["runner"]] - squares["dastkhat"]).max()
+        row["largest_squared_distance_difference"] = float(difference)
+    return rows
+
+
+def throughput() -> list[Row]:
+    """From glyphs to labels, beside HOG with an SVC fitted on the same images."""
+    from skimage.feature import hog
+    from sklearn.svm import SVC
+
+    def describe(glyphs: list[np.ndarray]) -> np.ndarray:
+        return np.array([hog(fit_square(glyph, 32), cells_per_block=(2, 2)) for glyph in glyphs])
+
+    train, test = Table.read(layout.glyphs("digits"), ["train"]), held_out("digits", 5000)
+    peer = SVC(C=10, cache_size=1000).fit(describe(train.glyphs()), train.codes())
+    model, glyphs = Model.load(production_model("digits")), test.glyphs()
+    runners = {
+        "dastkhat": lambda: map_chunks(
+            lambda g: model.classify(model.extract(g)).codes, glyphs, 256
+        ),
+        "HOG and SVC": lambda: peer.predict(describe(glyphs)),
+    }
+    accuracy = {name: float(np.mean(run() == test.codes())) for name, run in runners.items()}
+    rows = against_ours(f"{len(glyphs)} digits", race(runners, 3))
+    return [{**row, "accuracy": accuracy[row["runner"]]} for row in rows]
+
+
+def startup() -> list[Row]:
+    """`dastkhat predict` on one picture, beside importing what it cannot do without."""
+    subprocess.run([*DASTKHAT, "promote", "digits"], check=True, stdout=sys.stderr)
+    with tempfile.TemporaryDirectory() as folder:
+        picture, glyph = Path(folder, "digit.png"), held_out("digits", 1).glyphs()[0]
+        picture.write_bytes(KINDS["black ink"](glyph, np.random.default_rng(0)))
+        commands = {
+            "dastkhat": [*DASTKHAT, "predict", picture],
+            "import numpy, cv2": [sys.executable, "-c", "import numpy, cv2"],
+        }
+        run = partial(subprocess.run, check=True, capture_output=True)
+        seconds = race({name: partial(run, command) for name, command in commands.items()}, 15)
+    return against_ours("one picture, by the champion", seconds)

@@ -1,0 +1,232 @@
+"""Small projects, driven by the real commands."""
+
+import csv
+import json
+import os
+import re
+import shutil
+import signal
+import socket
+import subprocess
+import sys
+import time
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass, field
+from pathlib import Path
+from urllib.request import urlopen
+
+import numpy as np
+from ruamel.yaml import YAML
+
+from benchmarks.cdb import encode_cdb
+from benchmarks.pictures import KINDS
+from dastkhat.datasets.demo import draw
+from dastkhat.registry.lookup import file_hash
+
+ROOT = Path(__file__).resolve().parents[1]
+SOURCES = ["src", "stages", "flows", "studies", "reports", "dvc.yaml", "params.yaml", "prefect.yaml", "pyproject.toml", "README.md", "Makefile", "requirements.txt", ".dvc/config", ".dvc/.gitignore", ".dvcignore", ".gitignore", ".gitattributes"]
+# The developer's own servers, and settings that importing the library leaves behind.
+_FOREIGN = ("MLFLOW_", "PREFECT_", "DVC_", "GIT_", "PYTHONDONTWRITEBYTECODE", "VIRTUAL_ENV")
+
+
+def copy_sources(target):
+    for name in SOURCES:
+        (target / name).parent.mkdir(parents=True, exist_ok=True)
+        if (ROOT / name).is_dir():
+            shutil.copytree(ROOT / name, target / name)
+        else:
+            shutil.copyfile(ROOT / name, target / name)
+    for dataset in ("digits", "letters"):
+        (target / "data/raw" / dataset).mkdir(parents=True)
+        (target / "data/raw" / dataset / ".gitkeep").touch()
+
+
+@dataclass
+class Project:
+    root: Path
+    variables: dict = field(default_factory=dict)
+    bin: Path = Path(sys.executable).parent
+
+    @classmethod
+    def create(cls, root, **variables):
+        copy_sources(root)
+        shutil.rmtree(root / "reports")
+        (root / "reports").mkdir()
+        (root / "reports/claims.csv").touch()
+        project = cls(root, variables)
+        project.run("git", "init", "-b", "main")
+        return project
+
+    def copy(self, target):
+        shutil.copytree(self.root, target, symlinks=True)
+        return Project(target, dict(self.variables), self.bin)
+
+    @property
+    def environment(self):
+        inherited = {k: v for k, v in os.environ.items() if not k.startswith(_FOREIGN)}
+        quiet = {
+            "MLFLOW_DISABLE_TELEMETRY": "true",
+            "DO_NOT_TRACK": "true",
+            "DVC_NO_ANALYTICS": "1",
+        }
+        path = f"{self.bin}{os.pathsep}{os.environ['PATH']}"
+        return {**inherited, **quiet, "PATH": path, **self.variables}
+
+    def run(self, *command, code=0):
+        """What the command printed, on both streams."""
+        done = subprocess.run(
+            list(map(str, command)),
+            cwd=self.root,
+            env=self.environment,
+            capture_output=True,
+            text=True,
+            timeout=800,
+        )
+        output = done.stdout + done.stderr
+        assert done.returncode == code, output
+        assert "Traceback" not in output, output
+        return output
+
+    def dastkhat(self, *arguments, code=0):
+        return self.run("dastkhat", *arguments, code=code)
+
+    @contextmanager
+    def start(self, *command):
+        """In the background, writing to background.log beside the project."""
+        with (self.root.parent / "background.log").open("a") as log:
+            process = subprocess.Popen(
+                list(map(str, command)),
+                cwd=self.root,
+                env=self.environment,
+                stdout=log,
+                stderr=log,
+                start_new_session=True,
+            )
+        try:
+            yield process
+        finally:
+            process.terminate()
+            with suppress(subprocess.TimeoutExpired):
+                process.wait(40)
+            with suppress(ProcessLookupError):
+                os.killpg(process.pid, signal.SIGKILL)
+
+    def repro(self, *arguments):
+        """The commands that DVC ran, such as `train digits pca-knn 2`."""
+        output = self.run("dvc", "repro", *arguments)
+        return set(re.findall(r"^> python -m stages\.(.*)$", output, re.M))
+
+    def commit(self):
+        self.run("git", "add", "-A")
+        self.run("git", "-c", "user.name=t", "-c", "user.email=t@localhost", "commit", "-m", "Save")
+
+    @contextmanager
+    def params(self, name="params.yaml"):
+        yaml = YAML(typ="safe")
+        values = yaml.load(self.root / name)
+        yield values
+        yaml.dump(values, self.root / name)
+
+    def shrink(self, letters=True):
+        """1-NN and a tree on the digits, 1-NN on the letters, and the digits' production model."""
+        with self.params() as p:
+            kept = ["digits-paper", "digits-moments", "digits-pca", "digits-gradient"]
+            kept += ["letters-paper", "letters-pca"] * letters
+            for section in ("preprocess", "features"):
+                p[section] = {name: entry for name, entry in p[section].items() if name in kept}
+            p["datasets"] = {"digits": {"alphabet": "digits", "demo_per_class": 30}}
+            p["grid"] = [grid_row("digits", "pca-knn", "knn")]
+            if letters:
+                p["datasets"]["letters"] = {"alphabet": "letters", "demo_per_class": 10}
+                p["grid"] += [
+                    grid_row("digits", "structural-tree", "c45"),
+                    grid_row("letters", "pca-knn", "knn"),
+                ]
+            p["rates"] = [2]
+            p["production"]["datasets"] = {"digits": {"copies": 1, "target_error": 0.01}}
+            p["promotion"]["min_accuracy"] = 0.3
+        return self
+
+    def outputs(self):
+        paths = [*self.root.glob("models/*"), *self.root.glob("data/*/*.parquet")]
+        paths += [*self.root.glob("data/features/*.model"), *self.root.glob("reports/metrics/*")]
+        return {str(path.relative_to(self.root)): file_hash(path) for path in paths}
+
+    def table(self, name="reports/results.csv"):
+        with (self.root / name).open(encoding="utf-8") as file:
+            return list(csv.DictReader(file))
+
+    def predict(self, *arguments):
+        output = self.dastkhat("predict", "--format", "jsonl", *arguments)
+        return [json.loads(line) for line in output.splitlines() if line.startswith("{")]
+
+    def mlflow(self):
+        import dastkhat.registry  # noqa: F401, I001  (turns telemetry off)
+        from mlflow import MlflowClient
+
+        uri = self.variables.get("MLFLOW_TRACKING_URI", f"sqlite:///{self.root}/mlflow.db")
+        return MlflowClient(uri, uri)
+
+    def runs(self):
+        client = self.mlflow()
+        return client.search_runs([client.get_experiment_by_name("dastkhat").experiment_id])
+
+    def versions(self, name="dastkhat-digits"):
+        return {int(v.version): v for v in self.mlflow().search_model_versions(f"name = '{name}'")}
+
+    def champion(self, name="dastkhat-digits"):
+        return int(self.mlflow().get_model_version_by_alias(name, "champion").version)
+
+
+def grid_row(dataset, recipe, classifier):
+    features = f"{dataset}-pca"
+    return {"dataset": dataset, "recipe": recipe, "features": features, "classifier": classifier}
+
+
+def drawn(alphabet, per_class, seed=0):
+    random, classes = np.random.default_rng(seed), 10 if alphabet == "digits" else 36
+    return [(c, draw(alphabet, c, random)) for c in range(classes) for _ in range(per_class)]
+
+
+def write_cdb(path, alphabet="digits", per_class=20, seed=0):
+    path.parent.mkdir(parents=True, exist_ok=True)
+    path.write_bytes(encode_cdb(drawn(alphabet, per_class, seed), alphabet == "letters"))
+    return path
+
+
+def picture(label, seed=0, alphabet="digits", kind="black ink"):
+    random = np.random.default_rng([seed, label])
+    return KINDS[kind](draw(alphabet, label, random), random)
+
+
+def write_files(root, files):
+    for name, data in files.items():
+        (root / name).parent.mkdir(parents=True, exist_ok=True)
+        (root / name).write_bytes(data)
+    return root
+
+
+def write_folders(root, per_class=3, seed=100):
+    files = {f"{c}/{n}.png": picture(c, seed + n) for c in range(10) for n in range(per_class)}
+    return write_files(root, files)
+
+
+def free_port():
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        return probe.getsockname()[1]
+
+
+def answers(url):
+    try:
+        urlopen(url, timeout=5).close()
+    except OSError:
+        return False
+    return True
+
+
+def wait_until(condition, seconds=240, pause=0.2):
+    deadline = time.monotonic() + seconds
+    while not condition():
+        assert time.monotonic() < deadline, "waited in vain; see background.log"
+        time.sleep(pause)

@@ -1,0 +1,98 @@
+"""The flows, on a real Prefect server."""
+
+import json
+import sqlite3
+from contextlib import ExitStack, closing
+from urllib.request import Request, urlopen
+
+import pytest
+
+from tests.projects import Project, answers, free_port, wait_until, write_cdb, write_folders
+
+
+@pytest.fixture(scope="module")
+def built(tmp_path_factory, prefect_url):
+    root = tmp_path_factory.mktemp("flows") / "project"
+    project = Project.create(root, PREFECT_API_URL=prefect_url).shrink(letters=False)
+    write_cdb(root / "data/raw/digits/first.cdb", per_class=40)
+    assert "15 ran, 0 restored, 0 skipped" in project.dastkhat("run")
+    return project
+
+
+@pytest.fixture
+def project(built, tmp_path):
+    return built.copy(tmp_path / "project")
+
+
+def latest(url, kind, sort):
+    body = json.dumps({"sort": sort, "limit": 1}).encode()
+    with urlopen(Request(f"{url}/{kind}/filter", body, {"Content-Type": "application/json"})) as r:
+        return json.load(r)[0]
+
+
+def test_the_flow_and_dvc_agree(project, built, prefect_url):
+    assert project.repro() == set()
+    assert len(project.repro("--force")) == 15
+    assert project.outputs() == built.outputs()
+    output = project.dastkhat("run")
+    assert "0 ran, 0 restored, 15 skipped" in output and "Published 0 new runs" in output
+    assert "skipped: 15" in latest(prefect_url, "artifacts", "CREATED_DESC")["data"]
+
+
+def test_a_dry_run_says_why_and_restored_stages_are_tracked(project):
+    with project.params() as p:
+        p["recipes"]["pca-knn"]["k"] = 3
+    plan = project.dastkhat("run", "--dry-run")
+    assert "recipes.pca-knn modified" in plan and "5 of 15 stages" in plan
+    project.repro("evaluate")
+    with project.params() as p:
+        p["recipes"]["pca-knn"]["k"] = 1
+    project.repro("evaluate")
+    with project.params() as p:
+        p["recipes"]["pca-knn"]["k"] = 3
+    output = project.dastkhat("run", "digits-pca-knn-1")
+    assert "0 ran, 2 restored" in output and "Published 1 new runs" in output
+    assert [run.data.params.get("recipes.pca-knn.k") for run in project.runs()].count("3") == 1
+
+
+def test_a_failed_stage_blocks_only_its_descendants(project, prefect_url):
+    (project.root / "stages/sieve.py").write_text("raise SystemExit(3)\n")
+    with project.params() as p:
+        p["recipes"]["pca-knn"]["k"] = 3
+    output = project.dastkhat("run", code=1)
+    assert "2 ran, 0 restored, 7 skipped, 1 failed, 5 blocked" in output
+    assert latest(prefect_url, "flow_runs", "START_TIME_DESC")["state_type"] == "FAILED"
+
+
+def test_a_sweep_on_dask_gives_the_local_scores(project, tmp_path):
+    sweep = ["sweep", "gradient-svm", "-p", "C=0.01,10", "-p", "features.components=3,40"]
+    local = project.dastkhat(*sweep)
+    (tmp_path / "elsewhere").mkdir()
+    cluster, port = Project(tmp_path / "elsewhere"), free_port()
+    address, quiet = f"tcp://127.0.0.1:{port}", ["--no-dashboard", "--host", "127.0.0.1"]
+    quiet += ["--dashboard-address", "127.0.0.1:0"]
+    with ExitStack() as stack:
+        stack.enter_context(cluster.start("dask", "scheduler", "--port", port, *quiet))
+        for _ in range(2):
+            stack.enter_context(cluster.start("dask", "worker", address, "--no-nanny", *quiet))
+        remote = project.dastkhat(*sweep, "--dask", address)
+    scores = [[line for line in out.splitlines() if "C=" in line] for out in (local, remote)]
+    assert scores[0] == scores[1] and len({line.split()[0] for line in scores[0]}) > 2
+    assert sum("mlflow.parentRunId" in run.data.tags for run in project.runs()) == 8
+
+
+def test_a_schedule_fires_and_registers_new_images(project, tmp_path):
+    del project.variables["PREFECT_API_URL"]
+    port = free_port()
+
+    def versions():
+        with closing(sqlite3.connect(project.root / "mlflow.db", timeout=60)) as db:
+            query = "SELECT count(*) FROM model_version_tags WHERE key = 'decision' AND version = 2"
+            return db.execute(query).fetchone()[0]
+
+    with project.start("dastkhat", "schedule", "--cron", "* * * * *", "--port", port):
+        write_folders(tmp_path / "scans").rename(project.root / "data/raw/digits/scans")
+        wait_until(versions, pause=1)
+    assert not answers(f"http://127.0.0.1:{port}/api/health")
+    first, second = (project.versions()[number].tags["data_hash"] for number in (1, 2))
+    assert first != second

@@ -1,0 +1,136 @@
+"""What the real DVC reruns, and that reruns agree."""
+
+import os
+import re
+import signal
+
+import pytest
+
+from tests.projects import Project, grid_row, picture, wait_until, write_cdb, write_files
+
+
+def models(dataset, recipe, rates=(1, 2)):
+    train = "train_production" if recipe == "gradient-svm" else "train"
+    return {f"{verb} {dataset} {recipe} {rate}" for verb in (train, "evaluate") for rate in rates}
+
+
+def all_at(rate):
+    rows = ["digits pca-knn", "digits structural-tree", "digits gradient-svm", "letters pca-knn"]
+    return set().union(*(models(*row.split(), [rate]) for row in rows))
+
+
+@pytest.fixture(scope="module")
+def built(tmp_path_factory):
+    project = Project.create(tmp_path_factory.mktemp("built") / "project").shrink()
+    project.repro()
+    project.commit()
+    return project
+
+
+@pytest.fixture
+def project(built, tmp_path):
+    return built.copy(tmp_path / "project")
+
+
+def test_a_second_run_does_nothing(built):
+    assert built.repro() == set()
+    assert {row["demo"] for row in built.table()} == {"true"}
+    assert "digits-pca-knn-2.json" in built.run("dvc", "metrics", "show")
+    assert "index.html" in built.run("dvc", "plots", "show")
+
+
+def test_k_reruns_its_recipe_and_reverting_it_restores(project, built):
+    with project.params() as p:
+        p["recipes"]["pca-knn"]["k"] = 3
+    assert project.repro() == models("digits", "pca-knn") | models("letters", "pca-knn") | {
+        "report"
+    }
+    with project.params() as p:
+        p["recipes"]["pca-knn"]["k"] = 1
+    assert project.repro() == {"report"}
+    assert project.outputs() == built.outputs()
+
+
+def test_components_rerun_no_ingest_preprocess_or_sieve(project):
+    with project.params() as p:
+        p["features"]["letters-pca"]["components"] = 20
+    assert project.repro() == {"features letters-pca", "report"} | models("letters", "pca-knn")
+
+
+def test_sieve_settings_rerun_no_features_and_no_full_model(project):
+    sieves = {"sieve digits 2", "sieve letters 2"}
+    with project.params() as p:
+        p["sieve"]["w"] = 3
+    # Eq. 6 rises with agreement for any w, so the same images are kept.
+    assert project.repro() == sieves
+    with project.params() as p:
+        p["sieve"]["templates"] = 2
+    assert project.repro() == sieves | all_at(2) | {"report"}
+
+
+def test_an_added_rate_runs_only_its_stages(project):
+    with project.params() as p:
+        p["rates"].insert(0, 3)
+    assert project.repro() == {"sieve digits 3", "sieve letters 3", "report"} | all_at(3)
+
+
+def test_new_letter_files_run_no_digit_stage(project, tmp_path):
+    project.dastkhat("data", "add", "letters", write_cdb(tmp_path / "my.cdb", "letters", 8, 1))
+    early = {"ingest letters", "preprocess letters-paper", "features letters-pca"}
+    assert project.repro() == early | {"sieve letters 2", "report"} | models("letters", "pca-knn")
+    marks = {(row["dataset"], row["demo"]) for row in project.table()}
+    assert marks == {("digits", "true"), ("letters", "false")}
+
+
+def test_editing_a_classifier_reruns_its_users(project):
+    with (project.root / "src/dastkhat/classifiers/c45.py").open("a") as module:
+        module.write("# edited\n")
+    assert project.repro() == models("digits", "structural-tree") | {"report"}
+
+
+def test_a_forced_rerun_killed_halfway_ends_byte_identical(project, built):
+    project.variables["DASTKHAT_THREADS"] = "1"
+    model = project.root / "models/digits-gradient-svm-1.model"
+    with project.start("dvc", "repro", "--force") as process:
+        wait_until(lambda: not model.exists(), pause=0.02)
+        os.killpg(process.pid, signal.SIGKILL)
+    project.repro("--force", "--downstream", "train-production@digits", "train-sieved", "train")
+    project.repro()
+    assert project.outputs() == built.outputs()
+
+
+def test_an_ifhcdb_tree_is_a_third_data_set(project, tmp_path):
+    files = {"Train/Class 1/Thumbs.db": b"\0"}
+    for split, start in (("Train", 0), ("Test", 100)):
+        for label, count in enumerate((24, 8, 16), 1):
+            for n in range(start, start + (4 if start else count)):
+                files[f"{split}/Class {label}/{n}.bmp"] = picture(label, n, "letters", "grey BMP")
+    write_files(project.root / "data/raw/ifhcdb/tree", files)
+    with project.params() as p:
+        p["datasets"]["ifhcdb"] = {"alphabet": "any"}
+        p["preprocess"]["ifhcdb-paper"] = {**p["preprocess"]["letters-paper"], "dataset": "ifhcdb"}
+        p["features"]["ifhcdb-pca"] = {"preprocess": "ifhcdb-paper", "method": "pca"}
+        p["grid"].append(grid_row("ifhcdb", "pca-knn", "knn"))
+    assert all("ifhcdb" in command for command in project.repro() - {"report"})
+    rows = [row for row in project.table() if row["dataset"] == "ifhcdb"]
+    assert [(row["train_size"], row["test_size"]) for row in rows] == [("48", "12"), ("24", "12")]
+
+
+def test_experiments_run_in_place_and_in_a_copy(project):
+    for options, k in ((["--temp"], 3), ([], 5)):
+        change = f"recipes.pca-knn.k={k}"
+        output = project.run("dvc", "exp", "run", *options, "-S", change, "evaluate@row0")
+        ran = set(re.findall(r"> python -m stages\.(.*)", output))
+        assert ran == models("digits", "pca-knn", [1])
+    assert len(project.run("dvc", "exp", "list", "--name-only").split()) == 2
+
+
+def test_a_pull_leaves_nothing_to_recompute(project, tmp_path):
+    project.run("dvc", "remote", "add", "-d", "shelf", tmp_path / "shelf")
+    project.commit()
+    project.run("dvc", "push")
+    project.run("git", "clone", ".", tmp_path / "second")
+    second = Project(tmp_path / "second")
+    second.run("dvc", "pull")
+    assert second.repro() == set()
+    assert second.outputs() == project.outputs()
