@@ -35,15 +35,16 @@ def stages() -> list[Row]:
     table = Table.read(layout.glyphs("digits"), TRAINING)
     records = list(zip(table.codes().tolist(), table.glyphs(), strict=True))
     files = list(map_processes(_distorted_file, [(records, seed) for seed in range(10)], "copies"))
-    predict = [*DASTKHAT, "predict", "--model", production_model("digits").absolute()]
+    commands = {stage: [sys.executable, "-m", *f"stages.{stage}".split()] for stage in _STAGES}
+    model = str(production_model("digits").absolute())
+    commands["predict"] = [*DASTKHAT, "predict", "--model", model, str(layout.RAW / "digits")]
     rows: list[Row] = []
     for copies in (1, 10):
         with tempfile.TemporaryDirectory() as folder:
             create_project(root := Path(folder))
             for index, data in enumerate(files[:copies]):
                 (root / layout.RAW / "digits" / f"{index}.cdb").write_bytes(data)
-            commands = {s: [sys.executable, "-m", *f"stages.{s}".split()] for s in _STAGES}
-            for step, command in {**commands, "predict": [*predict, layout.RAW / "digits"]}.items():
+            for step, command in commands.items():
                 usage = measure(command, root)._asdict()
                 rows.append({"step": step, "images": copies * len(records), **usage})
     return _with_ratios(rows)

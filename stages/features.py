@@ -1,7 +1,10 @@
 """Fit a feature extractor on the training images, and apply it to all."""
 
+import numpy as np
+
 from dastkhat.core import layout, script
 from dastkhat.core.model import Model, Part
+from dastkhat.core.parallel import progress
 from dastkhat.core.params import Params
 from dastkhat.core.tables import TRAINING, Table
 
@@ -14,7 +17,8 @@ def main(step: str) -> None:
     training = images.part(*(["train"] if holdout else TRAINING))
     extractor.fit(training.array("image"), training.codes())
     del training
-    features = extractor.transform(images.array("image"))
+    pieces = progress(images.pieces(), "features")
+    features = np.concatenate([extractor.transform(piece.array("image")) for piece in pieces])
     images.derive("features", features, holdout=holdout).write(layout.features(step))
     about = images.about
     parts = {

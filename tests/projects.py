@@ -24,7 +24,11 @@ from dastkhat.datasets.demo import draw
 from dastkhat.registry.lookup import file_hash
 
 ROOT = Path(__file__).resolve().parents[1]
-SOURCES = ["src", "stages", "flows", "studies", "reports", "dvc.yaml", "params.yaml", "prefect.yaml", "pyproject.toml", "README.md", "Makefile", "requirements.txt", ".dvc/config", ".dvc/.gitignore", ".dvcignore", ".gitignore", ".gitattributes"]
+SOURCES = (
+    "src", "stages", "flows", "studies", "reports", "dvc.yaml", "params.yaml", "prefect.yaml",
+    "pyproject.toml", "README.md", "Makefile", "requirements.txt",
+    ".dvc/config", ".dvc/.gitignore", ".dvcignore", ".gitignore", ".gitattributes",
+)  # fmt: skip
 # The developer's own servers, and settings that importing the library leaves behind.
 _FOREIGN = ("MLFLOW_", "PREFECT_", "DVC_", "GIT_", "PYTHONDONTWRITEBYTECODE", "VIRTUAL_ENV")
 
@@ -53,7 +57,7 @@ class Project:
         shutil.rmtree(root / "reports")
         (root / "reports").mkdir()
         (root / "reports/claims.csv").touch()
-        project = cls(root, variables)
+        project = cls(root, {"PREFECT_HOME": str(root.parent / "prefect"), **variables})
         project.run("git", "init", "-b", "main")
         return project
 

@@ -68,7 +68,7 @@ def test_a_sweep_on_dask_gives_the_local_scores(project, tmp_path):
     sweep = ["sweep", "gradient-svm", "-p", "C=0.01,10", "-p", "features.components=3,40"]
     local = project.dastkhat(*sweep)
     (tmp_path / "elsewhere").mkdir()
-    cluster, port = Project(tmp_path / "elsewhere"), free_port()
+    cluster, port = Project(tmp_path / "elsewhere", {"PREFECT_HOME": str(tmp_path)}), free_port()
     address, quiet = f"tcp://127.0.0.1:{port}", ["--no-dashboard", "--host", "127.0.0.1"]
     quiet += ["--dashboard-address", "127.0.0.1:0"]
     with ExitStack() as stack:

@@ -64,7 +64,7 @@ class Table:
         """The same samples with one array for each, in place of what they held."""
         flat = values.reshape(len(values), -1)
         # Parquet stores each item of a list as 32 bits or more, so pixels go as bytes.
-        cells = [row.tobytes() for row in flat] if flat.dtype == np.uint8 else flat
+        cells = _as_bytes(flat) if flat.dtype == np.uint8 else flat
         rows = self.rows.select("id", "label", "split").with_columns(pl.Series(column, cells))
         return replace(self, rows=rows, about={**self.about, **about, "shape": values.shape[1:]})
 
@@ -72,10 +72,17 @@ class Table:
         cells, shape = self.rows[column], (len(self), *self.about["shape"])
         if cells.dtype != pl.Binary:
             return cells.to_numpy().reshape(shape)
-        pixels = bytearray()
+        pixels = np.empty(shape, np.uint8)
         for start in range(0, len(self), _ROW_GROUP):
-            pixels += b"".join(cells.slice(start, _ROW_GROUP).to_list())
-        return np.frombuffer(pixels, np.uint8).reshape(shape)
+            data = b"".join(cells.slice(start, _ROW_GROUP).to_list())
+            pixels[start : start + _ROW_GROUP] = np.frombuffer(data, np.uint8).reshape(
+                -1, *shape[1:]
+            )
+        return pixels
+
+    def pieces(self) -> list[Self]:
+        """The rows in runs whose arrays are small."""
+        return [replace(self, rows=rows) for rows in self.rows.iter_slices(_ROW_GROUP)]
 
     def codes(self, column: str = "label") -> np.ndarray:
         """Each row's index into `about["labels"]`."""
@@ -88,6 +95,15 @@ class Table:
             np.frombuffer(pixels, np.uint8).reshape(height, width)
             for height, width, pixels in rows.iter_rows()
         ]
+
+
+def _as_bytes(rows: np.ndarray) -> Any:
+    """Each row as one binary value, without a copy."""
+    import pyarrow as pa
+
+    offsets = np.arange(len(rows) + 1, dtype=np.int64) * rows.shape[1]
+    buffers = [None, pa.py_buffer(offsets), pa.py_buffer(np.ascontiguousarray(rows))]
+    return pa.Array.from_buffers(pa.large_binary(), len(rows), buffers)
 
 
 def normalise_all(table: Table, preprocessor: Preprocessor) -> np.ndarray:

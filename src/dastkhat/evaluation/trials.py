@@ -1,8 +1,8 @@
 """Scoring other settings of a recipe on the holdout."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from itertools import product
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 from threadpoolctl import threadpool_limits
@@ -15,7 +15,8 @@ from dastkhat.core.tables import TRAINING, Table
 _FEATURES = "features."
 
 
-class Trial(NamedTuple):
+@dataclass(frozen=True)
+class Trial:
     """All that a worker needs, so that it does not have to see the project."""
 
     settings: dict[str, Any]

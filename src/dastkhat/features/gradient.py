@@ -70,7 +70,7 @@ def direction_features(images: np.ndarray, grid: int) -> np.ndarray:
 def _pool(images: np.ndarray, grid: int) -> np.ndarray:
     count, height, width = images.shape
     # One tall picture, with blank rows between the glyphs, takes one call for them all.
-    sheet = np.zeros((count, height + 2, width + 2), np.float32)
+    sheet = np.zeros((count, height + 2, width + 2), np.result_type(images, np.float32))
     sheet[:, 1:-1, 1:-1] = images
     planes = direction_planes(sheet.reshape(-1, width + 2))
     across = planes.reshape(-1, width + 2) @ _gaussians(width, grid)
@@ -81,11 +81,11 @@ def _pool(images: np.ndarray, grid: int) -> np.ndarray:
 def direction_planes(image: np.ndarray) -> np.ndarray:
     """Each gradient as the sum of its two nearest compass directions: (8, h, w), in the order
     +x, −x, +y, −y, (+x +y), (−x −y), (+x −y), (−x +y)."""
-    x = cv2.Sobel(image, cv2.CV_32F, 1, 0, borderType=cv2.BORDER_CONSTANT)
-    y = cv2.Sobel(image, cv2.CV_32F, 0, 1, borderType=cv2.BORDER_CONSTANT)
+    x = cv2.Sobel(image, -1, 1, 0, borderType=cv2.BORDER_CONSTANT)
+    y = cv2.Sobel(image, -1, 0, 1, borderType=cv2.BORDER_CONSTANT)
     minus_x, minus_y = -x, -y
     size_x, size_y = np.abs(x), np.abs(y)
-    planes = np.empty((8, *image.shape), np.float32)
+    planes = np.empty((8, *image.shape), image.dtype)
     for plane, along, other in zip(
         planes, (x, minus_x, y, minus_y), (size_y, size_y, size_x, size_x), strict=False
     ):

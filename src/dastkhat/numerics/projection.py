@@ -27,7 +27,7 @@ def unit_rows(images: np.ndarray) -> np.ndarray:
 
 def within_class_covariance(rows: np.ndarray, y: np.ndarray) -> np.ndarray:
     centred = [group - group.mean(axis=0) for group in (rows[own] for own in class_members(y))]
-    return np.sum([group.T @ group for group in centred], axis=0, dtype=np.float64) / len(rows)
+    return np.array([group.T @ group for group in centred], np.float64).sum(axis=0) / len(rows)
 
 
 def principal_axes(

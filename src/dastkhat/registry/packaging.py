@@ -27,7 +27,7 @@ _NEEDED = (
 
 
 def log_pyfunc(model: Path, run_id: str) -> str:
-    """Returns the logged model's URI. The library goes with it, as no index serves it."""
+    """Returns the logged model's id. The library goes with it, as no index serves it."""
     import mlflow
     import pandas as pd
     from mlflow.models import ModelSignature
@@ -55,7 +55,7 @@ def log_pyfunc(model: Path, run_id: str) -> str:
             input_example=pd.DataFrame({"image": [_example()]}),
             pip_requirements=[f"{name}=={version(name)}" for name in _NEEDED],
         )
-    return str(logged.model_uri)
+    return str(logged.model_id)
 
 
 def _example() -> bytes:

@@ -138,9 +138,9 @@ def _register(client: Any, store: Store, cell: Cell, run_id: str) -> list[str]:
             "data_hash": figures["data_hash"],
             **_RECORD_FORMAT,
         }
-        version = client.create_model_version(
-            name, log_pyfunc(cell.model, run_id), run_id, tags
-        ).version
+        model_id = log_pyfunc(cell.model, run_id)
+        source = f"models:/{model_id}"
+        version = client.create_model_version(name, source, run_id, tags, model_id=model_id).version
         keep_copy(store, cell.model)
     client.set_registered_model_alias(name, "challenger", version)
     return [] if known else [f"Registered version {version} of {name} as @challenger."]

@@ -1,0 +1,42 @@
+"""`dastkhat data …`"""
+
+import threading
+from functools import partial
+from http.server import HTTPServer, SimpleHTTPRequestHandler
+
+import pytest
+
+from dastkhat.core.errors import DataError
+from dastkhat.project.fetch import FILES, Remote, blob_id, download
+from tests.projects import Project, write_cdb, write_files
+
+
+@pytest.fixture
+def mirror(tmp_path):
+    served = write_files(tmp_path / "served", {"a b.cdb": b"hello\n", FILES[0].path: b"other"})
+    with HTTPServer(
+        ("127.0.0.1", 0), partial(SimpleHTTPRequestHandler, directory=served)
+    ) as server:
+        threading.Thread(target=server.serve_forever, daemon=True).start()
+        yield f"http://127.0.0.1:{server.server_port}"
+        server.shutdown()
+
+
+def test_a_download_is_checked_against_its_git_blob_id(tmp_path, mirror):
+    remote = Remote("digits", "a b.cdb", "ce013625030ba8dba906f756967f9e9ca394464a")
+    assert download(remote, target := tmp_path / "raw/a.cdb", mirror)
+    assert target.read_bytes() == b"hello\n" and not download(remote, target, mirror)
+    with pytest.raises(DataError, match="cannot be downloaded"):
+        download(Remote("digits", "absent", blob_id(b"")), tmp_path / "raw/b.cdb", mirror)
+    assert list(target.parent.iterdir()) == [target]
+
+
+def test_a_bad_download_or_source_leaves_the_data_set_empty(tmp_path, mirror):
+    project, good = Project.create(tmp_path / "project"), write_cdb(tmp_path / "good.cdb")
+    output = project.dastkhat("data", "fetch", "digits", "--mirror", mirror, code=1)
+    assert "non-commercial" in output and "wrong checksum" in output
+    (bad := tmp_path / "bad.cdb").write_bytes(good.read_bytes()[:-3])
+    assert "bad.cdb: record 200" in project.dastkhat("data", "add", "digits", good, bad, code=1)
+    assert [path.name for path in (project.root / "data/raw/digits").iterdir()] == [".gitkeep"]
+    assert "200 images" in project.dastkhat("data", "add", "digits", good)
+    assert "good.cdb" in project.dastkhat("data", "list")

@@ -1,0 +1,108 @@
+"""Preprocessing and features on shapes whose answers are known."""
+
+import cv2
+import numpy as np
+import pytest
+from sklearn.decomposition import PCA
+
+from dastkhat.core import methods
+from dastkhat.core.glyphs import crop
+from dastkhat.features.gradient import direction_planes
+from dastkhat.features.pca import PixelPCA
+from dastkhat.features.pca_lda import PcaLda
+from dastkhat.features.profile import ProfileFeatures
+from dastkhat.features.structural import StructuralFeatures
+from dastkhat.features.wavelet import WaveletFeatures, four_moments
+from dastkhat.numerics import contourlet
+from dastkhat.preprocess import paper
+from dastkhat.preprocess.moments import MomentPreprocessor
+from tests.projects import drawn
+
+
+def canvas(side=50):
+    return np.zeros((side, side), np.uint8)
+
+
+def parts(image):
+    return cv2.connectedComponents((image > 60).view(np.uint8))[0] - 1
+
+
+@pytest.mark.parametrize("name", methods.available("preprocess"))
+@pytest.mark.parametrize("shape", [(1, 1), (2, 40), (40, 1), (300, 200)])
+def test_no_glyph_comes_out_empty(name, shape):
+    preprocessor = methods.create("preprocess", name, {}, name)
+    assert preprocessor.transform([np.full(shape, 255, np.uint8)]).any()
+
+
+def test_digits_are_mended_and_letters_keep_their_dots():
+    broken = canvas()
+    broken[:20, 20:26] = broken[30:, 20:26] = 255
+    for mend, count in ((True, 1), (False, 2)):
+        (image,) = paper.PaperPreprocessor(drop_specks=mend, join_parts=mend).transform([broken])
+        assert parts(image) == count
+
+
+@pytest.mark.parametrize("how", ["shear", "rotate"])
+def test_slant_is_measured_and_removed(how):
+    leaning = cv2.line(canvas(), (10, 2), (32, 46), 255, 3)
+    assert paper.slant_of(leaning) == pytest.approx(0.5, abs=0.03)
+    assert paper.slant_of(crop(paper.straighten(leaning, how))) == pytest.approx(0, abs=0.04)
+
+
+def test_moment_normalisation_forgets_resolution():
+    glyph = drawn("digits", 1)[4][1]
+    small, large = MomentPreprocessor().transform([glyph, glyph.repeat(9, 0).repeat(9, 1)])
+    assert np.corrcoef(small.ravel(), large.ravel())[0, 1] > 0.97
+
+
+def test_a_gradient_is_split_by_the_parallelogram_rule():
+    y, x = np.indices((5, 5), np.float32)
+    # Sobel gives 8 (3, 1), which is 8 × 2 along x and 8 √2 along the diagonal.
+    assert np.allclose(direction_planes(3 * x + y)[:, 2, 2], [16, 0, 0, 0, 8 * 2**0.5, 0, 0, 0])
+
+
+def test_pca_agrees_with_scikit_learn():
+    X = np.random.default_rng(0).random((80, 6)) * np.arange(1, 7) * 40
+    ours, peer = PixelPCA(components=3).fit_transform(X), PCA(3).fit_transform(X / 255)
+    assert np.allclose(np.abs(ours), np.abs(peer))
+
+
+def test_lda_puts_the_discriminating_direction_first():
+    X, y = np.random.default_rng(0).normal(size=(400, 3)) * [50, 1, 20], np.arange(400) % 2
+    X[:, 1] += 8 * y
+    assert abs(np.corrcoef(PcaLda(components=3).fit_transform(X, y)[:, 0], y)[0, 1]) > 0.95
+
+
+def test_profiles_are_depths_from_four_sides():
+    image = np.array([[[0, 255, 0], [0, 0, 0]]], np.uint8)
+    assert ProfileFeatures().fit_transform(image).tolist() == [[1, 3, 1, 3, 2, 0, 2, 2, 1, 2]]
+
+
+def test_structure_counts_loops_ends_and_junctions():
+    ring, tee = cv2.circle(canvas(40), (20, 20), 12, 255, 3), canvas(40)
+    tee[5:8, 4:36] = tee[5:35, 14:17] = 255
+    found = StructuralFeatures().fit_transform(np.stack([ring, tee]))
+    assert [(f[0], f[1:5].sum(), f[5:9].sum()) for f in found] == [(1, 0, 0), (0, 3, 1)]
+
+
+def test_wavelet_moments():
+    assert np.allclose(four_moments(np.array([[0, 0, 0, 4.0]])), [[1, 3, 2 / 3**0.5, 7 / 3]])
+    full = np.full((1, 24, 24), 255, np.uint8)
+    features = WaveletFeatures().fit_transform(full)
+    assert features.shape == (1, 76) and features[0, 0] == pytest.approx(4)  # 2 for each level
+
+
+def test_the_contourlet_transform_reconstructs_perfectly():
+    images = np.random.default_rng(0).random((3, 24, 32))
+    assert np.allclose(contourlet.reconstruct(*contourlet.decompose(images, 2)), images, atol=1e-12)
+
+
+def test_each_direction_has_a_subband_of_its_own():
+    y, x = np.indices((64, 64))
+    winners = set()
+    for down, across in ((22, 10), (22, -10), (10, 22), (-10, 22)):
+        subbands = contourlet.decompose(np.cos(2 * np.pi * (down * y + across * x) / 64), 1)[1][0]
+        energy = np.square(subbands).sum(axis=(1, 2))
+        assert energy.max() > 0.85 * energy.sum()
+        winners.add(energy.argmax())
+    assert len(winners) == 4

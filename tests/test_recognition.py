@@ -1,0 +1,94 @@
+"""`Recognizer`, `predict` and `read`, with a model of format 1 that was trained on demo glyphs."""
+
+import csv
+import io
+import json
+import zipfile
+
+import numpy as np
+import pytest
+from PIL import Image
+
+from benchmarks.pictures import boxed_row, free_row, struck_out
+from dastkhat import DastkhatError, Recognizer
+from dastkhat.core.model import Model
+from dastkhat.core.tables import Table
+from tests.projects import Project, drawn, picture, write_cdb, write_files
+
+DIGITS = [glyph for _, glyph in drawn("digits", 1, seed=5)]
+
+
+@pytest.fixture
+def recognizer(demo_model):
+    return Recognizer.load(demo_model)
+
+
+def row(text, compose=free_row):
+    glyphs = [None if digit == " " else DIGITS[int(digit)] for digit in text]
+    return compose(glyphs, np.random.default_rng(0))
+
+
+def test_format_1_keeps_its_predictions(demo_model):
+    """These three files are never regenerated: they stand for what users have stored."""
+    model, table = Model.load(demo_model), Table.read(demo_model.with_suffix(".parquet"))
+    expected = json.loads(demo_model.with_suffix(".json").read_text())
+    answers = model.classify(model.extract(table.glyphs()))
+    assert answers.codes.tolist() == expected["codes"]
+    assert np.allclose(answers.confidence, expected["confidence"], atol=2e-3)
+
+
+def test_a_newer_or_damaged_model_gets_a_clear_message(demo_model, tmp_path):
+    with zipfile.ZipFile(path := tmp_path / "new.model", "w") as archive:
+        archive.writestr("model.json", '{"format": "dastkhat-model", "format_version": 99}')
+    with pytest.raises(DastkhatError, match=r"new.model: .*version 99.*Upgrade"):
+        Recognizer.load(path)
+    path.write_bytes(demo_model.read_bytes()[:500])
+    with pytest.raises(DastkhatError, match="damaged"):
+        Recognizer.load(path)
+
+
+def test_every_form_of_image_is_taken(recognizer, tmp_path):
+    data = picture(7)
+    (path := tmp_path / "هفت.JPG").write_bytes(data)
+    image = Image.open(io.BytesIO(data))
+    forms = [path, str(path), data, image, np.asarray(image), np.asarray(image.convert("L")) / 255]
+    assert {(r.label, r.text, r.status) for r in recognizer.predict(forms)} == {("7", "۷", "ok")}
+
+
+def test_pages_and_records_come_in_order(recognizer, tmp_path):
+    first, *rest = (Image.open(io.BytesIO(picture(label))) for label in (7, 8, 1))
+    first.save(tmp_path / "a.tif", save_all=True, append_images=rest)
+    write_cdb(tmp_path / "b.cdb", per_class=1)
+    assert "".join(r.label for r in recognizer.predict(tmp_path)) == "781" + "0123456789"
+
+
+def test_blank_broken_and_struck_out_are_told_apart(recognizer):
+    spoiled = struck_out(DIGITS[2], np.random.default_rng(0))
+    records = recognizer.predict([np.full((40, 40), 230), b"junk", spoiled, picture(8)])
+    assert [record.status for record in records] == ["blank", "error", "unsure", "ok"]
+
+
+@pytest.mark.parametrize("compose", [free_row, boxed_row])
+def test_a_row_keeps_its_zeros_and_its_order(recognizer, compose):
+    (reading,) = recognizer.read(row("0078000190", compose))
+    lefts = [digit.box[0] for digit in reading.digits]
+    assert reading.text == "۰۰۷۸۰۰۰۱۹۰" and lefts == sorted(lefts)
+
+
+def test_a_length_that_cannot_be_met_is_unsure(recognizer):
+    assert [recognizer.read(row("7887"), n)[0].status for n in (4, 9)] == ["ok", "unsure"]
+    assert recognizer.read(row("78 7", boxed_row))[0].status == "unsure"
+
+
+def test_the_command_writes_csv_for_excel_and_goes_on_after_an_error(demo_model, tmp_path):
+    project = Project(write_files(tmp_path, {"=1+1.png": picture(7), "row.png": row("007")}))
+    options = ["--model", demo_model, "--format", "csv", "--digits", "ascii"]
+    output = project.dastkhat(
+        "predict", *options, "--explain", "seen", "no.png", "=1+1.png", code=1
+    )
+    assert output.startswith("\ufeffsource,") and "DEMO" in output
+    missing, found = csv.DictReader(output[1:].splitlines()[:3])
+    assert (missing["status"], found["source"], found["text"]) == ("error", "'=1+1.png", "7")
+    assert len(list(tmp_path.glob("seen/*.png"))) == 1
+    assert '"=""007"""' in project.dastkhat("read", *options, "--keep-zeros", "row.png")
+    project.dastkhat("predict", "--format", "xml", "row.png", code=2)

@@ -1,0 +1,122 @@
+"""What each stage declares, and which way imports point."""
+
+import ast
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+from dvc.repo import Repo
+
+from dastkhat.core import methods
+from dastkhat.core.params import Params, read_yaml
+from tests.projects import ROOT, Project
+
+PARAMS = Params.load(ROOT / "params.yaml")
+
+
+def imports(path):
+    names = set()
+    for node in ast.walk(ast.parse(path.read_bytes())):
+        if isinstance(node, ast.Import):
+            names |= {alias.name for alias in node.names}
+        elif isinstance(node, ast.ImportFrom):
+            names |= {node.module, *(f"{node.module}.{alias.name}" for alias in node.names)}
+    return names
+
+
+def module_file(name):
+    return Path("src" if name.startswith("dastkhat") else "", *name.split(".")).with_suffix(".py")
+
+
+def reached(modules):
+    """The project's files that these modules import, however indirectly or lazily."""
+    found, waiting = set(), list(modules)
+    while waiting:
+        path = module_file(waiting.pop())
+        if (ROOT / path).is_file() and path not in found:
+            found.add(path)
+            waiting += imports(ROOT / path)
+    return found
+
+
+def methods_used(script, arguments):
+    """The modules that a stage loads by their names in params.yaml."""
+    if script in ("stages.preprocess", "stages.features"):
+        kind = script.partition(".")[2]
+        return [f"{kind}.{PARAMS[kind][arguments[0]]['method']}"]
+    if script == "stages.sieve":
+        return [f"sieves.{PARAMS['sieve']['method']}"]
+    if script not in ("stages.train", "stages.train_production", "stages.evaluate"):
+        return []
+    recipe = PARAMS.recipe(*arguments[:2])
+    used = [f"classifiers.{recipe.classifier}"]
+    if script == "stages.train_production":
+        used += methods_used("stages.features", [recipe.features])
+        used += methods_used(
+            "stages.preprocess", [PARAMS["features"][recipe.features]["preprocess"]]
+        )
+    return used
+
+
+@pytest.fixture(scope="module")
+def stages(tmp_path_factory):
+    project = Project.create(tmp_path_factory.mktemp("declared") / "project")
+    with Repo(str(project.root)) as repo:
+        return project.root, repo.index.stages
+
+
+def test_each_stage_declares_the_code_that_it_imports(stages):
+    root, found = stages
+    assert len(found) > 100
+    for stage in found:
+        script, *arguments = stage.cmd.split()[2:]
+        declared = [Path(item.fs_path).relative_to(root) for item in stage.deps]
+        used = [script, *(f"dastkhat.{name}" for name in methods_used(script, arguments))]
+        for path in reached(used):
+            assert any(path.is_relative_to(item) for item in declared), (stage.addressing, path)
+
+
+def test_packages_hold_no_code_that_stages_would_miss():
+    for kind in (*methods.KINDS, "evaluation"):
+        assert len(ast.parse((ROOT / "src/dastkhat" / kind / "__init__.py").read_bytes()).body) == 1
+
+
+def test_every_parameter_is_used(stages):
+    """Keys inside an entry are held to its method's settings by `Params`."""
+    tracked = {key for stage in stages[1] for item in stage.params for key in item.params}
+    pipeline = (ROOT / "dvc.yaml").read_text()
+    tracked |= set(re.findall(r"\$\{(production\.\w+)\}", pipeline))
+    gates = (ROOT / "src/dastkhat/evaluation/gates.py").read_text()
+    tracked |= {f"promotion.{key}" for key in re.findall(r'gates\["(\w+)"\]', gates)}
+    for section, value in read_yaml(ROOT / "params.yaml").items():
+        keys = [f"{section}.{key}" for key in value] if isinstance(value, dict) else [section]
+        assert section in tracked or tracked >= set(keys), section
+    assert {recipe.features for recipe in PARAMS.recipes()} == set(PARAMS["features"])
+    assert {entry["preprocess"] for entry in PARAMS["features"].values()} == set(
+        PARAMS["preprocess"]
+    )
+
+
+def test_imports_follow_the_architecture_page():
+    page = (ROOT / "docs/architecture.md").read_text("utf-8")
+    rows = re.findall(r"^\| `(\w+)` \|[^|]*\|([^|]*)\|$", page, re.M)
+    allowed = {name: {name, "core", *re.findall(r"`(\w+)`", uses)} for name, uses in rows}
+    outside = {"mlflow": {"registry"}, "dvc": (), "prefect": (), "flows": (), "stages": ()}
+    for path in (ROOT / "src/dastkhat").glob("*/*.py"):
+        package = path.parent.name
+        for top, *rest in (name.split(".") for name in imports(path)):
+            if top == "dastkhat" and rest and rest[0] in allowed:
+                assert rest[0] in allowed[package], (path, rest)
+            assert top not in outside or package in outside[top], (path, top)
+
+
+def test_predicting_imports_nothing_heavy(demo_model):
+    script = (
+        "import sys, numpy, dastkhat; "
+        "dastkhat.Recognizer.load(sys.argv[1]).predict(255 * numpy.eye(30)); "
+        "print(*{name.partition('.')[0] for name in sys.modules})"
+    )
+    loaded = set(subprocess.check_output([sys.executable, "-c", script, demo_model]).split())
+    assert b"cv2" in loaded and not loaded & {b"sklearn", b"mlflow", b"polars", b"numba", b"scipy"}
