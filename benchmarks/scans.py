@@ -73,10 +73,7 @@ def cells() -> list[Row]:
 
 def rows() -> list[Row]:
     """Rows of ten digits read exactly, and how many of those marked `ok` are."""
-    return row_scores(production_model("digits"), held_out("digits", 10 * _ROWS))
-
-
-def row_scores(model: Path, table: Table) -> list[Row]:
+    model, table = production_model("digits"), held_out("digits", 10 * _ROWS)
     random = np.random.default_rng(0)
     glyphs, texts = table.glyphs(), np.array(table.about["texts"])[table.codes()]
     starts = range(0, len(glyphs) - 9, 10)

@@ -5,7 +5,6 @@ from typing import Any
 from prefect import flow, task
 from prefect.cache_policies import NO_CACHE
 from prefect.task_runners import ThreadPoolTaskRunner
-from prefect.utilities.annotations import quote
 
 from dastkhat.core import layout
 from dastkhat.core.errors import DastkhatError
@@ -46,7 +45,7 @@ def _score_all(runner: Any, trials: list[Trial]) -> list[float]:
 
     @flow(name="dastkhat-trials", task_runner=runner)
     def score_trials() -> list[float]:
-        futures = [score.submit(quote(trial), return_state=False) for trial in trials]
+        futures = [score.submit(trial) for trial in trials]
         return [future.result() for future in futures]
 
     return score_trials()

@@ -102,7 +102,7 @@ def test_a_label_map_names_and_selects_classes(tmp_path):
     [
         ("class,character\n1,ی\n12,ک\n", "utf-8-sig"),
         ("class\tcharacter\r\n۱\tی\r\n۱۲\tک\r\n", "utf-16"),
-        ("1,ی\n12,ک", "utf-16-le"),
+        ("1.0,ی\n12.0,ک", "utf-16-le"),
         ("character;class\r\nي;Class 1\r\nك;Class 12\r\n", "cp1256"),
     ],
 )

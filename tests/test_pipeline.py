@@ -3,6 +3,7 @@
 import os
 import re
 import signal
+import time
 
 import pytest
 
@@ -88,14 +89,16 @@ def test_editing_a_classifier_reruns_its_users(project):
     assert project.repro() == models("digits", "structural-tree") | {"report"}
 
 
-def test_a_forced_rerun_killed_halfway_ends_byte_identical(project, built):
+def test_a_stage_killed_halfway_reruns_byte_identical_on_any_number_of_cores(project, built):
     project.variables["DASTKHAT_THREADS"] = "1"
     model = project.root / "models/digits-gradient-svm-1.model"
-    with project.start("dvc", "repro", "--force") as process:
+    with project.start(
+        "dvc", "repro", "--force", "--single-item", "train-production@digits"
+    ) as process:
         wait_until(lambda: not model.exists(), pause=0.02)
+        time.sleep(1)
         os.killpg(process.pid, signal.SIGKILL)
-    project.repro("--force", "--downstream", "train-production@digits", "train-sieved", "train")
-    project.repro()
+    assert "train_production digits gradient-svm 1" in project.repro("--no-run-cache")
     assert project.outputs() == built.outputs()
 
 

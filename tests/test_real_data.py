@@ -2,11 +2,14 @@
 
 import json
 
+import numpy as np
 import pytest
 
-from benchmarks.scans import kind_rows, row_scores
+from benchmarks.pictures import boxed_row, free_row
+from benchmarks.scans import kind_rows
 from dastkhat import Recognizer
 from dastkhat.core.tables import Table, read_about
+from dastkhat.core.text import ascii_digits
 from dastkhat.datasets.cdb import Cdb
 from dastkhat.datasets.mat import read_mat
 from tests.projects import Project
@@ -83,4 +86,9 @@ def test_form_cells_and_rows_are_read(project):
     holdout.rows = holdout.rows.head(300)
     kinds = ["grey frame, red ink", "lined paper", "ruling at the edges"]
     assert all(row["loss"] <= 1 for row in kind_rows(project.root / MODEL, holdout, kinds))
-    assert all(row["exact"] >= 0.8 for row in row_scores(project.root / MODEL, holdout))
+    recognizer, random = Recognizer.load(project.root / MODEL), np.random.default_rng(0)
+    glyphs, truth = holdout.glyphs(), "".join(holdout.rows["label"])
+    rows = {truth[at : at + 10]: glyphs[at : at + 10] for at in range(0, 300, 10)}
+    for compose in (free_row, boxed_row):
+        readings = recognizer.read([compose(row, random) for row in rows.values()])
+        assert len(rows.keys() - {ascii_digits(reading.text) for reading in readings}) <= 2

@@ -95,7 +95,9 @@ def blame(path: Path) -> Iterator[None]:
 def read_yaml(path: Path) -> Any:
     data = path.read_bytes()
     if not (encoding := detect_encoding(data)).startswith("utf-8"):
-        raise SettingError(f"it is saved as {encoding}, which DVC cannot read. Save it as UTF-8.")
+        raise SettingError(
+            f"it seems saved as {encoding}, which DVC cannot read. Save it as UTF-8."
+        )
     try:
         return YAML(typ="safe").load(data.decode("utf-8-sig"))
     except (YAMLError, UnicodeDecodeError) as error:

@@ -52,6 +52,10 @@ def _read(folder: Path, alphabet: str, demo_per_class: int | None, seed: int) ->
     samples = _merge((path.name, list(reader.read(path))) for path in sources)
     for reason, count in reader.skipped.items():
         notify(f"{folder}: passed over {count} {reason}")
+    if reader.label_map:
+        found = {sample.kind for sample in samples}
+        if absent := [name for name, kind in reader.label_map.classes.items() if kind not in found]:
+            notify(f"{map_path}: no images were found for the classes {', '.join(absent)}")
     if not samples:
         raise DataError(f"{folder} holds files, but no labelled images among them")
     return tabulate(samples, folder.name, demo=False)

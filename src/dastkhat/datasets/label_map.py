@@ -17,7 +17,9 @@ _TEXT_HEADINGS = {"character", "char", "text", "letter", "digit", "حرف", "ن�
 
 
 def _key(name: str) -> str:
-    """`Class 07`, `7` and `۷` are one class."""
+    """`Class 07`, `7`, `۷` and a spreadsheet's `7.0` are one class."""
+    if re.fullmatch(r"\d{1,9}(\.\d+)?(e\+?0?\d)?", text := canonical(name).lower()):
+        return f"{float(text):.15g}"
     number = class_number(name)
     return canonical(name).casefold() if number is None else str(number)
 

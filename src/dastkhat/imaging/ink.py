@@ -7,7 +7,7 @@ import cv2
 import numpy as np
 
 from dastkhat.core.glyphs import resize, scale_to
-from dastkhat.imaging.polarity import ink_is_light
+from dastkhat.imaging.polarity import holds_corner, ink_is_light
 
 _PAPER_SIDE = 96
 _FAINTEST = 0.08
@@ -93,10 +93,8 @@ def _fills_flat_picture(grey: np.ndarray, light: np.ndarray) -> bool:
     if not light.any() or min(width / grey.shape[1], height / grey.shape[0]) < 0.75:
         return False
     border = np.mean([edge.mean() for edge in (dark[0], dark[-1], dark[:, 0], dark[:, -1])])
-    corner = max(1, min(grey.shape) // 4)
-    corners = [dark[::y, ::x][:corner, :corner].all() for y in (1, -1) for x in (1, -1)]
-    if min(grey.shape) >= 32 and (border > 0.3 or any(corners)):  # a frame or a shadow
-        return False
+    if min(grey.shape) >= 32 and (border > 0.3 or holds_corner(dark, min(grey.shape) // 4)):
+        return False  # a frame or a shadow
     dim, paper, bright = np.percentile(
         _sample(grey)[_sample(light) > 0].tolist() or [0], [30, 60, 95]
     )

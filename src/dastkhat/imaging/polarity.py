@@ -17,9 +17,15 @@ def ink_is_light(grey: np.ndarray) -> bool:
     dark_level, light_level = np.median(small[small <= level]), np.median(small[small > level])
     if max(dark_level, 255 - light_level) < 8:
         return evidence > 0
+    if dark_level > 60 and min(small.shape) >= 32 and holds_corner(light, min(small.shape) // 10):
+        return False  # a lit corner of shaded paper
     # Shadows part a picture too, but only ink stands out from its own surroundings. And paper
     # is seldom dark unless it is black.
     return evidence + 4 * _light_detail(small) - 5 * min(1, dark_level / 100) > 0
+
+
+def holds_corner(mask: np.ndarray, side: int) -> bool:
+    return any(mask[::y, ::x][:side, :side].all() for y in (1, -1) for x in (1, -1))
 
 
 def _light_detail(grey: np.ndarray) -> float:

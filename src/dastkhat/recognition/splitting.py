@@ -110,7 +110,7 @@ def _joined_odds(pieces: list[Piece], boxes: np.ndarray, height: float) -> list[
     left, width = boxes[:, 0], boxes[:, 2]
     gaps = left[1:] - np.maximum.accumulate(left + width)[:-1]
     usual = float(np.median(gaps[gaps > 0])) if (gaps > 0).any() else 0.0
-    narrow = 4 * np.log((0.3 * usual + 0.5) / (np.maximum(gaps, 0) + 0.5))
+    narrow = 4 * np.log(max(0.6, 0.4 * usual - 0.5) / (np.maximum(gaps, 0) + 0.5))
     overlap = np.clip(-gaps / np.minimum(width[1:], width[:-1]), 0, 1)
     odds = np.clip(narrow, -4, 5) + 3 * overlap - np.clip(40 * (gaps / height - 0.1), 0, 8)
     marks = np.array([piece.mark for piece in pieces])
