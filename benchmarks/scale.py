@@ -1,9 +1,11 @@
 """Time and memory at ten times the data. `ratio` is the time over that at the smaller size."""
 
+import re
 import sys
 import tempfile
 from pathlib import Path
 
+import cv2
 import numpy as np
 from PIL import Image
 
@@ -11,10 +13,9 @@ from benchmarks.cdb import encode_cdb
 from benchmarks.pictures import encode
 from benchmarks.tools import DASTKHAT, Row, held_out, measure, production_model
 from dastkhat.core import layout
-from dastkhat.core.glyphs import pad
+from dastkhat.core.glyphs import binarise, crop, pad
 from dastkhat.core.parallel import map_processes
 from dastkhat.core.tables import TRAINING, Table
-from dastkhat.production.distort import distort
 from dastkhat.project.create import create_project
 
 _STAGES = (
@@ -26,12 +27,10 @@ _STAGES = (
     "sieve digits 4",
     "train_production digits gradient-svm 1",
 )
-# Copies of these variants keep the glyph's own resolution, and so the size of Hoda's.
-_SAME_PEN = 0
 
 
 def stages() -> list[Row]:
-    """On the training digits distorted once, and ten times."""
+    """On the training digits distorted once, and ten times. The SVM makes no further copies."""
     table = Table.read(layout.glyphs("digits"), TRAINING)
     records = list(zip(table.codes().tolist(), table.glyphs(), strict=True))
     files = list(map_processes(_distorted_file, [(records, seed) for seed in range(10)], "copies"))
@@ -42,6 +41,8 @@ def stages() -> list[Row]:
     for copies in (1, 10):
         with tempfile.TemporaryDirectory() as folder:
             create_project(root := Path(folder))
+            params = root / layout.PARAMS
+            params.write_bytes(re.sub(rb"copies: \d+", b"copies: 0", params.read_bytes()))
             for index, data in enumerate(files[:copies]):
                 (root / layout.RAW / "digits" / f"{index}.cdb").write_bytes(data)
             for step, command in commands.items():
@@ -52,7 +53,14 @@ def stages() -> list[Row]:
 
 def _distorted_file(job: tuple[list[tuple[int, np.ndarray]], int]) -> bytes:
     records, random = job[0], np.random.default_rng(job[1])
-    return encode_cdb([(label, distort(glyph, random, _SAME_PEN)) for label, glyph in records])
+    return encode_cdb([(label, _distorted(glyph, random)) for label, glyph in records])
+
+
+def _distorted(glyph: np.ndarray, random: np.random.Generator) -> np.ndarray:
+    """Turned, slanted and stretched, at its own resolution."""
+    linear, size = np.eye(2) + random.uniform(-0.15, 0.15, (2, 2)), np.array(glyph.shape[::-1])
+    matrix = np.column_stack([linear, size - linear @ size / 2])
+    return crop(binarise(cv2.warpAffine(glyph, matrix, 2 * size)))
 
 
 def stream() -> list[Row]:

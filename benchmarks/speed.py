@@ -1,5 +1,6 @@
 """Our speed beside peers on the same cores. `ratio` is the runner's time over ours."""
 
+import os
 import subprocess
 import sys
 import tempfile
@@ -13,13 +14,15 @@ from benchmarks.tools import DASTKHAT, Row, against_ours, held_out, production_m
 from dastkhat.core import layout
 from dastkhat.core.glyphs import fit_square
 from dastkhat.core.model import Model
-from dastkhat.core.parallel import map_chunks
+from dastkhat.core.parallel import map_chunks, thread_count
 from dastkhat.core.tables import TRAINING, Table
 from dastkhat.numerics.neighbours import nearest
 
 
 def search() -> list[Row]:
     """Exact 1-NN, building the index included, on Hoda and on noise, where nothing is pruned."""
+    # Unless told, scikit-learn leaves out cores that share a physical one.
+    os.environ.setdefault("OMP_NUM_THREADS", str(thread_count()))
     table, random = Table.read(layout.features("digits-pca")), np.random.default_rng(0)
     hoda = [np.ascontiguousarray(table.part(*p).array("features")) for p in (TRAINING, ["test"])]
     noise = [random.standard_normal(part.shape, np.float32) for part in hoda]
