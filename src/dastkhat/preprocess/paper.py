@@ -103,7 +103,8 @@ def join_parts(image: np.ndarray, pen: float) -> np.ndarray:
         is_main = labels == 1 + stats[1:, cv2.CC_STAT_AREA].argmax()
         away = cv2.distanceTransform((~is_main).view(np.uint8), cv2.DIST_L2, cv2.DIST_MASK_PRECISE)
         others, main = np.argwhere((image > 0) & ~is_main), np.argwhere(is_main)
-        start = others[away[others[:, 0], others[:, 1]].argmin()]
+        # OpenCV's last bits vary with memory alignment, and must not settle ties.
+        start = others[np.rint(away[others[:, 0], others[:, 1]] ** 2).argmin()]
         end = main[np.square(main - start).sum(axis=1).argmin()]
         cv2.line(image, start[::-1].tolist(), end[::-1].tolist(), 255, max(1, round(pen)))
 
