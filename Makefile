@@ -15,7 +15,7 @@ run: install ## Run the whole pipeline, then publish to MLflow
 	$(BIN)/dastkhat run
 
 test: lint ## Run ruff, mypy and all tests
-	$(BIN)/pytest -n 2 --dist loadfile
+	$(BIN)/pytest -n 2 --dist loadfile --no-loadscope-reorder
 
 lint: install ## Run ruff and mypy
 	$(BIN)/ruff check .

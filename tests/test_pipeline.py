@@ -96,8 +96,9 @@ def test_a_stage_killed_halfway_reruns_byte_identical_on_any_number_of_cores(pro
         "dvc", "repro", "--force", "--single-item", "train-production@digits"
     ) as process:
         wait_until(lambda: not model.exists(), pause=0.02)
-        time.sleep(1)
+        time.sleep(0.2)
         os.killpg(process.pid, signal.SIGKILL)
+    assert not model.exists()
     assert "train_production digits gradient-svm 1" in project.repro("--no-run-cache")
     assert project.outputs() == built.outputs()
 
