@@ -99,7 +99,9 @@ def test_a_stage_killed_halfway_reruns_byte_identical_on_any_number_of_cores(pro
         time.sleep(0.2)
         os.killpg(process.pid, signal.SIGKILL)
     assert not model.exists()
-    assert "train_production digits gradient-svm 1" in project.repro("--no-run-cache")
+    project.repro()
+    assert project.outputs() == built.outputs()
+    assert project.repro("--force", "--single-item", "train-production@digits")
     assert project.outputs() == built.outputs()
 
 
