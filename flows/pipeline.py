@@ -19,6 +19,7 @@ from dvc.stage.cache import RunCacheNotFoundError
 
 from dastkhat.core import layout
 from dastkhat.core.errors import DastkhatError
+from dastkhat.core.files import read_json
 from dastkhat.core.rules import suggest
 from dastkhat.project.tools import allow_no_git
 
@@ -39,6 +40,14 @@ def _in_turn(
             raise DastkhatError(f"DVC: {error}") from None
 
     return call
+
+
+def _clear_torn_lock(path: Path) -> None:
+    """DVC rewrites this file in place, and refuses to run if a kill left it half written."""
+    try:
+        read_json(path)
+    except (FileNotFoundError, ValueError):
+        path.unlink(missing_ok=True)
 
 
 class Pipeline:
@@ -67,6 +76,7 @@ class Pipeline:
         allow_no_git(Path())
         self._repo = self._exits.enter_context(Repo(".", _wait_for_lock=True))
         self._exits.enter_context(lock_repo(self._repo))
+        _clear_torn_lock(Path(self._repo.tmp_dir, "rwlock"))
         graph = self._repo.index.graph
         self._stages = {stage.addressing: stage for stage in graph}
         self.graph = nx.relabel_nodes(graph, {stage: stage.addressing for stage in graph})

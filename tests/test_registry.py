@@ -107,6 +107,7 @@ def test_the_champion_outlives_a_kill_at_each_step(project):
     with project.start("dastkhat", "retrain") as process:
         wait_until(lambda: not list(project.root.glob("models/*.model")), pause=0.02)
         process.send_signal(signal.SIGKILL)
+    (project.root / ".dvc/tmp/rwlock").write_text("")  # as a kill at the worst moment leaves it
     assert project.predict("three.png") == before
     for call in (
         "set_terminated any",
