@@ -11,7 +11,7 @@ from PIL import Image
 
 from benchmarks.cdb import encode_cdb
 from benchmarks.pictures import encode
-from benchmarks.tools import DASTKHAT, Row, held_out, measure, production_model
+from benchmarks.tools import DASTKHAT, Row, glyphs_for_testing, measure, production_model
 from dastkhat.core import layout
 from dastkhat.core.glyphs import binarise, crop, pad
 from dastkhat.core.parallel import map_processes
@@ -65,7 +65,7 @@ def _distorted(glyph: np.ndarray, random: np.random.Generator) -> np.ndarray:
 
 def stream() -> list[Row]:
     """`dastkhat predict` on one folder of PNG files."""
-    glyphs, rows = held_out("digits", 10_000).glyphs(), []
+    glyphs, rows = glyphs_for_testing("digits", 10_000).glyphs(), []
     pictures = [encode(Image.fromarray(255 - pad(glyph, 4))) for glyph in glyphs]
     for count in (10_000, 100_000):
         with tempfile.TemporaryDirectory() as folder:

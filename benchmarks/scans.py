@@ -5,7 +5,7 @@ from pathlib import Path
 import numpy as np
 
 from benchmarks.pictures import KINDS, PAPERS, Render, boxed_row, free_row, struck_out
-from benchmarks.tools import Row, held_out, production_model
+from benchmarks.tools import Row, glyphs_for_testing, production_model
 from dastkhat import Reading, Recognizer
 from dastkhat.core.model import Model
 from dastkhat.core.parallel import map_processes
@@ -26,7 +26,9 @@ def kinds() -> list[Row]:
     """`loss` is in points."""
     rows = []
     for dataset in ("digits", "letters"):
-        rows += kind_rows(production_model(dataset), held_out(dataset, _GLYPHS), list(KINDS))
+        rows += kind_rows(
+            production_model(dataset), glyphs_for_testing(dataset, _GLYPHS), list(KINDS)
+        )
     return rows
 
 
@@ -59,7 +61,7 @@ def cells() -> list[Row]:
         (f"empty, {name}", "blank"): [render(None, random) for _ in range(_EMPTY_CELLS)]
         for name, render in PAPERS.items()
     }
-    spoiled = held_out("digits", _EMPTY_CELLS * 3).glyphs()
+    spoiled = glyphs_for_testing("digits", _EMPTY_CELLS * 3).glyphs()
     groups["struck out", "unsure"] = [struck_out(glyph, random) for glyph in spoiled]
     return [
         {
@@ -73,7 +75,7 @@ def cells() -> list[Row]:
 
 def rows() -> list[Row]:
     """Rows of ten digits read exactly, and how many of those marked `ok` are."""
-    model, table = production_model("digits"), held_out("digits", 10 * _ROWS)
+    model, table = production_model("digits"), glyphs_for_testing("digits", 10 * _ROWS)
     random = np.random.default_rng(0)
     glyphs, texts = table.glyphs(), np.array(table.about["texts"])[table.codes()]
     starts = range(0, len(glyphs) - 9, 10)

@@ -10,7 +10,7 @@ from pathlib import Path
 import numpy as np
 
 from benchmarks.pictures import KINDS
-from benchmarks.tools import DASTKHAT, Row, against_ours, held_out, production_model, race
+from benchmarks.tools import DASTKHAT, Row, against_ours, glyphs_for_testing, production_model, race
 from dastkhat.core import layout
 from dastkhat.core.glyphs import fit_square
 from dastkhat.core.model import Model
@@ -62,7 +62,7 @@ def throughput() -> list[Row]:
     def describe(glyphs: list[np.ndarray]) -> np.ndarray:
         return np.array([hog(fit_square(glyph, 32), cells_per_block=(2, 2)) for glyph in glyphs])
 
-    train, test = Table.read(layout.glyphs("digits"), ["train"]), held_out("digits", 5000)
+    train, test = Table.read(layout.glyphs("digits"), ["train"]), glyphs_for_testing("digits", 5000)
     peer = SVC(C=10, cache_size=1000).fit(describe(train.glyphs()), train.codes())
     model, glyphs = Model.load(production_model("digits")), test.glyphs()
     runners = {
@@ -80,7 +80,7 @@ def startup() -> list[Row]:
     """`dastkhat predict` on one picture, beside importing what it cannot do without."""
     subprocess.run([*DASTKHAT, "promote", "digits"], check=True, stdout=sys.stderr)
     with tempfile.TemporaryDirectory() as folder:
-        picture, glyph = Path(folder, "digit.png"), held_out("digits", 1).glyphs()[0]
+        picture, glyph = Path(folder, "digit.png"), glyphs_for_testing("digits", 1).glyphs()[0]
         picture.write_bytes(KINDS["black ink"](glyph, np.random.default_rng(0)))
         commands = {
             "dastkhat": [*DASTKHAT, "predict", picture],

@@ -26,7 +26,7 @@ def production_model(dataset: str) -> Path:
     return Cell(dataset, Params.load()["production"]["recipe"]).model
 
 
-def held_out(dataset: str, count: int | None = None) -> Table:
+def glyphs_for_testing(dataset: str, count: int | None = None) -> Table:
     """Rows are in the order of their hashes, so the first ones are a fair sample."""
     table = Table.read(layout.glyphs(dataset), ["test"])
     return Table(table.rows.slice(0, count), table.about)
