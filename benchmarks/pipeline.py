@@ -6,8 +6,8 @@ from pathlib import Path
 
 from benchmarks.tools import DASTKHAT, Row, measure
 from dastkhat.core import layout
+from dastkhat.core.files import file_hash
 from dastkhat.project.create import create_project
-from dastkhat.registry.lookup import file_hash
 
 _FLOW, _DVC = "dastkhat run", "dvc repro"
 

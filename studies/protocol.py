@@ -1,6 +1,5 @@
 """What the studies share: their settings, their draws, and how a finding is recorded."""
 
-import csv
 import time
 from collections import defaultdict
 from collections.abc import Callable
@@ -12,7 +11,7 @@ import numpy as np
 from dastkhat.core import layout
 from dastkhat.core.errors import notify
 from dastkhat.core.estimator import class_members
-from dastkhat.core.files import write_csv
+from dastkhat.core.files import read_csv, write_csv
 from dastkhat.core.params import blame, read_yaml
 from dastkhat.core.rules import Rule, mapping, section
 from dastkhat.core.tables import TRAINING, Table
@@ -93,5 +92,4 @@ class Findings:
 
 
 def read_findings(study: str) -> list[dict[str, str]]:
-    with (RESULTS / f"{study}.csv").open(encoding="utf-8", newline="") as file:
-        return list(csv.DictReader(file))
+    return read_csv(RESULTS / f"{study}.csv")

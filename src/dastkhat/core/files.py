@@ -1,6 +1,7 @@
-"""Atomic writing of files."""
+"""Reading the project's own files, and writing them atomically."""
 
 import csv
+import hashlib
 import io
 import json
 import os
@@ -35,6 +36,17 @@ def write_json(path: Path, value: Any) -> None:
 
 def read_json(path: Path) -> Any:
     return json.loads(path.read_bytes())
+
+
+def file_hash(path: Path, algorithm: str = "sha256") -> str:
+    with path.open("rb") as file:
+        digest = hashlib.new(algorithm, usedforsecurity=False)
+        return hashlib.file_digest(file, lambda: digest).hexdigest()
+
+
+def read_csv(path: Path) -> list[dict[str, str]]:
+    with path.open(encoding="utf-8", newline="") as file:
+        return list(csv.DictReader(file))
 
 
 def write_csv(path: Path, rows: Sequence[Mapping[str, Any]]) -> None:

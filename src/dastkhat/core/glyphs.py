@@ -39,6 +39,12 @@ def fit_square(glyph: np.ndarray, side: int) -> np.ndarray:
     return square
 
 
+def largest_part(glyph: np.ndarray) -> np.ndarray | None:
+    """Where the largest connected part is, as booleans; None unless the ink has several."""
+    count, labels, stats, _ = cv2.connectedComponentsWithStats(glyph)
+    return labels == 1 + stats[1:, cv2.CC_STAT_AREA].argmax() if count > 2 else None
+
+
 def disc(diameter: int) -> np.ndarray:
     return cv2.getStructuringElement(cv2.MORPH_ELLIPSE, (diameter, diameter))
 

@@ -83,7 +83,10 @@ def _start_worker() -> None:
     """A worker keeps to one core, and ends when its parent does."""
     from multiprocessing import parent_process
 
+    from threadpoolctl import threadpool_limits
+
     os.environ["DASTKHAT_THREADS"] = "1"
+    threadpool_limits(1, user_api="blas")
 
     def wait() -> None:
         if parent := parent_process():

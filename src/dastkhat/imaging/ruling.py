@@ -42,9 +42,9 @@ def erase_lines(ink: Ink, across: list[Line], down: list[Line]) -> np.ndarray:
     they are cleared in turn, and the first ones once more."""
     printed = np.zeros(ink.strength.shape, bool)
     turned = None if ink.tint is None else ink.tint.swapaxes(0, 1)
-    for _ in range(2 if across and down else 1):
+    for again in range(2 if across and down else 1):
         for line in across:
-            printed |= cover(line, ink.strength * ~printed if _ else ink.strength, ink.tint)
+            printed |= cover(line, ink.strength * ~printed if again else ink.strength, ink.tint)
         for line in down:
             printed |= cover(line, (ink.strength * ~printed).T, turned).T
     return printed

@@ -36,9 +36,13 @@ class MomentPreprocessor(Preprocessor):
         if not self.views:
             return self._place(glyph)
         tight = glyphs.crop(glyph)
-        return np.stack([self._place(tight), *(self._view(tight, name) for name in self.views)])
+        parted = "body" in self.views or "marks" in self.views
+        is_body = glyphs.largest_part(glyphs.binarise(tight)) if parted else None
+        body = tight if is_body is None else tight * is_body
+        views = [self._view(tight, body, name) for name in self.views]
+        return np.stack([self._place(tight), *views])
 
-    def _view(self, glyph: np.ndarray, name: str) -> np.ndarray:
+    def _view(self, glyph: np.ndarray, body: np.ndarray, name: str) -> np.ndarray:
         if name == "stretched":
             return glyphs.resize(glyph, self.size, self.size)
         if name == "top":
@@ -48,8 +52,6 @@ class MomentPreprocessor(Preprocessor):
         if name == "thin":
             lines = glyphs.skeleton(glyphs.binarise(glyphs.pad(glyphs.scale_to(glyph, 60), 3)))
             return self._place(cv2.dilate(lines * np.uint8(255), glyphs.disc(3)))
-        count, labels, stats, _ = cv2.connectedComponentsWithStats(glyphs.binarise(glyph))
-        body = glyph * (labels == 1 + stats[1:, cv2.CC_STAT_AREA].argmax()) if count > 2 else glyph
         if name == "body":
             return self._place(body)
         # A floor on the marks' extent keeps one dot smaller than three.

@@ -8,7 +8,7 @@ import cv2
 import numpy as np
 
 from dastkhat.core.estimator import Preprocessor, setting
-from dastkhat.core.glyphs import binarise, crop, fit_square, pad, resize, skeleton
+from dastkhat.core.glyphs import binarise, crop, fit_square, largest_part, pad, resize, skeleton
 from dastkhat.core.rules import choice, flag, whole
 
 _SQUARE = np.ones((3, 3), np.uint8)
@@ -96,17 +96,14 @@ def estimate_pen_width(image: np.ndarray) -> float:
 def join_parts(image: np.ndarray, pen: float) -> np.ndarray:
     """Algorithm 1: link the nearest part to the main one by the shortest line, and repeat."""
     image = image.copy()
-    while True:
-        count, labels, stats, _ = cv2.connectedComponentsWithStats(image)
-        if count <= 2:
-            return image
-        is_main = labels == 1 + stats[1:, cv2.CC_STAT_AREA].argmax()
+    while (is_main := largest_part(image)) is not None:
         away = cv2.distanceTransform((~is_main).view(np.uint8), cv2.DIST_L2, cv2.DIST_MASK_PRECISE)
         others, main = np.argwhere((image > 0) & ~is_main), np.argwhere(is_main)
         # OpenCV's last bits vary with memory alignment, and must not settle ties.
         start = others[np.rint(away[others[:, 0], others[:, 1]] ** 2).argmin()]
         end = main[np.square(main - start).sum(axis=1).argmin()]
         cv2.line(image, start[::-1].tolist(), end[::-1].tolist(), 255, max(1, round(pen)))
+    return image
 
 
 def slant_of(image: np.ndarray) -> float:

@@ -12,7 +12,7 @@ from PIL import Image
 from dastkhat.core.errors import DataError
 from dastkhat.core.text import printable
 from dastkhat.datasets.cdb import Cdb
-from dastkhat.datasets.entries import identify, walk
+from dastkhat.datasets.entries import Entry, identify, walk
 from dastkhat.datasets.mat import read_mat
 from dastkhat.imaging.decode import decode_pages, from_array, from_pillow
 
@@ -53,12 +53,13 @@ def _guarded(source: str, found: Iterator[Picture]) -> Iterator[Picture]:
 def _from_path(path: Path, full_size: bool) -> Iterator[Picture]:
     entry = None
     for entry in walk(path, PurePosixPath(path)):
-        pages = (
-            page for read in [entry.read] for page in _from_file(entry.name, read(), full_size)
-        )
-        yield from _guarded(entry.name, pages)
+        yield from _guarded(entry.name, _from_entry(entry, full_size))
     if entry is None:
         yield Picture(printable(str(path)), error="holds no pictures")
+
+
+def _from_entry(entry: Entry, full_size: bool) -> Iterator[Picture]:
+    yield from _from_file(entry.name, entry.read(), full_size)
 
 
 def _from_memory(source: str, image: Any, full_size: bool) -> Iterator[Picture]:

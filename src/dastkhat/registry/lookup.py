@@ -1,6 +1,5 @@
 """From an MLflow URI to a model file, without importing MLflow where a copy is at hand."""
 
-import hashlib
 import json
 import os
 import re
@@ -12,7 +11,7 @@ from pathlib import Path
 from urllib.parse import urlencode
 
 from dastkhat.core.errors import ModelError
-from dastkhat.core.files import atomic
+from dastkhat.core.files import atomic, file_hash
 from dastkhat.registry.store import HASH_TAG, Store, model_name
 
 _HASH_QUERY = """
@@ -47,11 +46,6 @@ def model_file(uri: str) -> Path:
         if digest and (cached := store.cache / f"{digest}.model").is_file():
             return cached
     return _download(store, uri)
-
-
-def file_hash(path: Path) -> str:
-    with path.open("rb") as file:
-        return hashlib.file_digest(file, "sha256").hexdigest()
 
 
 def keep_copy(store: Store, path: Path) -> Path:

@@ -1,11 +1,11 @@
 """What `dvc.lock` says of how each model was made."""
 
-import hashlib
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Self
 
 from dastkhat.core import layout
+from dastkhat.core.files import file_hash
 from dastkhat.core.layout import Cell
 from dastkhat.core.params import blame, read_yaml
 
@@ -61,11 +61,7 @@ class Lock:
 
 
 def _md5(path: Path) -> str | None:
-    return (
-        hashlib.md5(path.read_bytes(), usedforsecurity=False).hexdigest()
-        if path.is_file()
-        else None
-    )
+    return file_hash(path, "md5") if path.is_file() else None
 
 
 def _flatten(values: dict[str, Any], prefix: str = "") -> dict[str, Any]:

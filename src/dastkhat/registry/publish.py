@@ -8,12 +8,12 @@ from pathlib import Path
 from typing import Any
 
 from dastkhat.core.errors import DastkhatError, notify
-from dastkhat.core.files import read_json
+from dastkhat.core.files import file_hash, read_json
 from dastkhat.core.layout import Cell
 from dastkhat.core.parallel import progress
 from dastkhat.core.params import Params
 from dastkhat.project.tools import git
-from dastkhat.registry.lookup import file_hash, keep_copy
+from dastkhat.registry.lookup import keep_copy
 from dastkhat.registry.packaging import log_pyfunc
 from dastkhat.registry.provenance import Lock, Provenance
 from dastkhat.registry.store import HASH_TAG, Store, model_name
