@@ -6,7 +6,7 @@ import numpy as np
 
 from dastkhat.core.model import Model
 from dastkhat.core.parallel import map_processes
-from dastkhat.production.distort import distort
+from dastkhat.production.distort import distorted_copies
 from dastkhat.production.scribbles import scribble
 
 if TYPE_CHECKING:
@@ -20,32 +20,32 @@ def fit_with_copies(
     classifier: Any, extractor: Model, training: "Table", glyphs: "Table", copies: int, seed: int
 ) -> None:
     """Fit, distort the support vectors' glyphs, and fit again with those and with scribbles as one
-    more class. A classifier without support vectors gets copies of everything."""
-    X, y = training.array("features"), training.codes()
+    more class. A classifier without support vectors gets copies of everything.
+
+    Another processor's rounding can add or drop a support vector, so no random draw may depend on
+    which the others are.
+    """
+    X, y, ids = training.array("features"), training.codes(), training.rows["id"]
     classifier.fit(X, y)
     if copies == 0:
         return
     support = np.sort(getattr(classifier, "support_", np.arange(len(X))))
-    originals = glyphs.among(training.rows["id"].gather(support)).glyphs()
+    originals = glyphs.among(ids.gather(support)).glyphs()
     jobs = [
-        (extractor, originals[start : start + _GLYPHS_AT_ONCE], copies, (seed, start))
+        (extractor, originals[start : start + _GLYPHS_AT_ONCE], copies, seed)
         for start in range(0, len(originals), _GLYPHS_AT_ONCE)
     ]
     distorted = list(map_processes(_copy_features, jobs, "distorted copies"))
     random = np.random.default_rng(seed)
-    spoiled = random.choice(len(originals), min(_MOST_SCRIBBLES, len(X) // 4 + 1))
-    scribbles = extractor.extract([scribble(originals[index], random) for index in spoiled])
+    chosen = random.choice(len(X), min(_MOST_SCRIBBLES, len(X) // 4 + 1), replace=False)
+    spoiled = glyphs.among(ids.gather(chosen)).glyphs()
+    scribbles = extractor.extract([scribble(glyph, random) for glyph in spoiled])
     codes = [y, np.repeat(y[support], copies), np.full(len(spoiled), len(extractor.labels))]
     classifier.fit(np.vstack([X, *distorted, scribbles]), np.concatenate(codes))
 
 
-def _copy_features(job: tuple[Model, list[np.ndarray], int, tuple[int, int]]) -> np.ndarray:
+def _copy_features(job: tuple[Model, list[np.ndarray], int, int]) -> np.ndarray:
     extractor, glyphs, copies, seed = job
-    random = np.random.default_rng(seed)
     return extractor.extract(
-        [
-            distort(glyph, random, index * copies + copy)
-            for index, glyph in enumerate(glyphs)
-            for copy in range(copies)
-        ]
+        [copy for glyph in glyphs for copy in distorted_copies(glyph, copies, seed)]
     )

@@ -1,14 +1,32 @@
 """Copies of a glyph as another hand, pen or scanner would have made it."""
 
+import zlib
+
 import cv2
 import numpy as np
 
-from dastkhat.core.glyphs import binarise, crop, disc, pad, pen_width, scale_to, skeleton
+from dastkhat.core.glyphs import (
+    binarise,
+    crop,
+    disc,
+    largest_part,
+    pad,
+    pen_width,
+    scale_to,
+    skeleton,
+)
 
 _WORKING_SIDE = 64
 
 
-def distort(glyph: np.ndarray, random: np.random.Generator, variant: int) -> np.ndarray:
+def distorted_copies(glyph: np.ndarray, count: int, seed: int) -> list[np.ndarray]:
+    """The copies depend on the glyph and the seed alone."""
+    random = np.random.default_rng([seed, zlib.crc32(glyph.tobytes())])
+    first = int(random.integers(len(_PENS)))
+    return [_distort(glyph, random, first + copy) for copy in range(count)]
+
+
+def _distort(glyph: np.ndarray, random: np.random.Generator, variant: int) -> np.ndarray:
     """Slant, turn, stretch and bend the glyph. `variant` cycles through the pens and the blur."""
     tight = pad(crop(glyph), 1)
     large = pad(scale_to(tight, _WORKING_SIDE), _WORKING_SIDE // 4)
@@ -33,10 +51,9 @@ def _warp(glyph: np.ndarray, random: np.random.Generator) -> np.ndarray:
 
 def _shift_marks(glyph: np.ndarray, random: np.random.Generator) -> np.ndarray:
     """Writers place a letter's dots loosely."""
-    count, labels, stats, _ = cv2.connectedComponentsWithStats(glyph)
-    if count <= 2:
+    if (is_body := largest_part(glyph)) is None:
         return glyph
-    body = glyph * (labels == 1 + stats[1:, cv2.CC_STAT_AREA].argmax())
+    body = glyph * is_body
     marks = np.roll(glyph - body, (random.integers(-4, 5), random.integers(-7, 8)), (0, 1))
     return glyph if (marks & cv2.dilate(body, None)).any() else body | marks
 

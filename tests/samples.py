@@ -1,0 +1,35 @@
+"""Generated glyphs, as arrays, pictures and files."""
+
+import numpy as np
+
+from benchmarks.cdb import encode_cdb
+from benchmarks.pictures import KINDS
+from dastkhat.datasets.demo import draw
+
+
+def drawn(alphabet, per_class, seed=0):
+    random, classes = np.random.default_rng(seed), 10 if alphabet == "digits" else 36
+    return [(c, draw(alphabet, c, random)) for c in range(classes) for _ in range(per_class)]
+
+
+def write_cdb(path, alphabet="digits", per_class=20, seed=0):
+    path.parent.mkdir(parents=True, exist_ok=True)
+    path.write_bytes(encode_cdb(drawn(alphabet, per_class, seed), alphabet == "letters"))
+    return path
+
+
+def picture(label, seed=0, alphabet="digits", kind="black ink"):
+    random = np.random.default_rng([seed, label])
+    return KINDS[kind](draw(alphabet, label, random), random)
+
+
+def write_files(root, files):
+    for name, data in files.items():
+        (root / name).parent.mkdir(parents=True, exist_ok=True)
+        (root / name).write_bytes(data)
+    return root
+
+
+def write_folders(root, per_class=3, seed=100):
+    files = {f"{c}/{n}.png": picture(c, seed + n) for c in range(10) for n in range(per_class)}
+    return write_files(root, files)
