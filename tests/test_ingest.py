@@ -12,7 +12,8 @@ from dastkhat.datasets.alphabets import resolve
 from dastkhat.datasets.ingest import ingest
 from dastkhat.datasets.label_map import LabelMap
 from dastkhat.datasets.sources import names_test_data
-from tests.projects import ROOT, picture, write_cdb, write_files, write_folders
+from tests.projects import ROOT
+from tests.samples import picture, write_cdb, write_files, write_folders
 
 
 def splits(table):
@@ -91,9 +92,10 @@ def test_a_zip_entry_cannot_point_outside(tmp_path):
         ingest(tmp_path, "digits")
 
 
-def test_a_label_map_names_and_selects_classes(tmp_path):
+@pytest.mark.parametrize("name", ["labels.csv", "Labels.CSV"])
+def test_a_label_map_names_and_selects_classes(tmp_path, name):
     files = {f"t/Class {c}/{n}.png": picture(c, n) for c in (1, 2, 3) for n in range(9)}
-    table = ingest(write_files(tmp_path, {**files, "labels.csv": "1,ب\n3,ی".encode()}), "letters")
+    table = ingest(write_files(tmp_path, {**files, name: "1,ب\n3,ی".encode()}), "letters")
     assert len(table) == 18 and table.about["texts"] == ["ب", "ی"]
 
 
@@ -109,6 +111,13 @@ def test_a_label_map_names_and_selects_classes(tmp_path):
 def test_a_label_map_reads_the_same_however_saved(tmp_path, text, encoding):
     (path := tmp_path / "labels.csv").write_bytes(text.encode(encoding))
     assert LabelMap.read(path, "letters").classes == {"1": ("31", "ی"), "12": ("24", "ک")}
+
+
+@pytest.mark.parametrize("row", ["#N/A,ب", "2,#REF!"])
+def test_a_failed_formula_in_a_label_map_is_no_comment_or_class(tmp_path, row):
+    (path := tmp_path / "labels.csv").write_text(f"# mine\n1,ا\n{row}\n", "utf-8")
+    with pytest.raises(DataError, match=r"line 3: #.* failed formula"):
+        LabelMap.read(path, "any")
 
 
 def test_a_table_of_schema_1_opens_and_a_newer_one_says_so(tmp_path, monkeypatch):

@@ -47,15 +47,17 @@ def add(
 def list_data() -> None:
     """Show each data set's sources."""
     from dastkhat.core.params import Params
-    from dastkhat.datasets.label_map import FILE_NAME
+    from dastkhat.datasets.label_map import find_label_map
     from dastkhat.datasets.sources import list_sources
 
     enter_project()
     for dataset, entry in Params.load()["datasets"].items():
         sources = list_sources(layout.RAW / dataset)
         empty = "no files, so demo glyphs are used" if "demo_per_class" in entry else "no files"
-        mapped = f", with the label map {FILE_NAME}" * (layout.RAW / dataset / FILE_NAME).exists()
-        print(f"{dataset}: {f'{len(sources)} sources{mapped}' if sources else empty}")
+        label_map = find_label_map(layout.RAW / dataset)
+        mapped = f", with the label map {label_map.name}" if label_map else ""
+        found = f"{len(sources)} source{'s' * (len(sources) > 1)}{mapped}"
+        print(f"{dataset}: {found if sources else empty}")
         for source in sources:
             files = [path for path in (source, *source.rglob("*")) if path.is_file()]
             count = f", {len(files):,} files" * source.is_dir()

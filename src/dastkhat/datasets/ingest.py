@@ -13,7 +13,7 @@ from dastkhat.core.tables import Table
 from dastkhat.core.text import printable
 from dastkhat.datasets.demo import demo_samples
 from dastkhat.datasets.entries import is_housekeeping, is_stray, natural_order
-from dastkhat.datasets.label_map import FILE_NAME, LabelMap
+from dastkhat.datasets.label_map import find_label_map
 from dastkhat.datasets.sources import Sample, SourceReader, list_sources
 
 
@@ -45,10 +45,8 @@ def _read(folder: Path, alphabet: str, demo_per_class: int | None, seed: int) ->
             raise DataError(f"{folder} holds no data. Run `dastkhat data add {folder.name} PATH`.")
         notify(demo_notice(folder.name))
         return tabulate(demo_samples(alphabet, demo_per_class, seed), folder.name, demo=True)
-    map_path = folder / FILE_NAME
-    reader = SourceReader(
-        alphabet, LabelMap.read(map_path, alphabet) if map_path.exists() else None
-    )
+    map_path = find_label_map(folder)
+    reader = SourceReader.with_map(alphabet, map_path)
     samples = _merge((path.name, list(reader.read(path))) for path in sources)
     for reason, count in reader.skipped.items():
         notify(f"{folder}: passed over {count} {reason}")

@@ -14,6 +14,13 @@ from dastkhat.datasets.alphabets import Class, class_number, resolve
 FILE_NAME = "labels.csv"
 _CLASS_HEADINGS = {"class", "folder", "label", "name", "id", "number", "کلاس", "پوشه", "شماره"}
 _TEXT_HEADINGS = {"character", "char", "text", "letter", "digit", "حرف", "نویسه", "رقم"}
+_FORMULA_ERROR = re.compile(r"#(N/A|(REF|VALUE|NUM|NULL|DIV/0)!|NAME\?)")
+
+
+def find_label_map(folder: Path) -> Path | None:
+    """A data set's map, whatever the case of its name, so that every file system agrees."""
+    found = [path for path in folder.glob("*") if path.name.lower() == FILE_NAME]
+    return max(found, default=None)  # the lower-case one, if there are several
 
 
 def _key(name: str) -> str:
@@ -47,6 +54,8 @@ class LabelMap:
 
 
 def _class_of(text: str, alphabet: str) -> Class:
+    if _FORMULA_ERROR.fullmatch(text):
+        raise DataError(f"{text} is what a failed formula leaves")
     if "?" in text or "\ufffd" in text:
         raise DataError(f"{text!r} is a character lost in saving. Save the file as CSV UTF-8.")
     if alphabet == "any" and re.fullmatch("[0-9]", canonical(text)):
@@ -68,6 +77,10 @@ def _rows(path: Path) -> list[tuple[int, list[str]]]:
         rows = [(reader.line_num, [cell.strip() for cell in row]) for row in reader]
     except (UnicodeDecodeError, csv.Error) as error:
         raise DataError(f"{path}: not readable as CSV ({error})") from None
+    for line, row in rows:
+        # It would pass for a comment, and its class would be left out without a word.
+        if row and _FORMULA_ERROR.fullmatch(row[0]):
+            raise DataError(f"{path}, line {line}: {row[0]} is what a failed formula leaves")
     return [(line, row) for line, row in rows if any(row) and not row[0].startswith(("#", "sep="))]
 
 

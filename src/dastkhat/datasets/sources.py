@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from pathlib import Path, PurePosixPath
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 import numpy as np
 
@@ -48,7 +48,11 @@ def names_test_data(path: PurePosixPath) -> bool:
 
 def list_sources(folder: Path) -> list[Path]:
     children = sorted(folder.iterdir()) if folder.is_dir() else []
-    return [path for path in children if not is_housekeeping(path.name) and path.name != FILE_NAME]
+    return [
+        path
+        for path in children
+        if not is_housekeeping(path.name) and path.name.lower() != FILE_NAME
+    ]
 
 
 @dataclass
@@ -58,6 +62,10 @@ class SourceReader:
     alphabet: str
     label_map: LabelMap | None = None
     skipped: Counter[str] = field(default_factory=Counter)
+
+    @classmethod
+    def with_map(cls, alphabet: str, label_map: Path | None) -> Self:
+        return cls(alphabet, LabelMap.read(label_map, alphabet) if label_map else None)
 
     def read(self, source: Path) -> Iterator[Sample]:
         entries = () if is_stray(source.name) else walk(source, PurePosixPath(source.name))

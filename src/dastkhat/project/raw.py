@@ -12,7 +12,7 @@ from dastkhat.core import layout
 from dastkhat.core.errors import DataError, notify
 from dastkhat.core.files import atomic
 from dastkhat.datasets.entries import is_stray
-from dastkhat.datasets.label_map import FILE_NAME, LabelMap
+from dastkhat.datasets.label_map import FILE_NAME, find_label_map
 from dastkhat.datasets.sources import SourceReader
 from dastkhat.project.tools import allow_no_git, dvc, git
 
@@ -20,10 +20,7 @@ from dastkhat.project.tools import allow_no_git, dvc, git
 def add_sources(dataset: str, alphabet: str, paths: Sequence[Path], labels: Path | None) -> None:
     """Read every source through, then copy them in: a bad one leaves the data set as it was."""
     folder = layout.RAW / dataset
-    map_path = labels or folder / FILE_NAME
-    reader = SourceReader(
-        alphabet, LabelMap.read(map_path, alphabet) if labels or map_path.exists() else None
-    )
+    reader = SourceReader.with_map(alphabet, labels or find_label_map(folder))
     counts = [_count_images(reader, path, folder) for path in paths]
     folder.mkdir(parents=True, exist_ok=True)
     added = []
