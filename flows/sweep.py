@@ -1,9 +1,11 @@
 """A grid over a recipe's settings, here or on a Dask cluster."""
 
+import warnings
 from typing import Any
 
-from prefect import flow, task
+from prefect import flow, get_client, task
 from prefect.cache_policies import NO_CACHE
+from prefect.settings import PREFECT_API_URL, temporary_settings
 from prefect.task_runners import ThreadPoolTaskRunner
 
 from dastkhat.core import layout
@@ -48,7 +50,10 @@ def _score_all(runner: Any, trials: list[Trial]) -> list[float]:
         futures = [score.submit(trial) for trial in trials]
         return [future.result() for future in futures]
 
-    return score_trials()
+    # Told of no server, each thread of each worker would start a temporary one of its own.
+    server = str(get_client(sync_client=True).api_url)
+    with temporary_settings({PREFECT_API_URL: server}):
+        return score_trials()
 
 
 def _dask_runner(address: str) -> Any:
@@ -61,4 +66,6 @@ def _dask_runner(address: str) -> Any:
         Client(address, timeout=10, set_as_default=False).close()
     except (OSError, ValueError) as error:
         raise DastkhatError(f"no Dask scheduler answers at {address} ({error})") from None
+    # Trials carry their features on purpose, as the workers cannot see the project.
+    warnings.filterwarnings("ignore", "Sending large graph")
     return DaskTaskRunner(address=address)

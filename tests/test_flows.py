@@ -7,7 +7,8 @@ from urllib.request import Request, urlopen
 
 import pytest
 
-from tests.projects import Project, answers, free_port, wait_until, write_cdb, write_folders
+from tests.projects import Project, answers, free_port, wait_until
+from tests.samples import write_cdb, write_folders
 
 
 @pytest.fixture(scope="module")
@@ -75,7 +76,9 @@ def test_a_sweep_on_dask_gives_the_local_scores(project, tmp_path):
         stack.enter_context(cluster.start("dask", "scheduler", "--port", port, *quiet))
         for _ in range(2):
             stack.enter_context(cluster.start("dask", "worker", address, "--no-nanny", *quiet))
+        del project.variables["PREFECT_API_URL"]
         remote = project.dastkhat(*sweep, "--dask", address)
+    assert "Starting temporary server" not in (tmp_path / "background.log").read_text()
     scores = [[line for line in out.splitlines() if "C=" in line] for out in (local, remote)]
     assert scores[0] == scores[1] and len({line.split()[0] for line in scores[0]}) > 2
     assert sum("mlflow.parentRunId" in run.data.tags for run in project.runs()) == 8
