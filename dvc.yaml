@@ -232,6 +232,7 @@ stages:
       - reports/index.html
       - reports/results.csv: {cache: false}
       - reports/timings.csv: {cache: false}
+      - reports/datasets.csv: {cache: false}
       - reports/charts: {cache: false}
 
 plots:

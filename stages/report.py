@@ -12,6 +12,7 @@ def main() -> None:
     figures, timings = results.gather(params.cells())
     write_csv(layout.REPORTS / "results.csv", figures)
     write_csv(layout.REPORTS / "timings.csv", timings)
+    write_csv(layout.REPORTS / "datasets.csv", list(map(results.describe, results.best(figures))))
     page, charts = build_report(params, figures, timings)
     for name, chart in charts.items():
         write_text(layout.REPORTS / "charts" / f"{name}.svg", chart)

@@ -41,10 +41,11 @@ def main() -> None:
             for setting, claimed in claim["figures"].items():
                 # A protocol cut short in studies/params.yaml measures only some of them.
                 if ours := found.get((claim["experiment"], claim["method"], str(setting))):
+                    text = claim["text"].format(setting, method=claim["method"])
                     rows.append(
                         {
                             "paper": paper["name"],
-                            "claim": claim["text"].format(setting, method=claim["method"]),
+                            "claim": text.replace("on 1/1 of", "on all of"),
                             **compare(claimed, ours, claim["comparable"]),
                             **{key: claim[key] for key in ("difference", "citation")},
                             **{key: ours[key] for key in ("demo", "data_hash")},

@@ -7,7 +7,8 @@ import time
 
 import pytest
 
-from tests.projects import Project, grid_row, picture, wait_until, write_cdb, write_files
+from tests.projects import Project, grid_row, wait_until
+from tests.samples import picture, write_cdb, write_files
 
 
 def models(dataset, recipe, rates=(1, 2)):
@@ -120,6 +121,8 @@ def test_an_ifhcdb_tree_is_a_third_data_set(project, tmp_path):
     assert all("ifhcdb" in command for command in project.repro() - {"report"})
     rows = [row for row in project.table() if row["dataset"] == "ifhcdb"]
     assert [(row["train_size"], row["test_size"]) for row in rows] == [("48", "12"), ("24", "12")]
+    (row,) = [row for row in project.table("reports/datasets.csv") if row["dataset"] == "ifhcdb"]
+    assert (row["classes"], row["test_images"], row["test_duplicates"]) == ("3", "12", "0")
 
 
 def test_experiments_run_in_place_and_in_a_copy(project):

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from matplotlib import colormaps, rc_context
 from matplotlib.figure import Figure
-from matplotlib.ticker import FuncFormatter, NullFormatter
+from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
 Series = Mapping[str, tuple[Iterable[float], Iterable[float]]]
 
@@ -53,6 +53,11 @@ def line_chart(
         axes.set_title(title, loc="left", fontweight="bold", fontsize=11)
         if errors:
             _accuracy_axis(axes)
+        if log_x:
+            low, high = axes.get_xlim()
+            # Powers of ten alone leave a narrow axis with one label, or none.
+            steps = (1,) if high > 200 * low else (1, 3) if high > 20 * low else (1, 2, 3, 5, 7)
+            axes.xaxis.set_major_locator(LogLocator(subs=steps))
         axes.xaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
         axes.xaxis.set_minor_formatter(NullFormatter())
         if x_ticks:

@@ -1,21 +1,25 @@
 """A confusion matrix as an SVG, in which the browser draws the Persian characters."""
 
-import csv
 import math
 from html import escape
 from pathlib import Path
+
+from dastkhat.core.files import read_csv
 
 _CELL, _MARGIN = 30, 56
 
 
 def confusion_svg(path: Path) -> str:
     """From the counts that the evaluate stage wrote. Rows are the truth; errors are red."""
-    with path.open(encoding="utf-8", newline="") as file:
-        rows = list(csv.DictReader(file))
+    rows = read_csv(path)
     size = math.isqrt(len(rows))
     side = _MARGIN + size * _CELL
     worst = max(1, *(int(row["count"]) for index, row in enumerate(rows) if index % (size + 1)))
     shapes = [_text(_MARGIN / 2, _MARGIN / 2, "demo" * (rows[0]["demo"] == "true"), 12)]
+    rules = (
+        f"M{_MARGIN} {at}H{side}M{at} {_MARGIN}V{side}" for at in range(_MARGIN, side + 1, _CELL)
+    )
+    shapes.append(f'<path d="{"".join(rules)}" stroke="#e3e7ed"/>')
     for index, row in enumerate(rows):
         actual, predicted = divmod(index, size)
         x, y, count = _MARGIN + predicted * _CELL, _MARGIN + actual * _CELL, int(row["count"])

@@ -1,6 +1,5 @@
 """The page that gathers a run's results."""
 
-import csv
 from pathlib import Path
 from typing import Any
 
@@ -8,6 +7,7 @@ import numpy as np
 from jinja2 import Environment, StrictUndefined
 
 from dastkhat.core import layout
+from dastkhat.core.files import read_csv
 from dastkhat.core.layout import Cell
 from dastkhat.core.params import Params
 from dastkhat.core.tables import TRAINING, Table
@@ -128,5 +128,4 @@ def _rejection(cell: Cell) -> tuple[np.ndarray, np.ndarray]:
 
 def _claims(data_hashes: set[str]) -> list[Row]:
     """Only those measured on this run's data, so that demo and real figures never mix."""
-    with layout.CLAIMS.open(encoding="utf-8", newline="") as file:
-        return [row for row in csv.DictReader(file) if row["data_hash"] in data_hashes]
+    return [row for row in read_csv(layout.CLAIMS) if row["data_hash"] in data_hashes]

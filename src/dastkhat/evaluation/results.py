@@ -34,6 +34,14 @@ def gather(cells: list[Cell]) -> tuple[list[Row], list[Row]]:
     return figures, timings
 
 
+def describe(dataset: str) -> Row:
+    """A data set's sizes, and how many of its test images are also among the others."""
+    about = read_about(layout.glyphs(dataset))
+    sizes = {f"{split}_images": count for split, count in about["counts"].items()}
+    facts = {key: about[key] for key in ("test_duplicates", "demo", "pooled", "data_hash")}
+    return {"dataset": dataset, "classes": len(about["labels"]), **sizes, **facts}
+
+
 def best(figures: list[Row]) -> dict[str, Row]:
     """The most accurate model of each data set."""
     ranked = sorted(figures, key=lambda row: (row["accuracy"], -row["rate"]))
