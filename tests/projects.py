@@ -1,6 +1,5 @@
 """Small projects, driven by the real commands."""
 
-import csv
 import json
 import os
 import re
@@ -15,13 +14,9 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from urllib.request import urlopen
 
-import numpy as np
 from ruamel.yaml import YAML
 
-from benchmarks.cdb import encode_cdb
-from benchmarks.pictures import KINDS
-from dastkhat.datasets.demo import draw
-from dastkhat.registry.lookup import file_hash
+from dastkhat.core.files import file_hash, read_csv
 
 ROOT = Path(__file__).resolve().parents[1]
 SOURCES = (
@@ -157,8 +152,7 @@ class Project:
         return {str(path.relative_to(self.root)): file_hash(path) for path in paths}
 
     def table(self, name="reports/results.csv"):
-        with (self.root / name).open(encoding="utf-8") as file:
-            return list(csv.DictReader(file))
+        return read_csv(self.root / name)
 
     def predict(self, *arguments):
         output = self.dastkhat("predict", "--format", "jsonl", *arguments)
@@ -185,34 +179,6 @@ class Project:
 def grid_row(dataset, recipe, classifier):
     features = f"{dataset}-pca"
     return {"dataset": dataset, "recipe": recipe, "features": features, "classifier": classifier}
-
-
-def drawn(alphabet, per_class, seed=0):
-    random, classes = np.random.default_rng(seed), 10 if alphabet == "digits" else 36
-    return [(c, draw(alphabet, c, random)) for c in range(classes) for _ in range(per_class)]
-
-
-def write_cdb(path, alphabet="digits", per_class=20, seed=0):
-    path.parent.mkdir(parents=True, exist_ok=True)
-    path.write_bytes(encode_cdb(drawn(alphabet, per_class, seed), alphabet == "letters"))
-    return path
-
-
-def picture(label, seed=0, alphabet="digits", kind="black ink"):
-    random = np.random.default_rng([seed, label])
-    return KINDS[kind](draw(alphabet, label, random), random)
-
-
-def write_files(root, files):
-    for name, data in files.items():
-        (root / name).parent.mkdir(parents=True, exist_ok=True)
-        (root / name).write_bytes(data)
-    return root
-
-
-def write_folders(root, per_class=3, seed=100):
-    files = {f"{c}/{n}.png": picture(c, seed + n) for c in range(10) for n in range(per_class)}
-    return write_files(root, files)
 
 
 def free_port():

@@ -8,7 +8,8 @@ import pytest
 
 from dastkhat.core.errors import DataError
 from dastkhat.project.fetch import FILES, Remote, blob_id, download
-from tests.projects import Project, write_cdb, write_files
+from tests.projects import Project
+from tests.samples import write_cdb, write_files
 
 
 @pytest.fixture

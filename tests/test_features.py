@@ -16,7 +16,7 @@ from dastkhat.features.wavelet import WaveletFeatures, four_moments
 from dastkhat.numerics import contourlet
 from dastkhat.preprocess import paper
 from dastkhat.preprocess.moments import MomentPreprocessor
-from tests.projects import drawn
+from tests.samples import drawn
 
 
 def canvas(side=50):

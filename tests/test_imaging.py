@@ -13,7 +13,7 @@ from dastkhat.core.errors import DataError
 from dastkhat.core.glyphs import crop, resize
 from dastkhat.imaging.decode import decode_pages
 from dastkhat.imaging.glyph import find_glyph
-from tests.projects import drawn
+from tests.samples import drawn
 
 
 def find(data):

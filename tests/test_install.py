@@ -3,7 +3,8 @@
 import os
 import sys
 
-from tests.projects import ROOT, Project, copy_sources, picture
+from tests.projects import ROOT, Project, copy_sources
+from tests.samples import picture
 
 
 def install(requirement, folder):

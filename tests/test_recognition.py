@@ -13,7 +13,8 @@ from benchmarks.pictures import boxed_row, free_row, struck_out
 from dastkhat import DastkhatError, Recognizer
 from dastkhat.core.model import Model
 from dastkhat.core.tables import Table
-from tests.projects import Project, drawn, picture, write_cdb, write_files
+from tests.projects import Project
+from tests.samples import drawn, picture, write_cdb, write_files
 
 DIGITS = [glyph for _, glyph in drawn("digits", 1, seed=5)]
 

@@ -12,16 +12,8 @@ import pytest
 
 from benchmarks.cdb import encode_cdb
 from dastkhat.core.tables import read_about
-from tests.projects import (
-    Project,
-    answers,
-    drawn,
-    free_port,
-    picture,
-    wait_until,
-    write_cdb,
-    write_folders,
-)
+from tests.projects import Project, answers, free_port, wait_until
+from tests.samples import drawn, picture, write_cdb, write_folders
 
 CHAMPION = "models:/dastkhat-digits@champion"
 # `retrain`, killed as it is about to make a given call to MLflow.
