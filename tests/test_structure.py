@@ -4,6 +4,7 @@ import ast
 import re
 import subprocess
 import sys
+from importlib import import_module
 from pathlib import Path
 
 import pytest
@@ -103,6 +104,7 @@ def test_imports_follow_the_architecture_page():
     page = (ROOT / "docs/architecture.md").read_text("utf-8")
     rows = re.findall(r"^\| `(\w+)` \|[^|]*\|([^|]*)\|$", page, re.M)
     allowed = {name: {name, "core", *re.findall(r"`(\w+)`", uses)} for name, uses in rows}
+    assert set(allowed) == {path.parent.name for path in ROOT.glob("src/dastkhat/*/__init__.py")}
     outside = {"mlflow": {"registry"}, "dvc": (), "prefect": (), "flows": (), "stages": ()}
     for path in (ROOT / "src/dastkhat").glob("*/*.py"):
         package = path.parent.name
@@ -110,6 +112,12 @@ def test_imports_follow_the_architecture_page():
             if top == "dastkhat" and rest and rest[0] in allowed:
                 assert rest[0] in allowed[package], (path, rest)
             assert top not in outside or package in outside[top], (path, top)
+
+
+def test_the_scripts_of_older_projects_find_what_they_import():
+    for line in (ROOT / "tests/fixtures/project-imports-v1.txt").read_text().splitlines():
+        module, *names = line.split()
+        assert set(names) <= set(dir(import_module(module))), module
 
 
 def test_predicting_imports_nothing_heavy(demo_model):
