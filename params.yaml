@@ -77,19 +77,30 @@ production:
   preprocess: moments
   features: gradient
   classifier: svm
-  # copies: distorted copies of each support vector to train on.
-  # target_error: the share of wrong answers allowed among those not marked unsure.
+  # copies: distorted copies of each support vector to train on. A small source gets up to twice
+  #   as many of each image.
+  # target_error: the share of wrong answers allowed among those not marked unsure. A source too
+  #   small to show so fine a rate gets the finest that it can, and at most 0.01.
   # settings: what differs from recipes.<recipe>.
   datasets:
     digits: {copies: 6, target_error: 0.0005}
     letters: {copies: 6, target_error: 0.01, settings: {gamma: 0.3}}
 
-# A challenger becomes champion only if it clears all of these on the holdout.
+# A challenger becomes champion only if some source clearly gains, and none clearly loses.
 promotion:
   min_accuracy: 0.85
-  # It must gain this much, or gain with McNemar's one-sided p at most max_p_value.
+  # A gain is clear at McNemar's one-sided p of at most max_p_value, corrected for the number of
+  # sources. A gain of min_gain or more needs only 0.05, should max_p_value be stricter.
   min_gain: 0.001
   max_p_value: 0.05
-  # No class may lose more of its recall than this (one image is always allowed).
+  # No source may lose more of its accuracy than this, nor a class of a source more of its recall,
+  # unless chance could explain it.
+  max_source_drop: 0.002
   max_class_drop: 0.03
   same_classes: true
+
+# Commands of your own that a retrain calls, with the facts as JSON on stdin.
+# hooks:
+#   on_promotion: ./restart-server.sh
+#   on_refusal: cat >> refusals.jsonl
+#   on_failure: mail -s "dastkhat failed" root

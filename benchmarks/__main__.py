@@ -4,7 +4,7 @@ import argparse
 import os
 from collections.abc import Callable
 
-from benchmarks import pipeline, scale, scans, speed
+from benchmarks import hand, pipeline, promotion, scale, scans, speed
 from benchmarks.tools import Row
 from dastkhat.core import layout
 from dastkhat.core.errors import DataError, exit_on_error, notify
@@ -18,6 +18,8 @@ BENCHMARKS: dict[str, Callable[[], list[Row]]] = {
     "kinds": scans.kinds,
     "cells": scans.cells,
     "rows": scans.rows,
+    "hand": hand.teach,
+    "seeds": promotion.seeds,
     "stream": scale.stream,
     "scale": scale.stages,
     "pipeline": pipeline.from_cold,
@@ -34,8 +36,9 @@ def main() -> None:
         raise DataError("the benchmarks need the real data. Run `dastkhat data fetch`, `make run`.")
     for name in names:
         notify(f"== {name}, on {os.cpu_count()} cores")
-        write_csv(path := layout.REPORTS / "benchmarks" / f"{name}.csv", BENCHMARKS[name]())
-        print(path.read_text("utf-8"), flush=True)
+        if rows := BENCHMARKS[name]():
+            write_csv(path := layout.REPORTS / "benchmarks" / f"{name}.csv", rows)
+            print(path.read_text("utf-8"), flush=True)
 
 
 if __name__ == "__main__":

@@ -6,9 +6,10 @@ from prefect.artifacts import create_markdown_artifact
 from dastkhat.core import layout
 from dastkhat.core.errors import DataError
 from dastkhat.core.params import Params
-from dastkhat.datasets.sources import list_sources
+from dastkhat.datasets.catalogue import list_sources
+from dastkhat.project.journal import logged_retrain
 from dastkhat.project.root import enter_project, project_lock
-from dastkhat.registry.promote import has_real_versions, promote
+from dastkhat.registry.promote import decide, has_real_versions
 from dastkhat.registry.publish import publish
 from flows.pipeline import Pipeline
 from flows.reproduce import require_success, run_stages
@@ -19,9 +20,9 @@ _MOST_PASSES = 3
 
 @flow(name="dastkhat-retrain")
 def retrain(datasets: list[str] | None = None) -> None:
-    """Run just what the production recipe needs, publish, and promote."""
+    """Run just what the production recipe needs, publish and promote; log it, and call hooks."""
     enter_project()
-    with project_lock():
+    with logged_retrain(datasets) as outcome, project_lock():
         params = Params.load()
         cells = params.production_cells(datasets)
         for dataset in (cell.dataset for cell in cells):
@@ -36,6 +37,10 @@ def retrain(datasets: list[str] | None = None) -> None:
                 if not any(map(pipeline.is_stale, pipeline.select(targets))):
                     break
         lines = [publish(params, cells)]
-        lines += [promote(cell.dataset, params["promotion"], reconsider=False) for cell in cells]
-    create_markdown_artifact("\n\n".join(lines), key="dastkhat-promotion")
-    print("\n".join(lines), flush=True)
+        print(lines[0], flush=True)
+        for cell in cells:
+            decision = decide(cell.dataset, params["promotion"], reconsider=False)
+            outcome.decisions.append(decision.facts)
+            lines.append(decision.message)
+            print(decision.message, flush=True)
+    create_markdown_artifact("```\n" + "\n".join(lines) + "\n```", key="dastkhat-promotion")

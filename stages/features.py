@@ -6,7 +6,8 @@ from dastkhat.core import layout, script
 from dastkhat.core.model import Model, Part
 from dastkhat.core.parallel import progress
 from dastkhat.core.params import Params
-from dastkhat.core.tables import TRAINING, Table
+from dastkhat.core.tables import Table
+from dastkhat.core.training import extractor_set
 
 
 def main(step: str) -> None:
@@ -14,7 +15,7 @@ def main(step: str) -> None:
     entry, extractor = params["features"][step], params.extractor(step)
     holdout = entry.get("holdout", False)
     images = Table.read(layout.images(entry["preprocess"]))
-    training = images.part(*(["train"] if holdout else TRAINING))
+    training = extractor_set(images, holdout)
     extractor.fit(training.array("image"), training.codes())
     del training
     pieces = progress(images.pieces(), "features")

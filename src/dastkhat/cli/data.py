@@ -2,53 +2,126 @@
 
 import os
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from dastkhat.core import layout
-from dastkhat.core.errors import SettingError, notify
-from dastkhat.core.text import printable
+from dastkhat.core.errors import DastkhatError, SettingError, notify
+from dastkhat.core.text import printable, visible
 from dastkhat.project.root import enter_project, project_lock
 
-app = typer.Typer(help="Put files in data/raw/, and see what is there.", no_args_is_help=True)
+if TYPE_CHECKING:
+    from dastkhat.core.model import Model
+
+app = typer.Typer(help="Put files in data/raw/, see them and take them out.", no_args_is_help=True)
+
+Dataset = Annotated[str, typer.Argument(help="A data set of params.yaml, such as digits.")]
 
 
 @app.command()
 def add(
-    dataset: Annotated[str, typer.Argument(help="A data set of params.yaml, such as digits.")],
+    dataset: Dataset,
     paths: Annotated[
         list[Path],
-        typer.Argument(help=".cdb and .mat files, and folders or zips of class folders."),
+        typer.Argument(help=".cdb and .mat files, and folders, zips or tars of pictures."),
     ],
     labels: Annotated[
         Path | None,
-        typer.Option(help="A CSV of class and character, which also selects the classes."),
+        typer.Option(
+            help="For these sources: a CSV of class and character, which also selects the "
+            "classes, or of file and label."
+        ),
     ] = None,
+    label_from: Annotated[
+        str | None,
+        typer.Option(
+            metavar="folder|name|name:N",
+            help="What holds each picture's label. N is a part of the name, from 1, or from -1 "
+            "at its end.",
+        ),
+    ] = None,
+    source: Annotated[
+        str | None,
+        typer.Option(metavar="NAME", help="Count these as one source, with others of that name."),
+    ] = None,
+    force: Annotated[
+        bool, typer.Option("--force", help="Add them even if their labels look wrong.")
+    ] = False,
 ) -> None:
-    """Check sources and copy them into a data set."""
-    from dastkhat.core.params import Params
-    from dastkhat.core.rules import suggest
-    from dastkhat.project.raw import add_sources
+    """Check sources and their labels, and copy them into a data set."""
+    from dastkhat.datasets.labelling import LABEL_FROM
+    from dastkhat.project.intake import Options, add_sources
 
+    if label_from is not None and not LABEL_FROM.fullmatch(label_from):
+        raise typer.BadParameter(f"--label-from takes folder, name or name:N, not {label_from!r}")
+    if source is not None and (not source.strip() or visible(printable(source)) != source):
+        raise typer.BadParameter(f"--source takes a name of visible characters, not {source!r}")
     # Not resolved: a link's own name may be what gives the class or the split.
     sources = [Path(os.path.abspath(path)) for path in paths]  # noqa: PTH100
-    labels = labels and labels.absolute()
+    options = Options(labels and labels.absolute(), label_from, source and source.strip(), force)
+    alphabet = _enter(dataset)["alphabet"]
+    with project_lock():
+        add_sources(dataset, alphabet, sources, options, _champion(dataset))
+
+
+@app.command()
+def remove(
+    dataset: Dataset,
+    names: Annotated[list[str], typer.Argument(help="Sources, as `data list` names them.")],
+) -> None:
+    """Take sources out of a data set. Their files are kept under .dastkhat/removed/."""
+    from dastkhat.project import raw
+
+    _enter(dataset)
+    folder = layout.RAW / dataset
+    with project_lock():
+        sources = raw.find_sources(folder, [printable(name) for name in names])
+        shelf = raw.remove(folder, sources)
+    for source in sources:
+        print(visible(printable(f"Removed {source}")))
+    if shelf.exists():
+        print(f"The files are now in {shelf}; delete that when you no longer need them.")
+    print(
+        "A champion that was trained on them stays until one beats it. "
+        f"`dastkhat rollback {dataset}` restores the one before it."
+    )
+
+
+def _enter(dataset: str) -> dict[str, Any]:
+    """The data set's entry in the project's parameters."""
+    from dastkhat.core.params import Params
+    from dastkhat.core.rules import suggest
+
     enter_project()
     datasets = Params.load()["datasets"]
     if dataset not in datasets:
         hint = suggest(dataset, datasets)
         raise SettingError(f"params.yaml has no datasets.{dataset}: add it there first ({hint})")
-    with project_lock():
-        add_sources(dataset, datasets[dataset]["alphabet"], sources, labels)
+    return dict(datasets[dataset])
+
+
+def _champion(dataset: str) -> "Model | None":
+    """Never the demo's, whose opinion of real handwriting is worth nothing."""
+    from dastkhat.core.model import Model
+    from dastkhat.registry.lookup import NoSuchAlias, model_file
+    from dastkhat.registry.store import model_name
+
+    try:
+        return Model.load(model_file(f"models:/{model_name(dataset)}@champion"))
+    except NoSuchAlias:
+        return None
+    except DastkhatError as error:
+        notify(f"warning: the champion cannot check the labels, as {error}")
+        return None
 
 
 @app.command("list")
 def list_data() -> None:
     """Show each data set's sources."""
     from dastkhat.core.params import Params
+    from dastkhat.datasets.catalogue import Settings, list_sources, place
     from dastkhat.datasets.label_map import find_label_map
-    from dastkhat.datasets.sources import list_sources
 
     enter_project()
     for dataset, entry in Params.load()["datasets"].items():
@@ -62,7 +135,11 @@ def list_data() -> None:
             files = [path for path in (source, *source.rglob("*")) if path.is_file()]
             count = f", {len(files):,} files" * source.is_dir()
             megabytes = sum(path.stat().st_size for path in files) / 1e6
-            print(f"  {printable(source.name)}  ({megabytes:.1f} MB{count})")
+            line = f"  {place(source, layout.RAW / dataset)}  ({megabytes:.1f} MB{count})"
+            settings = Settings.of(source)
+            if origin := settings.labels_file or settings.label_from:
+                line += f", labels from {origin}"
+            print(visible(line + (f", part of {settings.name}" if settings.name else "")))
 
 
 @app.command()

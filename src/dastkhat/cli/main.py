@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from dastkhat.cli import data, models, pipeline, recognise
+from dastkhat.cli import data, models, pipeline, recognise, status
 from dastkhat.core.errors import exit_on_error
 
 app = typer.Typer(
@@ -19,7 +19,7 @@ app.command()(pipeline.init)
 app.add_typer(data.app, name="data")
 for _verb in (
     *(pipeline.run, pipeline.retrain, pipeline.schedule, pipeline.sweep),
-    *(models.publish, models.promote, models.rollback),
+    *(models.publish, models.promote, models.rollback, status.status),
     *(recognise.predict, recognise.read),
 ):
     app.command()(_verb)

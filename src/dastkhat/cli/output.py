@@ -2,14 +2,13 @@
 
 import csv
 import json
-import re
 import sys
 import time
 from collections.abc import Iterator
 from typing import Any, Literal
 
 from dastkhat.core.errors import notify
-from dastkhat.core.text import ascii_digits, spreadsheet_safe
+from dastkhat.core.text import ascii_digits, spreadsheet_safe, visible
 
 Format = Literal["table", "csv", "jsonl"]
 
@@ -25,7 +24,7 @@ def write_records(
         row = _fields(record, in_ascii)
         if record.status == "error":
             errors += 1
-            notify(f"error: {_visible(record.source)}: {record.error}")
+            notify(f"error: {visible(record.source)}: {record.error}")
         if output_format == "jsonl":
             print(json.dumps(row, ensure_ascii=False))
         elif output_format == "csv":
@@ -35,6 +34,7 @@ def write_records(
             writer.writerow(_csv_cell(key, value, keep_zeros) for key, value in row.items())
         else:
             if index == 0:
+                notify(f"model: {record.model}")  # once, as `source` must end each line
                 print(_table_line({key: key for key in row}))
             print(_table_line({**row, "confidence": f"{record.confidence:.3f}"}))
             for digit in row.get("digits", []):
@@ -77,9 +77,4 @@ def _csv_cell(key: str, value: Any, keep_zeros: bool) -> Any:
 
 def _table_line(row: dict[str, Any]) -> str:
     cells = [f"{row[key]:<{width}}" for key, width in _WIDTHS.items() if key in row]
-    return _visible("  ".join([*cells, row["source"]]))
-
-
-def _visible(text: str) -> str:
-    """A file's name must not steer the terminal."""
-    return re.sub(r"[\x00-\x1f\x7f-\x9f]", lambda match: repr(match[0])[1:-1], text)
+    return visible("  ".join([*cells, row["source"]]))

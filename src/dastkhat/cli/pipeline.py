@@ -47,8 +47,17 @@ def run(
 
 def retrain(datasets: Datasets = None) -> None:
     """Take in new files, train the production recipe, publish and promote."""
-    _checked_params().production_cells(datasets)
-    _flows("retrain").retrain(datasets)
+    from dastkhat.project.journal import logged_retrain
+
+    enter_project()
+    try:
+        _checked_params().production_cells(datasets)
+        flow = _flows("retrain").retrain
+    except DastkhatError:
+        # The flow keeps its own log, but a retrain that cannot even start has failed too.
+        with logged_retrain(datasets):
+            raise
+    flow(datasets)
 
 
 def schedule(

@@ -10,12 +10,13 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 
 from dastkhat.core import methods
+from dastkhat.core.blend import Hand, blend_scores, scores_over
 from dastkhat.core.errors import ModelError
 from dastkhat.core.estimator import Estimator, softmax
 from dastkhat.core.files import atomic
 
 FORMAT = "dastkhat-model"
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 _DOCUMENT = "model.json"
 
 
@@ -59,6 +60,11 @@ class Model:
 
     `labels` and `texts` are indexed by the class codes on which the classifier was fitted. A code
     past their end stands for scribbles: it is never an answer, but takes confidence from them.
+
+    A model with small sources beside large ones also has the parts `hand-N` and `gate-N`, and the
+    weights that `blend` them in. `seen` is what promotion needs to judge it fairly: the ids that
+    it was `trained` on, and for those that were `cross_fitted` the `codes` and `confidence` that
+    it gave without them. Files of version 1 have neither.
     """
 
     labels: list[str]
@@ -67,6 +73,8 @@ class Model:
     about: dict[str, Any] = field(default_factory=dict)
     temperature: float = 1.0
     threshold: float = 0.0
+    blend: list[list[float]] = field(default_factory=list)
+    seen: dict[str, np.ndarray] = field(default_factory=dict)
 
     def normalise(self, glyphs: Any) -> np.ndarray:
         return self.parts["preprocess"].estimator.transform(glyphs)
@@ -79,11 +87,25 @@ class Model:
 
     def probabilities(self, features: np.ndarray) -> np.ndarray:
         """(n, labels). What a row lacks of 1 is the chance that it is a scribble."""
-        classifier = self.parts["classifier"].estimator
-        chances = np.zeros((len(features), len(self.labels) + 1))
-        chances[:, classifier.classes_] = softmax(
-            classifier.log_scores(features) / self.temperature
+        main = self.parts["classifier"].estimator
+        if not self.blend:
+            return self.chances(main.log_scores(features) / self.temperature, main.classes_)
+        hands = [
+            Hand(self.parts[f"hand-{index}"].estimator, self.parts[f"gate-{index}"].estimator)
+            for index in range(len(self.blend))
+        ]
+        classes = np.unique(np.concatenate([hand.classifier.classes_ for hand in hands]))
+        blended = blend_scores(
+            self.blend,
+            scores_over(main, features, classes) / self.temperature,
+            [hand.scores(features, classes) / self.temperature for hand in hands],
         )
+        return self.chances(blended, classes)
+
+    def chances(self, scores: np.ndarray, classes: np.ndarray) -> np.ndarray:
+        """Probabilities (n, labels), from calibrated log scores of the codes in `classes`."""
+        chances = np.zeros((len(scores), len(self.labels) + 1))
+        chances[:, classes] = softmax(scores)
         return chances[:, :-1]
 
     def decide(self, probabilities: np.ndarray) -> Answers:
@@ -116,11 +138,18 @@ class Model:
                 _check_format(json.loads(text), path)
                 content = json.loads(text, object_hook=lambda node: _decode(node, archive))
             content["parts"] = {role: Part(**part) for role, part in content["parts"].items()}
+            if content["format_version"] == 1:
+                content |= {"blend": [], "seen": {}}
             return cls(**{item.name: content[item.name] for item in fields(cls)})
         except OSError as error:
             raise ModelError(f"{path}: cannot open the model ({error.strerror})") from None
         except (zipfile.BadZipFile, KeyError, ValueError, TypeError, AttributeError) as error:
             raise ModelError(f"{path}: not a dastkhat model, or a damaged one ({error})") from None
+
+
+def short_name(dataset: str, demo: bool, sha256: str) -> str:
+    """What records call a model. By its file's hash, so it is the same wherever the file goes."""
+    return f"{dataset}{'-demo' * demo}-{sha256[:12]}"
 
 
 def _field_values(record: Any) -> dict[str, Any]:

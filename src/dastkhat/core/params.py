@@ -13,6 +13,7 @@ from dastkhat.core.errors import SettingError
 from dastkhat.core.layout import Cell
 from dastkhat.core.rules import (
     choice,
+    command,
     flag,
     list_of,
     mapping,
@@ -31,6 +32,12 @@ def _rate(value: Any, key: str) -> int:
     if isinstance(value, str):
         refuse(key, "a number in ASCII digits, as DVC puts it in file names", value)
     return int(whole(2)(value, key))
+
+
+def check_hooks(value: Any, key: str) -> dict[str, str]:
+    """A section whose entries are all commented out is read as None."""
+    commands = dict.fromkeys(("on_promotion", "on_refusal", "on_failure"), command)
+    return dict(section({}, commands)({} if value is None else value, key))
 
 
 _SCHEMA = section(
@@ -66,9 +73,11 @@ _SCHEMA = section(
                 "max_p_value": number(0, 1),
                 "max_class_drop": number(0, 1),
                 "same_classes": flag,
-            }
+            },
+            {"max_source_drop": number(0, 1)},
         ),
-    }
+    },
+    {"hooks": check_hooks},
 )
 
 

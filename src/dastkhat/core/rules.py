@@ -75,6 +75,12 @@ def name(value: Any, key: str) -> str:
     return value
 
 
+def command(value: Any, key: str) -> str:
+    if not isinstance(value, str) or not value.strip() or "\0" in value:
+        refuse(key, "a shell command, as text", value)
+    return value
+
+
 def mapping(value: Any, key: str) -> dict[str, Any]:
     if not isinstance(value, Mapping):
         refuse(key, "a mapping of keys to values", value)

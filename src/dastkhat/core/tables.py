@@ -66,7 +66,21 @@ class Table:
         # Parquet stores each item of a list as 32 bits or more, so pixels go as bytes.
         cells = _as_bytes(flat) if flat.dtype == np.uint8 else flat
         rows = self.rows.select("id", "label", "split").with_columns(pl.Series(column, cells))
+        rows = rows.with_columns(self.source_names())
         return replace(self, rows=rows, about={**self.about, **about, "shape": values.shape[1:]})
+
+    def source_names(self) -> pl.Series:
+        """Each row's source. Older tables lack the column, and only their glyphs have paths."""
+        if "source_name" in self.rows.columns:
+            return self.rows["source_name"]
+        if "source" in self.rows.columns:
+            top = self.rows["source"].str.replace(r"(?s)/.*|#\d+$", "")
+            return top.alias("source_name")
+        return pl.repeat("all", len(self), eager=True).alias("source_name")
+
+    def numeric_ids(self) -> np.ndarray:
+        """The ids as 64-bit numbers, as a model stores them."""
+        return np.frombuffer(bytes.fromhex("".join(self.rows["id"])), ">u8").astype(np.uint64)
 
     def array(self, column: str) -> np.ndarray:
         cells, shape = self.rows[column], (len(self), *self.about["shape"])

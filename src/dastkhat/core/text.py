@@ -1,11 +1,14 @@
 """Text as people type and save it."""
 
 import codecs
+import re
 import unicodedata
+from collections.abc import Iterable
 
 PERSIAN_DIGITS = "۰۱۲۳۴۵۶۷۸۹"
 _TO_ASCII = str.maketrans(PERSIAN_DIGITS + "٠١٢٣٤٥٦٧٨٩٫", "0123456789" * 2 + ".")
 _TO_PERSIAN = str.maketrans("يىك", "ییک", "ـ")
+_MOST_LISTED = 6
 _MARKS = [
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -49,3 +52,15 @@ def spreadsheet_safe(text: str) -> str:
 def printable(name: str) -> str:
     """A file name that can be written as UTF-8, whatever bytes it holds."""
     return name.encode(errors="surrogateescape").decode(errors="backslashreplace")
+
+
+def visible(text: str) -> str:
+    """A file's name must not steer the terminal."""
+    return re.sub(r"[\x00-\x1f\x7f-\x9f]", lambda match: repr(match[0])[1:-1], text)
+
+
+def listed(names: Iterable[str]) -> str:
+    """The first few different names, for a message."""
+    unique = list(dict.fromkeys(names))
+    more = len(unique) - _MOST_LISTED
+    return visible(", ".join(unique[:_MOST_LISTED])) + f" and {more:,} more" * (more > 0)

@@ -4,10 +4,46 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from dastkhat.core import layout
 from dastkhat.core.layout import Cell
 from dastkhat.core.model import Model, Part
 from dastkhat.core.tables import TRAINING, Table, read_about
+
+# Under this many images a source is drowned by a large one, and a tenth of it proves little.
+SMALL_SOURCE = 4000
+# Fewer images than this cannot be parted into folds that teach anything.
+LEAST_TO_CROSS_FIT = 20
+
+
+def is_cross_fitted(table: Table) -> np.ndarray:
+    """For each row, whether the production recipe cross-fits it instead of keeping a holdout.
+
+    That goes for the small sources, and for all if the large ones lack half of the classes, as
+    when each class's folder is a source of its own.
+    """
+    names, labels = table.source_names(), table.rows["label"]
+    training = table.rows["split"].is_in(TRAINING)
+    sizes = names.filter(training).value_counts()
+    small = training & names.is_in(
+        sizes.filter(sizes["count"] < SMALL_SOURCE)[names.name].implode()
+    )
+    if 2 * labels.filter(training & ~small).n_unique() <= labels.filter(training).n_unique():
+        small = training
+    if table.about["demo"] or small.sum() < LEAST_TO_CROSS_FIT:
+        return np.zeros(len(table), bool)
+    return small.to_numpy()
+
+
+def extractor_set(images: Table, holdout: bool) -> Table:
+    """The rows that features are fitted on. Those with a `holdout` leave out small sources beside
+    large ones too, so that adding one leaves the main classifier just as it was."""
+    if not holdout:
+        return images.part(*TRAINING)
+    train = (images.rows["split"] == "train").to_numpy()
+    main = train & ~is_cross_fitted(images)
+    return images.where(main if main.any() else train)
 
 
 def training_set(features: Path, cell: Cell) -> Table:

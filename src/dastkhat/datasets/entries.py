@@ -1,9 +1,7 @@
-"""Walking folders and zips, and telling files apart by their content."""
+"""Walking folders and archives, and telling files apart by their content."""
 
 import os
 import re
-import zipfile
-import zlib
 from collections.abc import Callable, Iterator
 from functools import partial
 from pathlib import Path, PurePosixPath
@@ -11,16 +9,16 @@ from typing import Literal, NamedTuple
 
 from dastkhat.core.errors import DataError
 from dastkhat.core.text import printable
+from dastkhat.datasets import archives
 from dastkhat.datasets.cdb import looks_like_cdb
-
-MAX_ZIP_BYTES = 4 << 30
-MAX_ZIP_ENTRY_BYTES = 512 << 20
 
 Format = Literal["cdb", "mat", "picture"]
 
+_ARCHIVE_HEAD = 512
 _PICTURE = re.compile(
     rb"\x89PNG|\xff\xd8\xff|BM|GIF8|RIFF.{4}WEBP|II[*+]\0|MM\0[*+]|P[1-6]\s", re.S
 )
+_PICTURE_NAME = re.compile(r".+\.(png|jpe?g|jfif|bmp|gif|webp|tiff?|p[bgpn]m)", re.I)
 _NOT_DATA = re.compile(
     r"\..*|__macosx|.*thumbs\.db.*|desktop\.ini|.*\.dvc|(licen[cs]e|readme|copying|notice)\b.*",
     re.I,
@@ -30,8 +28,9 @@ _DOCUMENT = re.compile(
 )
 _REFUSED = {
     rb"Rar!": "a RAR archive: extract it first",
-    rb"7z\xbc\xaf|\x1f\x8b|\xfd7zXZ|BZh": "a compressed archive: extract it first",
-    rb"PK\x03\x04": "a zip inside a zip: extract it first",
+    rb"7z\xbc\xaf|\x1f\x8b|\xfd7zXZ|BZh": "compressed, but no whole tar: extract it first",
+    rb"PK\x03\x04": "a zip inside an archive: extract it first",
+    rb"(?s).{257}ustar": "a tar inside an archive: extract it first",
     rb"version https://git-lfs": "a git-LFS pointer, not the data: run `git lfs pull`",
     rb"(?i)(\xef\xbb\xbf)?\s*<(!doctype|html|head)": "an HTML page, not the data: get the raw file",
     rb"%PDF": "a PDF: export its pages as pictures first",
@@ -40,7 +39,7 @@ _REFUSED = {
 
 
 class Entry(NamedTuple):
-    """A file on disk or in a zip. `read` raises DataError, and works until the walk moves on."""
+    """A file, perhaps in an archive. `read` raises DataError, and works until the walk moves on."""
 
     path: PurePosixPath
     read: Callable[[], bytes]
@@ -61,7 +60,7 @@ def identify(data: bytes) -> Format:
             raise DataError(cause)
     if looks_like_cdb(head):
         return "cdb"
-    raise DataError("not a picture, a zip, or a Hoda .cdb or .mat file, or truncated in its header")
+    raise DataError("not a picture, an archive or a Hoda file, or truncated in its header")
 
 
 def is_housekeeping(name: str) -> bool:
@@ -74,6 +73,10 @@ def is_stray(name: str) -> bool:
     return is_housekeeping(name) or _DOCUMENT.fullmatch(name) is not None
 
 
+def has_picture_name(name: str) -> bool:
+    return _PICTURE_NAME.fullmatch(name) is not None
+
+
 def natural_order(name: str) -> str:
     """A sort key under which `2.png` comes before `10.png`."""
     return re.sub(r"\d+", lambda digits: f"{int(digits[0]):012}", name) + "\0" + name
@@ -81,7 +84,7 @@ def natural_order(name: str) -> str:
 
 def walk(path: Path, shown: PurePosixPath, _above: tuple[Path, ...] = ()) -> Iterator[Entry]:
     """The files at or under `path`, named from `shown`, without the strays among them.
-    Zips are read in place, never unpacked."""
+    Archives are read in place, never unpacked."""
     try:
         if path.is_dir():
             if (real := path.resolve()) in _above:  # a link back up the tree
@@ -91,12 +94,17 @@ def walk(path: Path, shown: PurePosixPath, _above: tuple[Path, ...] = ()) -> Ite
                     yield from walk(path / name, shown / name, (*_above, real))
             return
         with path.open("rb") as file:
-            is_zip = path.is_file() and file.read(4) in (b"PK\x03\x04", b"PK\x05\x06")
-        yield from _walk_zip(path, shown) if is_zip else [Entry(shown, partial(_read_file, path))]
+            head = file.read(_ARCHIVE_HEAD) if path.is_file() else b""
+        if archives.is_zip(head):
+            yield from _inside(archives.zip_members(path, natural_order), shown)
+        elif archives.is_tar(head, path):
+            yield from _inside(archives.tar_members(path), shown)
+        else:
+            yield Entry(shown, partial(_read_file, path))
     except OSError as error:
         yield Entry(shown, partial(_fail, f"cannot be read ({error.strerror})"))
-    except (zipfile.BadZipFile, UnicodeDecodeError) as error:
-        yield Entry(shown, partial(_fail, f"a truncated or damaged zip ({error})"))
+    except DataError as error:
+        yield Entry(shown, partial(_fail, str(error)))
 
 
 def _fail(cause: str) -> bytes:
@@ -110,38 +118,11 @@ def _read_file(path: Path) -> bytes:
         return _fail(f"cannot be read ({error.strerror})")
 
 
-def _walk_zip(path: Path, shown: PurePosixPath) -> Iterator[Entry]:
-    with zipfile.ZipFile(path) as archive:
-        members = [(_member_name(item), item) for item in archive.infolist() if not item.is_dir()]
-        if (size := sum(item.file_size for _, item in members)) > MAX_ZIP_BYTES:
-            cause = f"unpacks to {size >> 20} MiB, past the limit of {MAX_ZIP_BYTES >> 20} MiB"
-            yield Entry(shown, partial(_fail, cause))
-            return
-        for name, item in sorted(members, key=lambda member: natural_order(member[0])):
-            inner = PurePosixPath(name)
-            if inner.is_absolute() or ".." in inner.parts:
-                yield Entry(shown, partial(_fail, f"the entry {name!r} points outside the zip"))
-            elif not any(map(is_stray, inner.parts)):
-                yield Entry(shown / inner, partial(_read_member, archive, item))
-
-
-def _member_name(item: zipfile.ZipInfo) -> str:
-    name = item.filename
-    if not item.flag_bits & 0x800:
-        # With no UTF-8 flag: macOS writes UTF-8 all the same, and Persian Windows code page 720.
-        raw = name.encode("cp437", errors="replace")
-        try:
-            name = raw.decode()
-        except UnicodeDecodeError:
-            name = raw.decode("cp720")
-    return name.replace("\\", "/")
-
-
-def _read_member(archive: zipfile.ZipFile, item: zipfile.ZipInfo) -> bytes:
-    if item.file_size > MAX_ZIP_ENTRY_BYTES:
-        return _fail(f"unpacks past the limit of {MAX_ZIP_ENTRY_BYTES >> 20} MiB for one entry")
-    try:
-        with archive.open(item) as member:
-            return member.read(item.file_size + 1)
-    except (zipfile.BadZipFile, zlib.error, RuntimeError, EOFError, OSError) as error:
-        return _fail(f"cannot be unpacked ({error})")
+def _inside(members: Iterator[archives.Member], shown: PurePosixPath) -> Iterator[Entry]:
+    for name, read in members:
+        inner = PurePosixPath(name)
+        if inner.is_absolute() or ".." in inner.parts:
+            kind = "zip" if shown.suffix.lower() == ".zip" else "archive"
+            yield Entry(shown, partial(_fail, f"the entry {name!r} points outside the {kind}"))
+        elif not any(map(is_stray, inner.parts)):
+            yield Entry(shown / inner, read)

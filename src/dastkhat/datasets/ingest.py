@@ -10,11 +10,12 @@ import polars as pl
 
 from dastkhat.core.errors import DataError, notify
 from dastkhat.core.tables import Table
-from dastkhat.core.text import printable
+from dastkhat.core.text import listed
+from dastkhat.datasets.catalogue import Settings, fingerprints, list_sources, place
 from dastkhat.datasets.demo import demo_samples
+from dastkhat.datasets.doubts import batches, folder_doubts, unknown_letters
 from dastkhat.datasets.entries import is_housekeeping, is_stray, natural_order
-from dastkhat.datasets.label_map import find_label_map
-from dastkhat.datasets.sources import Sample, SourceReader, list_sources
+from dastkhat.datasets.sources import Sample, Source
 
 
 def ingest(folder: Path, alphabet: str, demo_per_class: int | None = None, seed: int = 0) -> Table:
@@ -39,24 +40,65 @@ def _listing(folder: Path) -> set[tuple[str, int, int]]:
 
 
 def _read(folder: Path, alphabet: str, demo_per_class: int | None, seed: int) -> Table:
-    sources = list_sources(folder)
-    if not sources:
+    paths = list_sources(folder)
+    if not paths:
         if not demo_per_class or alphabet == "any":
             raise DataError(f"{folder} holds no data. Run `dastkhat data add {folder.name} PATH`.")
         notify(demo_notice(folder.name))
         return tabulate(demo_samples(alphabet, demo_per_class, seed), folder.name, demo=True)
-    map_path = find_label_map(folder)
-    reader = SourceReader.with_map(alphabet, map_path)
-    samples = _merge((path.name, list(reader.read(path))) for path in sources)
-    for reason, count in reader.skipped.items():
-        notify(f"{folder}: passed over {count} {reason}")
-    if reader.label_map:
-        found = {sample.kind for sample in samples}
-        if absent := [name for name, kind in reader.label_map.classes.items() if kind not in found]:
-            notify(f"{map_path}: no images were found for the classes {', '.join(absent)}")
+    sources = [Source.read(path, alphabet, Settings.of(path), folder) for path in paths]
+    _check_labels(sources, folder)
+    if alphabet == "letters":
+        _check_letters(sources, folder)
+    _tell_what_is_missing(sources)
+    samples = _merge((place(source.path, folder), _placed(source, folder)) for source in sources)
     if not samples:
         raise DataError(f"{folder} holds files, but no labelled images among them")
-    return tabulate(samples, folder.name, demo=False)
+    table = tabulate(samples, folder.name, demo=False)
+    table.about["raw"] = fingerprints(folder)
+    return table
+
+
+def _placed(source: Source, folder: Path) -> list[Sample]:
+    where = place(source.path, folder)
+    name, above = source.settings.name or where, "".join(where.rpartition("/")[:2])
+    return [
+        sample._replace(source=above + sample.source, source_name=name) for sample in source.samples
+    ]
+
+
+def _check_labels(sources: list[Source], folder: Path) -> None:
+    for batch in batches(sources):
+        for doubt in folder_doubts(batch):
+            message = f"{listed(source.shown for source in batch)}: {doubt.message}"
+            if doubt.grave:
+                raise DataError(f"{message} {_how_to_pass(folder)}")
+            notify(f"warning: {message}")
+
+
+def _check_letters(sources: list[Source], folder: Path) -> None:
+    """A folder whose letter is unknown would become a second class of a letter that has one."""
+    if not any(sample.kind.text for source in sources for sample in source.samples):
+        return
+    for source in sources:
+        unknown = [item.label.named_by for item in source.pictures if not item.sample.kind.text]
+        if unknown and not source.settings.trusted:
+            raise DataError(f"{source.shown}: {unknown_letters(unknown)} {_how_to_pass(folder)}")
+
+
+def _how_to_pass(folder: Path) -> str:
+    return f"Give options to `dastkhat data add {folder.name} PATH`, with the path as it is."
+
+
+def _tell_what_is_missing(sources: list[Source]) -> None:
+    for source in sources:
+        for line in source.omissions():
+            notify(f"{source.shown}: {line}")
+    # One map may serve several sources, so a row is unused only if none of them used it.
+    used = {row for source in sources for row in source.rows_used}
+    rows = [row for source in sources if source.pictures for row in source.labeller.rows or ()]
+    if unused := [row for row in rows if row not in used]:
+        notify(f"no images were found for these rows of labels: {listed(unused)}")
 
 
 def demo_notice(dataset: str) -> str:
@@ -72,15 +114,18 @@ def _merge(sources: Iterable[tuple[str, list[Sample]]]) -> list[Sample]:
     images are no repeat: small zeros come out the same by chance."""
     merged: list[Sample] = []
     seen = Counter[tuple[bytes, str, bool]]()
+    labels: dict[bytes, str] = {}
     for name, samples in sources:
         keys = [(sample.digest, sample.kind.label, sample.is_test) for sample in samples]
         repeats = Counter(keys) & seen
         if 2 * repeats.total() > len(samples):
-            notify(
-                f"{printable(name)}: {repeats.total()} images repeat another source; counted once"
-            )
+            notify(f"{name}: {repeats.total()} images repeat another source; counted once")
         else:
             repeats.clear()
+        disputed = sum(labels.get(digest, label) != label for digest, label, _ in keys)
+        if disputed:
+            notify(f"warning: {name}: {disputed} images have another label in another source")
+        labels.update((digest, label) for digest, label, _ in keys)
         for key, sample in zip(keys, samples, strict=True):
             if repeats[key]:
                 repeats[key] -= 1
@@ -121,6 +166,7 @@ def tabulate(samples: list[Sample], dataset: str, demo: bool) -> Table:
             "height": pl.Series([sample.glyph.shape[0] for sample in samples], dtype=pl.UInt16),
             "width": pl.Series([sample.glyph.shape[1] for sample in samples], dtype=pl.UInt16),
             "pixels": [sample.glyph.tobytes() for sample in samples],
+            "source_name": [sample.source_name for sample in samples],
         }
     ).sort("id")
     about = {

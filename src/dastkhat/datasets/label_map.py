@@ -1,29 +1,30 @@
 """The label map: a CSV that gives image folders their characters, and selects among them."""
 
-import csv
-import io
 import re
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Self
 
 from dastkhat.core.errors import DataError
-from dastkhat.core.text import PERSIAN_DIGITS, canonical, detect_encoding
+from dastkhat.core.text import PERSIAN_DIGITS, canonical
+from dastkhat.datasets import spreadsheet
 from dastkhat.datasets.alphabets import Class, class_number, resolve
+from dastkhat.datasets.spreadsheet import Pair
 
 FILE_NAME = "labels.csv"
+TEXT_HEADINGS = {"character", "char", "text", "letter", "digit", "حرف", "نویسه", "رقم"}
 _CLASS_HEADINGS = {"class", "folder", "label", "name", "id", "number", "کلاس", "پوشه", "شماره"}
-_TEXT_HEADINGS = {"character", "char", "text", "letter", "digit", "حرف", "نویسه", "رقم"}
-_FORMULA_ERROR = re.compile(r"#(N/A|(REF|VALUE|NUM|NULL|DIV/0)!|NAME\?)")
+_NO_VALUE = {"nan", "null", "none", "n/a", "<na>"}
 
 
 def find_label_map(folder: Path) -> Path | None:
-    """A data set's map, whatever the case of its name, so that every file system agrees."""
+    """A whole data set's map, whatever the case of its name, so that every file system agrees."""
     found = [path for path in folder.glob("*") if path.name.lower() == FILE_NAME]
     return max(found, default=None)  # the lower-case one, if there are several
 
 
-def _key(name: str) -> str:
+def class_key(name: str) -> str:
     """`Class 07`, `7`, `۷` and a spreadsheet's `7.0` are one class."""
     if re.fullmatch(r"\d{1,9}(\.\d+)?(e\+?0?\d)?", text := canonical(name).lower()):
         return f"{float(text):.15g}"
@@ -33,75 +34,63 @@ def _key(name: str) -> str:
 
 @dataclass(frozen=True)
 class LabelMap:
+    """`classes` is keyed by `class_key`."""
+
     classes: dict[str, Class]
 
     def get(self, folder: str) -> Class | None:
-        return self.classes.get(_key(folder))
+        return self.classes.get(class_key(folder))
 
     @classmethod
     def read(cls, path: Path, alphabet: str) -> Self:
-        classes: dict[str, Class] = {}
-        for line, folder, text in _pairs(path):
-            try:
-                found = _class_of(text, alphabet)
-                if classes.setdefault(_key(folder), found) != found:
-                    raise DataError(f"the class {folder!r} already has another character")
-            except DataError as error:
-                raise DataError(f"{path}, line {line}: {error}") from None
-        if not classes:
-            raise DataError(f"{path}: the label map has no rows of class and character")
-        return cls(classes)
+        rows = spreadsheet.read_rows(path)
+        columns = spreadsheet.filled_columns(rows)
+        for position, row in enumerate(rows):
+            keys = spreadsheet.columns_headed(row, _CLASS_HEADINGS)
+            # In `folder,label` the second heading is the character's.
+            texts = spreadsheet.columns_headed(row, TEXT_HEADINGS) or keys[1:]
+            if keys and texts and (texts[0] not in keys or len(columns) == 2):
+                columns, rows = [keys[0], texts[0]], rows[position + 1 :]
+                break
+        if len(columns) != 2:
+            raise DataError(
+                f"{path}: expected two columns, headed `class` and `character`, or `file` and "
+                "`label`"
+            )
+        found = spreadsheet.pairs(path, rows, (columns[0], columns[1]), "a class and its character")
+        return cls(classes_by_key(path, found, alphabet, class_key))
+
+
+def classes_by_key(
+    path: Path, rows: Iterable[Pair], alphabet: str, key_of: Callable[[str], str]
+) -> dict[str, Class]:
+    classes: dict[str, Class] = {}
+    for line, key, text in rows:
+        try:
+            found = _class_of(text, alphabet)
+            if classes.setdefault(key_of(key), found) != found:
+                raise DataError(f"{key!r} already has another character")
+        except DataError as error:
+            raise DataError(f"{path}, line {line}: {error}") from None
+    if not classes:
+        raise DataError(f"{path}: it has no rows under its headings")
+    return classes
 
 
 def _class_of(text: str, alphabet: str) -> Class:
-    if _FORMULA_ERROR.fullmatch(text):
+    if spreadsheet.FORMULA_ERROR.fullmatch(text):
         raise DataError(f"{text} is what a failed formula leaves")
+    if text.lower() in _NO_VALUE:
+        raise DataError(f"{text} is what an empty cell leaves. Give the label, or delete the row.")
     if "?" in text or "\ufffd" in text:
         raise DataError(f"{text!r} is a character lost in saving. Save the file as CSV UTF-8.")
+    if re.fullmatch(r"-\d+|\d+\.\d*[1-9]\d*", canonical(text)) and alphabet != "any":
+        raise DataError(f"{text!r} is no label of the {alphabet}")
+    if whole_number := re.fullmatch(r"(\d+)[.,]0+", canonical(text)):
+        text = whole_number[1]
     if alphabet == "any" and re.fullmatch("[0-9]", canonical(text)):
         text = PERSIAN_DIGITS[int(canonical(text))]
     found = resolve(text, alphabet)
     if alphabet == "letters" and not found.text:
         raise DataError(f"{text!r} is not a Persian letter. For others, use `alphabet: any`.")
     return found if found.text else Class(canonical(text), canonical(text))
-
-
-def _rows(path: Path) -> list[tuple[int, list[str]]]:
-    data = path.read_bytes()
-    if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
-        raise DataError(f"{path}: a spreadsheet, not CSV. Save it as CSV UTF-8.")
-    try:
-        text = data.decode(detect_encoding(data)).rstrip("\x1a")
-        delimiter = max(",;\t،؛|", key=text.count)
-        reader = csv.reader(io.StringIO(text, None), delimiter=delimiter, skipinitialspace=True)
-        rows = [(reader.line_num, [cell.strip() for cell in row]) for row in reader]
-    except (UnicodeDecodeError, csv.Error) as error:
-        raise DataError(f"{path}: not readable as CSV ({error})") from None
-    for line, row in rows:
-        # It would pass for a comment, and its class would be left out without a word.
-        if row and _FORMULA_ERROR.fullmatch(row[0]):
-            raise DataError(f"{path}, line {line}: {row[0]} is what a failed formula leaves")
-    return [(line, row) for line, row in rows if any(row) and not row[0].startswith(("#", "sep="))]
-
-
-def _pairs(path: Path) -> list[tuple[int, str, str]]:
-    rows = _rows(path)
-    filled = sorted({index for _, row in rows for index, cell in enumerate(row) if cell})
-    columns = filled if len(filled) == 2 else None
-    for position, (_, row) in enumerate(rows):
-        headings = [canonical(cell).casefold() for cell in row]
-        found = [
-            next((index for index, heading in enumerate(headings) if heading in known), -1)
-            for known in (_CLASS_HEADINGS, _TEXT_HEADINGS)
-        ]
-        if min(found) >= 0:
-            columns, rows = found, rows[position + 1 :]
-            break
-    if columns is None:
-        raise DataError(f"{path}: expected two columns, headed `class` and `character`")
-    pairs = []
-    for line, row in rows:
-        if len(row) <= max(columns) or not all(row[index] for index in columns):
-            raise DataError(f"{path}, line {line}: expected a class and its character, not {row}")
-        pairs.append((line, row[columns[0]], row[columns[1]]))
-    return pairs

@@ -1,4 +1,4 @@
-"""Reading the files and folders of `data/raw/<dataset>/` as labelled samples."""
+"""Reading one source as labelled samples."""
 
 import hashlib
 import re
@@ -6,31 +6,44 @@ from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from pathlib import Path, PurePosixPath
-from typing import NamedTuple, Self
+from typing import NamedTuple
 
 import numpy as np
 
 from dastkhat.core.errors import DataError
 from dastkhat.core.parallel import progress
-from dastkhat.core.text import printable
+from dastkhat.core.text import listed, printable
 from dastkhat.datasets import alphabets
 from dastkhat.datasets.alphabets import Class
+from dastkhat.datasets.catalogue import Settings, list_sources
 from dastkhat.datasets.cdb import Cdb
-from dastkhat.datasets.entries import Entry, identify, is_housekeeping, is_stray, walk
-from dastkhat.datasets.label_map import FILE_NAME, LabelMap
+from dastkhat.datasets.entries import Entry, identify, is_stray, walk
+from dastkhat.datasets.labelling import Label, Labeller
 from dastkhat.datasets.mat import read_mat
 from dastkhat.imaging.decode import decode_pages
 from dastkhat.imaging.glyph import find_glyph
 
-_SPLIT_FOLDER = re.compile(r"(train|test|val|validation)(ing)?[ _-]?(set|data)?", re.I)
+# Projects' own flows import `list_sources` from here.
+__all__ = ["Picture", "Sample", "Source", "content_digest", "list_sources", "names_test_data"]
 
 
 class Sample(NamedTuple):
+    """`source` is its file's path, and `source_name` the name under which it is counted."""
+
     source: str
     kind: Class
     is_test: bool
     digest: bytes
     glyph: np.ndarray
+    source_name: str = "demo"
+
+
+class Picture(NamedTuple):
+    """A sample that came from a picture, and how it got its label."""
+
+    path: PurePosixPath
+    label: Label
+    sample: Sample
 
 
 def content_digest(pixels: np.ndarray) -> bytes:
@@ -46,78 +59,95 @@ def names_test_data(path: PurePosixPath) -> bool:
     return re.search(r"(?<![a-z])test(?![a-z])", f"{text} {spaced}".lower()) is not None
 
 
-def list_sources(folder: Path) -> list[Path]:
-    children = sorted(folder.iterdir()) if folder.is_dir() else []
-    return [
-        path
-        for path in children
-        if not is_housekeeping(path.name) and path.name.lower() != FILE_NAME
-    ]
-
-
 @dataclass
-class SourceReader:
-    """Reads the sources of one data set, and counts what it passes over in `skipped`."""
+class Source:
+    """What was found in one source. `left_out` counts the files that its map or manifest does not
+    list, by what named them, and `rows_used` the files that each row served."""
 
-    alphabet: str
-    label_map: LabelMap | None = None
-    skipped: Counter[str] = field(default_factory=Counter)
+    path: Path
+    labeller: Labeller
+    samples: list[Sample] = field(default_factory=list)
+    pictures: list[Picture] = field(default_factory=list)
+    blank: int = 0
+    left_out: Counter[str] = field(default_factory=Counter)
+    rows_used: Counter[str] = field(default_factory=Counter)
 
     @classmethod
-    def with_map(cls, alphabet: str, label_map: Path | None) -> Self:
-        return cls(alphabet, LabelMap.read(label_map, alphabet) if label_map else None)
-
-    def read(self, source: Path) -> Iterator[Sample]:
-        entries = () if is_stray(source.name) else walk(source, PurePosixPath(source.name))
-        for entry in progress(entries, printable(source.name)):
+    def read(cls, path: Path, alphabet: str, settings: Settings, folder: Path) -> "Source":
+        """`folder` is that of the data set which holds the source, or is about to."""
+        paths = [entry.path for entry in _entries(path)]
+        source = cls(path, Labeller.create(alphabet, settings, paths, folder))
+        for entry in progress(_entries(path), printable(path.name), len(paths)):
             try:
-                yield from self._read_entry(entry)
+                source._read_entry(entry)
             except DataError as error:
-                raise DataError(f"{printable(str(source.parent))}/{entry.name}: {error}") from None
+                raise DataError(f"{printable(str(path.parent))}/{entry.name}: {error}") from None
+        return source
 
-    def _read_entry(self, entry: Entry) -> Iterator[Sample]:
+    @property
+    def shown(self) -> str:
+        return printable(str(self.path))
+
+    @property
+    def settings(self) -> Settings:
+        return self.labeller.settings
+
+    def omissions(self) -> list[str]:
+        """What was in the source but gave no sample, in words."""
+        lines = []
+        if self.left_out:
+            lines.append(
+                f"left out {self.left_out.total():,} pictures that the labels do not list: "
+                f"{listed(self.left_out)}"
+            )
+        if self.blank:
+            lines.append(f"passed over {self.blank:,} blank images")
+        return lines
+
+    def _read_entry(self, entry: Entry) -> None:
         data = entry.read()
-        file_format, is_test = identify(data), names_test_data(entry.path)
+        file_format = identify(data)
         if file_format == "picture":
-            kind = self._folder_class(entry.path)
-            if kind is None:
-                self.skipped["images of classes that the label map leaves out"] += 1
-                return
-            for page in decode_pages(data):
-                yield from self._sample(entry.name, kind, is_test, page, find_glyph(page))
+            self._read_picture(entry, data)
+        else:
+            self._read_hoda(entry, data, Cdb.parse(data) if file_format == "cdb" else None)
+
+    def _read_picture(self, entry: Entry, data: bytes) -> None:
+        label = self.labeller.label(entry.path)
+        if label.kind is None:
+            self.left_out[label.named_by] += 1
             return
-        cdb = Cdb.parse(data) if file_format == "cdb" else None
-        alphabet = cdb.alphabet if cdb else "digits"
-        if self.alphabet not in (alphabet, "any"):
-            raise DataError(f"it holds Hoda {alphabet}, and this data set holds {self.alphabet}")
-        kinds = [
-            self._hoda_class(alphabet, label) for label in range(len(alphabets.TEXTS[alphabet]))
-        ]
+        if label.row:
+            self.rows_used[label.row] += 1
+        is_test = names_test_data(entry.path)
+        for page in decode_pages(data):
+            if sample := self._keep(entry.name, label.kind, is_test, page, find_glyph(page)):
+                self.pictures.append(Picture(entry.path, label, sample))
+
+    def _read_hoda(self, entry: Entry, data: bytes, cdb: Cdb | None) -> None:
+        wanted, held = self.labeller.alphabet, cdb.alphabet if cdb else "digits"
+        if wanted not in (held, "any"):
+            raise DataError(f"it holds Hoda {held}, and this data set holds {wanted}")
+        kinds = [alphabets.hoda_class(held, label) for label in range(len(alphabets.TEXTS[held]))]
+        if wanted == "any":  # among other characters a letter's number would clash with a digit's
+            kinds = [alphabets.resolve(kind.text, "any") for kind in kinds]
+        name, is_test = entry.name, names_test_data(entry.path)
         for index, (label, image) in enumerate(cdb or read_mat(data), 1):
             if not 0 <= label < len(kinds):
-                raise DataError(f"record {index}: {label} is not a label of Hoda's {alphabet}")
+                raise DataError(f"record {index}: {label} is not a label of Hoda's {held}")
             glyph = find_glyph(image) if cdb and cdb.grey else image
-            yield from self._sample(f"{entry.name}#{index}", kinds[label], is_test, image, glyph)
+            self._keep(f"{name}#{index}", kinds[label], is_test, image, glyph)
 
-    def _sample(
-        self, source: str, kind: Class, is_test: bool, pixels: np.ndarray, glyph: np.ndarray | None
-    ) -> Iterator[Sample]:
+    def _keep(
+        self, name: str, kind: Class, is_test: bool, pixels: np.ndarray, glyph: np.ndarray | None
+    ) -> Sample | None:
         if glyph is None or not glyph.any():
-            self.skipped["blank images"] += 1
-        else:
-            # Hashing the picture, not the glyph, keeps its split when the cleaning improves.
-            yield Sample(source, kind, is_test, content_digest(pixels), glyph)
+            self.blank += 1
+            return None
+        # Hashing the picture, not the glyph, keeps its split when the cleaning improves.
+        self.samples.append(Sample(name, kind, is_test, content_digest(pixels), glyph))
+        return self.samples[-1]
 
-    def _hoda_class(self, alphabet: str, label: int) -> Class:
-        kind = alphabets.hoda_class(alphabet, label)
-        # Among other characters a letter's number would clash with a digit's.
-        return alphabets.resolve(kind.text, "any") if self.alphabet == "any" else kind
 
-    def _folder_class(self, path: PurePosixPath) -> Class | None:
-        folders = [name for name in path.parts[:-1] if not _SPLIT_FOLDER.fullmatch(name)]
-        if not folders:
-            raise DataError("a picture must lie in a folder named for its class, such as 7/ or ب/")
-        folder = printable(folders[-1].removesuffix(".zip"))
-        if self.label_map:
-            return self.label_map.get(folder)
-        return alphabets.resolve(folder, self.alphabet)
+def _entries(path: Path) -> Iterator[Entry]:
+    return iter(()) if is_stray(path.name) else walk(path, PurePosixPath(path.name))

@@ -1,28 +1,49 @@
-"""Whether a challenger is better than the champion, judged on the same images."""
+"""Whether a challenger is better than the champion, judged source by source on the same images."""
 
+from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from dastkhat.core.model import Model
-from dastkhat.core.parallel import map_chunks
-from dastkhat.core.tables import Table
+from dastkhat.evaluation.metrics import wilson_interval
+
+ALL_SOURCES = "all sources"
+# For the tests whose level `max_p_value` does not set.
+_CHANCE = 0.05
+# The default of `max_source_drop`: room for the little that a large source gives up where a new
+# hand's shapes conflict with its own.
+_SOURCE_DROP = 0.002
+# A model that was taught a source and still misreads most of it was taught wrong labels.
+_LEARNABLE = 0.5
 
 
 class Scored(NamedTuple):
-    """A model's classes, and whether it read each image right."""
+    """A model's classes, and whether it read each image right. `suspect` marks the images that it
+    may have been trained on, where it has no record."""
 
     labels: list[str]
     right: np.ndarray
+    suspect: np.ndarray | None = None
 
 
-def score(model: Model, glyphs: Table) -> Scored:
-    codes = map_chunks(
-        lambda chunk: model.classify(model.extract(chunk)).codes, glyphs.glyphs(), 1024
-    )
-    return Scored(
-        model.labels, np.array(model.labels)[codes] == np.array(glyphs.rows["label"].to_list())
-    )
+class Comparison(NamedTuple):
+    """The two models on the images of one source."""
+
+    source: str
+    images: int
+    gained: int
+    lost: int
+
+    @classmethod
+    def of(cls, source: str, change: np.ndarray) -> "Comparison":
+        return cls(source, len(change), int((change > 0).sum()), int((change < 0).sum()))
+
+    @property
+    def gain(self) -> float:
+        return (self.gained - self.lost) / max(1, self.images)
+
+    def loses(self, allowed: float, level: float) -> bool:
+        return -self.gain > allowed and mcnemar(self.lost, self.gained) <= level
 
 
 def mcnemar(gained: int, lost: int) -> float:
@@ -33,35 +54,101 @@ def mcnemar(gained: int, lost: int) -> float:
 
 
 def judge(
-    challenger: Scored, champion: Scored | None, truth: np.ndarray, gates: dict[str, Any]
+    challenger: Scored,
+    champion: Scored | None,
+    truth: np.ndarray,
+    gates: dict[str, Any],
+    sources: np.ndarray | None = None,
 ) -> tuple[list[str], dict[str, Any]]:
-    """The reasons to refuse the challenger, if any, and the evidence."""
+    """The reasons to refuse the challenger, if any, and the evidence. `truth` and `sources` give
+    each image's label and the name of its source."""
+    sources = np.full(len(truth), ALL_SOURCES) if sources is None else sources
+    members = {name: sources == name for name in np.unique(sources).tolist()}
     accuracy = float(challenger.right.mean())
+    by_source: dict[str, dict[str, Any]] = {
+        name: {"images": int(own.sum()), "accuracy": float(challenger.right[own].mean())}
+        for name, own in members.items()
+    }
     evidence: dict[str, Any] = {"holdout_size": len(truth), "accuracy": accuracy}
-    reasons = []
-    if accuracy < gates["min_accuracy"]:
-        reasons.append(
-            f"its accuracy of {accuracy:.2%} is under the floor of {gates['min_accuracy']:.2%}"
-        )
+    reasons = list(_floor_reasons(challenger, members, gates["min_accuracy"]))
     if champion is None:
-        return reasons, evidence
+        return reasons, {**evidence, "sources": by_source}
     change = challenger.right.astype(int) - champion.right
-    gained, lost, gain = int((change > 0).sum()), int((change < 0).sum()), float(change.mean())
-    p_value = mcnemar(gained, lost)
+    for name, own in members.items():
+        _, _, gained, lost = Comparison.of(name, change[own])
+        champion_accuracy = float(champion.right[own].mean())
+        by_source[name] |= {"champion_accuracy": champion_accuracy, "gained": gained, "lost": lost}
+    # Images that the champion may have trained on can only flatter it. They may show a gain, which
+    # the others may also show by themselves, but never a loss.
+    fair = np.ones(len(truth), bool) if champion.suspect is None else ~champion.suspect
+    looks = [*members.items(), *[(ALL_SOURCES, np.ones(len(truth), bool))] * (len(members) > 1)]
+    looks += [(name, own & fair) for name, own in looks if not fair[own].all()]
+    best, p_value, is_clear = _best_gain([Comparison.of(n, change[own]) for n, own in looks], gates)
+    found = f"{best.gained} images gained, {best.lost} lost, p = {p_value:.2g}"
+    found += f" on {best.source}" * (best.source != ALL_SOURCES)
+    if not is_clear:
+        reasons.append(f"it is not clearly better: {found}")
+    reasons += _loss_reasons(change, truth, {n: own & fair for n, own in members.items()}, gates)
+    if gates["same_classes"] and (differing := set(challenger.labels) ^ set(champion.labels)):
+        reasons.append(f"the classes differ from the champion's in {', '.join(sorted(differing))}")
+    _, _, gained, lost = Comparison.of(ALL_SOURCES, change)
     evidence |= {
         "champion_accuracy": float(champion.right.mean()),
         "gained": gained,
         "lost": lost,
         "p_value": p_value,
+        "best_gain": found,
+        "sources": by_source,
     }
-    if gain <= 0 or (gain < gates["min_gain"] and p_value > gates["max_p_value"]):
-        reasons.append(
-            f"it is not clearly better: {gained} images gained, {lost} lost, p = {p_value:.2g}"
-        )
-    for label in np.unique(truth):
-        own = change[truth == label]
-        if -own.sum() > 1 and -own.mean() > gates["max_class_drop"]:
-            reasons.append(f"class {label} loses {-own.mean():.1%} of its recall")
-    if gates["same_classes"] and (differing := set(challenger.labels) ^ set(champion.labels)):
-        reasons.append(f"the classes differ from the champion's in {', '.join(sorted(differing))}")
     return reasons, evidence
+
+
+def _floor_reasons(
+    challenger: Scored, members: dict[str, np.ndarray], floor: float
+) -> Iterator[str]:
+    if (accuracy := float(challenger.right.mean())) < floor:
+        yield f"its accuracy of {accuracy:.2%} is under the floor of {floor:.2%}"
+    for name, own in members.items():
+        right = challenger.right[own]
+        if wilson_interval(int(right.sum()), len(right))[1] < min(floor, _LEARNABLE):
+            yield (
+                f"it reads only {right.mean():.1%} of {name}, whose labels look wrong: correct "
+                "them, or take it out with `dastkhat data remove`"
+            )
+
+
+def _tests_that_count(disputed: list[int], level: float) -> int:
+    """Bonferroni's divisor, less the tests with too few disputed images ever to reach the level."""
+    return max(1, sum(0.5**count <= level for count in disputed))
+
+
+def _best_gain(looks: list[Comparison], gates: dict[str, Any]) -> tuple[Comparison, float, bool]:
+    """The strongest gain, its p corrected for the number of looks, and whether it is clear."""
+    level = max(gates["max_p_value"], _CHANCE)
+    tests = _tests_that_count([look.gained + look.lost for look in looks], level)
+    found = []
+    for look in looks:
+        p_value = min(1.0, tests * mcnemar(look.gained, look.lost))
+        is_large = look.gain >= gates["min_gain"] and p_value <= _CHANCE
+        found.append(
+            (look, p_value, look.gain > 0 and (p_value <= gates["max_p_value"] or is_large))
+        )
+    return min(found, key=lambda entry: (not entry[2], entry[1], -entry[0].gain))
+
+
+def _loss_reasons(
+    change: np.ndarray, truth: np.ndarray, members: dict[str, np.ndarray], gates: dict[str, Any]
+) -> Iterator[str]:
+    looks = [Comparison.of(name, change[own]) for name, own in members.items()]
+    tests = _tests_that_count([look.gained + look.lost for look in looks], _CHANCE)
+    for look, own in zip(looks, members.values(), strict=True):
+        if look.loses(gates.get("max_source_drop", _SOURCE_DROP), _CHANCE / tests):
+            yield (
+                f"{look.source} loses {-look.gain:.2%} of its accuracy: {look.gained} images "
+                f"gained, {look.lost} lost"
+            )
+        for label in np.unique(truth[own]):
+            one_class = Comparison.of(look.source, change[own & (truth == label)])
+            if one_class.loses(gates["max_class_drop"], _CHANCE):
+                where = f" on {look.source}" * (look.source != ALL_SOURCES)
+                yield f"class {label} loses {-one_class.gain:.1%} of its recall{where}"

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import polars as pl
 
+from dastkhat.core.by_source import source_figures
 from dastkhat.core.model import Answers
 from dastkhat.core.tables import Table
 
@@ -40,6 +41,7 @@ def prediction_table(test: Table, answers: Answers) -> Table:
         predicted=pl.Series(test.about["labels"]).gather(answers.codes),
         confidence=answers.confidence,
         sure=answers.sure,
+        source_name=test.source_names(),
     )
     return Table(rows, test.about)
 
@@ -103,4 +105,8 @@ def summary(predictions: Table) -> dict[str, Any]:
         "accuracy_when_sure": right[sure].sum() / max(1, sure.sum()),
         "calibration_error": calibration_error(confidence, right),
     }
-    return {"test_size": len(right), **{key: round(float(v), 6) for key, v in shares.items()}}
+    return {
+        "test_size": len(right),
+        **{key: round(float(share), 6) for key, share in shares.items()},
+        "test_sources": source_figures(predictions.source_names().to_numpy(), right, sure),
+    }

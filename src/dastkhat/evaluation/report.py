@@ -7,7 +7,8 @@ import numpy as np
 from jinja2 import Environment, StrictUndefined
 
 from dastkhat.core import layout
-from dastkhat.core.files import read_csv
+from dastkhat.core.by_source import source_rows
+from dastkhat.core.files import read_csv, read_json
 from dastkhat.core.layout import Cell
 from dastkhat.core.params import Params
 from dastkhat.core.tables import TRAINING, Table
@@ -55,6 +56,8 @@ def _section(params: Params, best: Row, rows: list[Row]) -> dict[str, Any]:
     by_recipe = {
         top["recipe"]: [row for row in rows if row["recipe"] == top["recipe"]] for top in whole
     }
+    # The production recipe is the one that has figures for sources without test images.
+    by_source = by_recipe.get(params["production"]["recipe"], whole)[0]
     counts = [
         np.bincount(glyphs.part(split).codes(), minlength=len(glyphs.about["labels"]))
         for split in (*TRAINING, "test")
@@ -64,6 +67,8 @@ def _section(params: Params, best: Row, rows: list[Row]) -> dict[str, Any]:
         "about": glyphs.about,
         "best": best,
         "recipes": by_recipe,
+        "by_source": by_source["recipe"],
+        "sources": source_rows(read_json(_cell(by_source).metrics)),
         "charts": _charts(dataset + " (demo)" * best["demo"], by_recipe),
         "confusions": [
             (row["recipe"], confusion_svg(_cell(row).plot("confusion"))) for row in whole

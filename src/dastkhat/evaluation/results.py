@@ -3,6 +3,7 @@
 from typing import Any
 
 from dastkhat.core import layout
+from dastkhat.core.by_source import without_sources
 from dastkhat.core.errors import DataError
 from dastkhat.core.files import read_json
 from dastkhat.core.layout import Cell
@@ -20,7 +21,7 @@ def gather(cells: list[Cell]) -> tuple[list[Row], list[Row]]:
     }
     figures, timings = [], []
     for cell in sorted(cells, key=lambda cell: cell.dataset):
-        found = read_json(cell.metrics)
+        found = without_sources(read_json(cell.metrics))
         if found["data_hash"] != hashes[cell.dataset]:
             raise DataError(f"{cell.metrics} was measured on other data. Run `dvc repro`.")
         figures.append(

@@ -1,26 +1,84 @@
 """Turning a model's scores into confidences, and choosing when it answers `unsure`."""
 
+from collections.abc import Sequence
+from typing import NamedTuple
+
 import numpy as np
 
+from dastkhat.core.by_source import source_figures
 from dastkhat.core.errors import DataError
 from dastkhat.core.estimator import softmax
 from dastkhat.core.model import Model
 from dastkhat.core.tables import Table
 
 _TEMPERATURES = np.geomspace(0.02, 20, 241)
+# An error rate cannot be set from images among which it would allow fewer errors than this.
+_LEAST_ERRORS = 2
+# However few the images, the aim is never laxer than this, unless `target_error` itself is.
+_LAXEST_AIM = 0.01
+# Sources with fewer images than this say too little by themselves, and are taken together.
+LEAST_ALONE = 100
+_VOUCHING_CONFIDENCE = 0.95
+
+
+class HeldOut(NamedTuple):
+    """Images, and the `probabilities` that a model gave them without having been fitted on them.
+    `key` names their figures in the model's `about`."""
+
+    key: str
+    table: Table
+    probabilities: np.ndarray
 
 
 def calibrate(model: Model, holdout: Table, target_error: float) -> None:
     """Set the model's temperature and threshold from images that it was not fitted on."""
+    set_temperature(model, holdout)
+    probabilities = model.probabilities(holdout.array("features"))
+    set_threshold(model, [HeldOut("holdout_sources", holdout, probabilities)], target_error)
+
+
+def set_temperature(model: Model, holdout: Table) -> None:
     if not len(holdout):
         raise DataError(f"{holdout.about['dataset']} has too few images to keep a holdout")
-    classifier, features = model.parts["classifier"].estimator, holdout.array("features")
+    classifier = model.parts["classifier"].estimator
     truth = holdout.codes()[:, None] == classifier.classes_
-    model.temperature = fit_temperature(classifier.log_scores(features), truth)
-    answers = model.classify(features)
-    right = answers.codes == holdout.codes()
-    model.threshold = choose_threshold(answers.confidence, right, target_error)
-    model.about["holdout_accuracy"] = round(float(right.mean()), 6)
+    model.temperature = fit_temperature(classifier.log_scores(holdout.array("features")), truth)
+
+
+def set_threshold(model: Model, held_out: Sequence[HeldOut], target_error: float) -> None:
+    """Set the threshold that the hardest source needs, and record each source's figures."""
+    codes, confidence, _ = model.decide(np.vstack([part.probabilities for part in held_out]))
+    right = codes == np.concatenate([part.table.codes() for part in held_out])
+    names = np.concatenate([part.table.source_names().to_numpy() for part in held_out])
+    _, groups, sizes = np.unique(names, return_inverse=True, return_counts=True)
+    groups[sizes[groups] < LEAST_ALONE] = -1
+    model.threshold = max(
+        choose_threshold(confidence[groups == group], right[groups == group], target_error)
+        for group in np.unique(groups)
+    )
+    in_holdout = np.concatenate([part.table.rows["split"] == "holdout" for part in held_out])
+    if in_holdout.any():
+        model.about["holdout_accuracy"] = round(float(right[in_holdout].mean()), 6)
+    for part in held_out:
+        _record_sources(model, part)
+
+
+def _record_sources(model: Model, part: HeldOut) -> None:
+    codes, _, sure = model.decide(part.probabilities)
+    names, right = part.table.source_names().to_numpy(), codes == part.table.codes()
+    model.about[part.key] = source_figures(names, right, sure)
+    for name, figures in model.about[part.key].items():
+        kept = right[sure & (names == name)]
+        figures["vouched_error"] = round(vouched_error(int((~kept).sum()), len(kept)), 6)
+
+
+def vouched_error(wrong: int, total: int) -> float:
+    """The upper bound on an error rate that these counts give (Clopper and Pearson, one-sided)."""
+    from scipy.special import betaincinv
+
+    if wrong == total:
+        return 1.0
+    return float(betaincinv(wrong + 1, total - wrong, _VOUCHING_CONFIDENCE))
 
 
 def fit_temperature(scores: np.ndarray, truth: np.ndarray) -> float:
@@ -39,13 +97,18 @@ def fit_temperature(scores: np.ndarray, truth: np.ndarray) -> float:
 def choose_threshold(confidence: np.ndarray, right: np.ndarray, target_error: float) -> float:
     """The lowest confidence at which the answers kept are wrong at most `target_error` of the time.
 
-    A small holdout has few errors to count, so the rate that the confidences themselves foretell
-    must meet the target as well.
+    There are few errors to count, so the rate that the confidences themselves foretell must meet
+    the target as well. A target too fine for so few images would leave nearly every answer
+    unsure. The aim is then the finest rate that they can show, and the count has room for a few
+    slips among their labels.
     """
-    order = np.argsort(-confidence, kind="stable")
-    wrong = np.maximum(np.cumsum(~right[order]), np.cumsum(1 - confidence[order]))
-    allowed = np.flatnonzero(wrong <= target_error * np.arange(1, len(order) + 1))
+    aim = max(target_error, min(_LAXEST_AIM, _LEAST_ERRORS / len(right)))
+    is_relaxed = aim > target_error
+    order, kept = np.argsort(-confidence, kind="stable"), np.arange(1, len(right) + 1)
+    counted = np.cumsum(~right[order]) <= (_LAXEST_AIM if is_relaxed else aim) * kept
+    allowed = np.flatnonzero(counted & (np.cumsum(1 - confidence[order]) <= aim * kept))
     if len(allowed) == 0:
-        return 1 - target_error
+        return 1 - aim
     # An answer less likely than not is never sure.
-    return 0.5 if allowed[-1] == len(order) - 1 else max(0.5, float(confidence[order[allowed[-1]]]))
+    lowest = 0.5 if allowed[-1] == len(order) - 1 else float(confidence[order[allowed[-1]]])
+    return max(0.5, min(lowest, 1 - aim) if is_relaxed else lowest)

@@ -30,18 +30,22 @@ def fit_with_copies(
     if copies == 0:
         return
     support = np.sort(getattr(classifier, "support_", np.arange(len(X))))
-    originals = glyphs.among(ids.gather(support)).glyphs()
-    jobs = [
-        (extractor, originals[start : start + _GLYPHS_AT_ONCE], copies, seed)
-        for start in range(0, len(originals), _GLYPHS_AT_ONCE)
-    ]
-    distorted = list(map_processes(_copy_features, jobs, "distorted copies"))
+    distorted = copy_features(extractor, glyphs.among(ids.gather(support)).glyphs(), copies, seed)
     random = np.random.default_rng(seed)
     chosen = random.choice(len(X), min(_MOST_SCRIBBLES, len(X) // 4 + 1), replace=False)
     spoiled = glyphs.among(ids.gather(chosen)).glyphs()
     scribbles = extractor.extract([scribble(glyph, random) for glyph in spoiled])
     codes = [y, np.repeat(y[support], copies), np.full(len(spoiled), len(extractor.labels))]
-    classifier.fit(np.vstack([X, *distorted, scribbles]), np.concatenate(codes))
+    classifier.fit(np.vstack([X, distorted, scribbles]), np.concatenate(codes))
+
+
+def copy_features(extractor: Model, glyphs: list[np.ndarray], copies: int, seed: int) -> np.ndarray:
+    """The features of that many distorted copies of each glyph in turn."""
+    jobs = [
+        (extractor, glyphs[start : start + _GLYPHS_AT_ONCE], copies, seed)
+        for start in range(0, len(glyphs), _GLYPHS_AT_ONCE)
+    ]
+    return np.vstack(list(map_processes(_copy_features, jobs, "distorted copies")))
 
 
 def _copy_features(job: tuple[Model, list[np.ndarray], int, int]) -> np.ndarray:

@@ -1,83 +1,50 @@
-"""Putting sources in `data/raw/<dataset>/`."""
+"""Putting files in `data/raw/<dataset>/`, and taking them out."""
 
 import filecmp
-import os
 import shutil
 import tempfile
 from collections.abc import Sequence
+from datetime import UTC, datetime
 from itertools import chain, count
 from pathlib import Path
 
 from dastkhat.core import layout
-from dastkhat.core.errors import DataError, notify
-from dastkhat.core.files import atomic
-from dastkhat.datasets.entries import is_stray
-from dastkhat.datasets.label_map import FILE_NAME, find_label_map
-from dastkhat.datasets.sources import SourceReader
+from dastkhat.core.errors import DataError
+from dastkhat.core.rules import suggest
+from dastkhat.datasets import catalogue
+from dastkhat.datasets.catalogue import Settings, files_under, settings_path, top_entry
+from dastkhat.datasets.label_map import find_label_map
 from dastkhat.project.tools import allow_no_git, dvc, git
 
 
-def add_sources(dataset: str, alphabet: str, paths: Sequence[Path], labels: Path | None) -> None:
-    """Read every source through, then copy them in: a bad one leaves the data set as it was."""
-    folder = layout.RAW / dataset
-    reader = SourceReader.with_map(alphabet, labels or find_label_map(folder))
-    counts = [_count_images(reader, path, folder) for path in paths]
-    folder.mkdir(parents=True, exist_ok=True)
-    added = []
-    if labels:
-        with atomic(folder / FILE_NAME) as scratch:
-            shutil.copyfile(labels, scratch)
-        added.append(folder / FILE_NAME)
-    for path, images in zip(paths, counts, strict=True):
-        target = _place_for(path, folder)
-        if target.exists():
-            notify(f"{target} is already there")
-        else:
-            _copy(path, target)
-            print(f"Added {target}: {images:,} images")
-        added.append(folder / target.relative_to(folder).parts[0])
-    track(added)
-
-
-def track(paths: Sequence[Path]) -> None:
-    """With DVC's pointers, `dvc push` and `dvc exp run --temp` carry the raw files too."""
-    allow_no_git(Path())
-    dvc(Path(), "add", "--", *map(str, dict.fromkeys(paths)))
-    if Path(".git").exists():
-        git(Path(), "add", "--", *(f"{path}.dvc" for path in paths))
-
-
-def _count_images(reader: SourceReader, path: Path, folder: Path) -> int:
-    if not path.exists():
-        raise DataError(f"{path}: no such file or folder")
-    if folder.resolve().is_relative_to(path.resolve()):
-        raise DataError(f"{path}: holds {folder} itself")
-    images = sum(1 for _ in reader.read(path))
-    if images == 0:
-        cause = (
-            "its name is that of a hidden file or a document"
-            if is_stray(path.name)
-            else "no labelled images in it"
-        )
-        raise DataError(f"{path}: {cause}")
-    return images
-
-
-def _place_for(source: Path, folder: Path) -> Path:
+def place_for(source: Path, folder: Path) -> Path:
     """A name can carry the class or the split, so one that is taken goes into a subfolder."""
-    places = chain([folder], (folder / f"more-{number}" for number in count(2)))
+    first = [] if catalogue.is_overflow(source.name) else [folder]
+    places = chain(first, (folder / f"more-{number}" for number in count(2)))
     targets = (place / source.name for place in places)
     return next(target for target in targets if not target.exists() or _same(source, target))
 
 
 def _same(first: Path, second: Path) -> bool:
-    if not (first.is_dir() and second.is_dir()):
-        return filecmp.cmp(first, second, shallow=False)
-    names = [
-        {path.name for path in side.iterdir() if not is_stray(path.name)}
-        for side in (first, second)
-    ]
-    return names[0] == names[1] and all(_same(first / name, second / name) for name in names[0])
+    names = [[path.relative_to(side) for path in files_under(side)] for side in (first, second)]
+    return names[0] == names[1] and all(
+        filecmp.cmp(first / name, second / name, shallow=False) for name in names[0]
+    )
+
+
+def store(source: Path, target: Path, settings: Settings, folder: Path) -> list[Path]:
+    """Copy a source in unless it is there, and return what DVC must track for it."""
+    stored = [target]
+    # The settings go first, so that no ingest ever sees the source without them.
+    if settings == Settings():
+        settings_path(target).unlink(missing_ok=True)
+        _untrack(settings_path(target))
+    else:
+        settings.save(target)
+        stored.append(settings_path(target))
+    if not target.exists():
+        _copy(source, target)
+    return [top_entry(path, folder) for path in stored]
 
 
 def _copy(source: Path, target: Path) -> None:
@@ -85,18 +52,74 @@ def _copy(source: Path, target: Path) -> None:
     layout.STATE.mkdir(exist_ok=True)
     with tempfile.TemporaryDirectory(dir=layout.STATE) as scratch:
         copy = Path(scratch, source.name)
-        if source.is_dir():
-            for parent, folders, names in os.walk(source, followlinks=True):
-                above = {path.resolve() for path in (Path(parent), *Path(parent).parents)}
-                folders[:] = [
-                    name
-                    for name in folders
-                    if not is_stray(name) and Path(parent, name).resolve() not in above
-                ]
-                (inside := copy / Path(parent).relative_to(source)).mkdir()
-                for name in (name for name in names if not is_stray(name)):
-                    shutil.copyfile(Path(parent, name), inside / name)
-        else:
-            shutil.copyfile(source, copy)
-        target.parent.mkdir(exist_ok=True)
+        copy_files(source, copy)
+        target.parent.mkdir(parents=True, exist_ok=True)
         shutil.move(copy, target)
+
+
+def copy_files(source: Path, target: Path) -> None:
+    """Copy a file, or a folder without its strays."""
+    for path in files_under(source):
+        (copy := target / path.relative_to(source)).parent.mkdir(parents=True, exist_ok=True)
+        shutil.copyfile(path, copy)
+
+
+def pointer(path: Path) -> Path:
+    return path.with_name(f"{path.name}.dvc")
+
+
+def track(paths: Sequence[Path]) -> None:
+    """With DVC's pointers, `dvc push` and `dvc exp run --temp` carry the raw files too."""
+    if not paths:
+        return
+    allow_no_git(Path())
+    dvc(Path(), "add", "--", *map(str, dict.fromkeys(paths)))
+    if Path(".git").exists():
+        git(Path(), "add", "--", *(str(pointer(path)) for path in paths))
+
+
+def _untrack(path: Path) -> None:
+    if pointer(path).exists():
+        pointer(path).unlink()
+        if Path(".git").exists():
+            git(Path(), "rm", "--cached", "--ignore-unmatch", "--force", "--", str(pointer(path)))
+
+
+def find_sources(folder: Path, names: Sequence[str]) -> list[Path]:
+    """By their places in the data set, their paths, or the name that groups them."""
+    gone = [path.with_suffix("") for path in folder.glob("*.dvc")]
+    known: dict[str, list[Path]] = {}
+    for path in (*catalogue.list_sources(folder), find_label_map(folder)):
+        if path:
+            known.setdefault(catalogue.place(path, folder), []).append(path)
+    for path in gone:
+        if not path.exists():
+            known[catalogue.place(path, folder)] = [path]
+    for path in catalogue.list_sources(folder):
+        if group := Settings.of(path).name:
+            known.setdefault(group, []).append(path)
+    found = []
+    for given in names:
+        name = given if given in known else given.removeprefix(f"{folder}/").rstrip("/")
+        if name not in known:
+            raise DataError(f"{folder} has no source {name} ({suggest(name, known)})")
+        found += known[name]
+    return list(dict.fromkeys(found))
+
+
+def remove(folder: Path, sources: Sequence[Path]) -> Path:
+    """Move sources to the folder that is returned, as the project's copy may be the only one."""
+    shelf = layout.STATE / "removed" / f"{folder.name}-{datetime.now(UTC):%Y%m%dT%H%M%S.%fZ}"
+    for source in sources:
+        for path in (source, settings_path(source)):
+            if path.exists() or path.is_symlink():
+                (kept := shelf / path.relative_to(folder)).parent.mkdir(parents=True, exist_ok=True)
+                shutil.move(path, kept)
+            _untrack(path)
+    for overflow in {source.parent for source in sources} - {folder}:
+        if any(overflow.iterdir()):
+            track([overflow])
+        else:
+            overflow.rmdir()
+            _untrack(overflow)
+    return shelf

@@ -1,5 +1,6 @@
 """Calling git and DVC as commands."""
 
+import os
 import shutil
 import subprocess
 import sys
@@ -18,7 +19,8 @@ def git(root: Path, *arguments: str) -> str | None:
     return done.stdout.decode(errors="replace").strip() if done.returncode == 0 else None
 
 
-def dvc(root: Path, *arguments: str) -> None:
+def dvc(root: Path, *arguments: str) -> str:
+    """What DVC printed."""
     done = subprocess.run(
         [sys.executable, "-m", "dvc", *arguments], cwd=root, capture_output=True, check=False
     )
@@ -26,6 +28,7 @@ def dvc(root: Path, *arguments: str) -> None:
         raise DastkhatError(
             f"`dvc {arguments[0]}` failed: {done.stderr.decode(errors='replace').strip()}"
         )
+    return os.fsdecode(done.stdout).strip()
 
 
 def allow_no_git(root: Path) -> None:

@@ -10,7 +10,8 @@ from typing import Any, Self
 import numpy as np
 
 from dastkhat.core.errors import ModelError, SettingError
-from dastkhat.core.model import Model
+from dastkhat.core.files import file_hash
+from dastkhat.core.model import Model, short_name
 from dastkhat.core.rules import whole
 from dastkhat.imaging.glyph import find_glyph
 from dastkhat.recognition.explain import save_view
@@ -28,8 +29,8 @@ class Recognizer:
     the status `error`, and raises nothing.
     """
 
-    def __init__(self, model: Model) -> None:
-        self._model = model
+    def __init__(self, model: Model, name: str = "") -> None:
+        self._model, self._name = model, name
 
     @classmethod
     def load(cls, path: str | os.PathLike[str]) -> Self:
@@ -46,7 +47,14 @@ class Recognizer:
             raise ModelError(f"{path}: a feature extractor, not a whole model") from None
         except SettingError as error:
             raise ModelError(f"{path}: needs a newer dastkhat, as {error}") from None
-        return cls(model)
+        return cls(
+            model, short_name(model.about["dataset"], model.about["demo"], file_hash(Path(path)))
+        )
+
+    @property
+    def name(self) -> str:
+        """What its records hold in `model`: its data set, and the start of its file's SHA-256."""
+        return self._name
 
     @property
     def demo(self) -> bool:
@@ -71,11 +79,12 @@ class Recognizer:
             answers = self._answers([glyph for *_, glyph in batch if glyph is not None])
             for number, source, error, glyph in batch:
                 if glyph is None:
-                    yield Prediction(source, status="error" if error else "blank", error=error)
+                    status: Status = "error" if error else "blank"
+                    yield Prediction(source, status=status, error=error, model=self.name)
                     continue
                 if explain:
                     save_view(explain, number, source, [glyph], self._model)
-                yield Prediction(source, *next(answers))
+                yield Prediction(source, *next(answers), model=self.name)
 
     def iter_read(
         self, images: Any, length: int | None = None, *, explain: Path | None = None
@@ -95,9 +104,8 @@ class Recognizer:
             row = None if item.pixels is None else find_row(item.pixels)
             found, trusted = split(row, model, length) if row and row.pieces else ([], False)
             if not (row and found):
-                yield Reading(
-                    item.source, status="error" if item.error else "blank", error=item.error
-                )
+                status: Status = "error" if item.error else "blank"
+                yield Reading(item.source, status=status, error=item.error, model=self.name)
                 continue
             if explain:
                 save_view(explain, number, item.source, [digit.glyph for digit in found], model)
@@ -112,7 +120,8 @@ class Recognizer:
             sure = trusted and all(digit.confidence >= model.threshold for digit in found)
             confidence = round(math.prod(digit.confidence for digit in found), 6)
             text = "".join(digit.text for digit in digits)
-            yield Reading(item.source, text, confidence, "ok" if sure else "unsure", digits)
+            status = "ok" if sure else "unsure"
+            yield Reading(item.source, text, confidence, status, digits, model=self.name)
 
     def _answers(self, glyphs: list[np.ndarray]) -> Iterator[tuple[str, str, float, Status]]:
         model = self._model

@@ -1,6 +1,6 @@
 """What a recogniser returns."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal
 
 Status = Literal["ok", "unsure", "blank", "error"]
@@ -9,7 +9,8 @@ Status = Literal["ok", "unsure", "blank", "error"]
 @dataclass(frozen=True)
 class Prediction:
     """One glyph. `label` is Hoda's number or the folder's class. An `unsure` record still holds
-    the best guess; a `blank` or `error` record has an empty label and text."""
+    the best guess; a `blank` or `error` record has an empty label and text. `model` names the
+    model that gave it, and plays no part in comparing records."""
 
     source: str
     label: str = ""
@@ -17,6 +18,7 @@ class Prediction:
     confidence: float = 0.0
     status: Status = "error"
     error: str = ""
+    model: str = field(default="", compare=False)
 
 
 @dataclass(frozen=True)
@@ -38,3 +40,4 @@ class Reading:
     status: Status = "error"
     digits: tuple[BoxedDigit, ...] = ()
     error: str = ""
+    model: str = field(default="", compare=False)

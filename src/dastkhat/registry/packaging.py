@@ -26,14 +26,15 @@ _NEEDED = (
 )
 
 
-def log_pyfunc(model: Path, run_id: str) -> str:
-    """Returns the logged model's id. The library goes with it, as no index serves it."""
+def log_pyfunc(model: Path, rebuild: Path, run_id: str) -> str:
+    """Returns the logged model's id. The library goes with it, as no index serves it, and so does
+    the folder `rebuild`."""
     import mlflow
     import pandas as pd
     from mlflow.models import ModelSignature
     from mlflow.types import ColSpec, Schema
 
-    outputs = ("source", "label", "text", "confidence", "status", "error")
+    outputs = ("source", "label", "text", "confidence", "status", "error", "model")
     signature = ModelSignature(
         Schema([ColSpec("binary", "image"), ColSpec("string", "source", required=False)]),
         Schema([ColSpec("double" if name == "confidence" else "string", name) for name in outputs]),
@@ -49,7 +50,7 @@ def log_pyfunc(model: Path, run_id: str) -> str:
         logged = mlflow.pyfunc.log_model(
             name="model",
             python_model=str(Path(__file__).with_name("served_model.py")),
-            artifacts={"model": str(model)},
+            artifacts={"model": str(model), "rebuild": str(rebuild)},
             code_paths=[str(code)],
             signature=signature,
             input_example=pd.DataFrame({"image": [_example()]}),

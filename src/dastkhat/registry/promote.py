@@ -1,70 +1,132 @@
 """Moving the `champion` alias: forwards through the gates, and back."""
 
-import json
-from datetime import UTC, datetime
+from collections.abc import Iterator
+from dataclasses import asdict, dataclass, field
 from typing import Any
 
-import numpy as np
-
 from dastkhat.core import layout
-from dastkhat.core.errors import DataError, ModelError
-from dastkhat.core.model import Model
-from dastkhat.core.tables import Table
-from dastkhat.evaluation.gates import Scored, judge, score
+from dastkhat.core.by_source import source_rows
+from dastkhat.core.errors import ModelError
+from dastkhat.core.model import Model, short_name
+from dastkhat.core.tables import TRAINING, Table
+from dastkhat.core.text import visible
+from dastkhat.core.training import is_cross_fitted
+from dastkhat.evaluation.contest import compare
+from dastkhat.registry.history import DECISION, aliases, record
 from dastkhat.registry.lookup import model_file
-from dastkhat.registry.store import Store, model_name
+from dastkhat.registry.store import HASH_TAG, Store, model_name
 
 _PREVIOUS = "previous_champion"
-_DECISION = "decision"
+# The evidence must fit in a tag, and the message on a screen.
+_MOST_SOURCES = 20
+_OLD_STAGE = (
+    "  Its small sources were judged on a tenth of their images, as this project's stages are "
+    "those of an earlier release. To cross-fit them, copy stages/features.py and "
+    "stages/train_production.py from a new project."
+)
+
+
+@dataclass(frozen=True)
+class Decision:
+    """`event` is promoted, refused, or unchanged if nothing was judged. `model` is the name that
+    the version's records carry, and `champion` the version that it was up against."""
+
+    event: str
+    dataset: str
+    name: str
+    version: int
+    model: str
+    demo: bool
+    champion: int | None
+    message: str
+    reasons: list[str] = field(default_factory=list)
+    evidence: dict[str, Any] = field(default_factory=dict)
+
+    @property
+    def facts(self) -> dict[str, Any]:
+        return asdict(self)
 
 
 def promote(dataset: str, gates: dict[str, Any], *, reconsider: bool = True) -> str:
-    """Judge the challenger, and say what was decided. Without `reconsider`, a version that has
-    been judged or rolled back stays as it is."""
-    holdout = Table.read(layout.glyphs(dataset), ["holdout"])
-    if not len(holdout):
-        raise DataError(f"{dataset} has too few images to keep a holdout")
+    """`decide`, in words."""
+    return decide(dataset, gates, reconsider=reconsider).message
+
+
+def decide(dataset: str, gates: dict[str, Any], *, reconsider: bool = True) -> Decision:
+    """Judge the challenger, and make it the champion if it clears the gates. Without `reconsider`,
+    a version that has been judged or rolled back stays as it is."""
+    glyphs = Table.read(layout.glyphs(dataset), TRAINING)
     # The name follows the data, so a demo model never meets a real champion.
-    name = model_name(dataset, holdout.about["demo"])
+    name = model_name(dataset, demo := glyphs.about["demo"])
     with Store.locate().client() as client:
-        aliases = _aliases(client, name)
-        if "challenger" not in aliases:
+        known = aliases(client, name)
+        if "challenger" not in known:
             raise ModelError(
                 f"{name} has no challenger. Run `dastkhat publish` or `dastkhat retrain`."
             )
-        version, champion = aliases["challenger"], aliases.get("champion")
+        version, champion = known["challenger"], known.get("champion")
+        tags = client.get_model_version(name, version).tags
+        model, rival = short_name(dataset, demo, tags.get(HASH_TAG, "")), champion and int(champion)
+
+        def decided(event: str, message: str, *grounds: Any) -> Decision:
+            subject = (dataset, name, int(version), model, demo, rival or None)
+            return Decision(event, *subject, f"{name}: {message}", *grounds)
+
         if version == champion:
-            return f"{name}: version {version} is already the champion"
-        earlier = client.get_model_version(name, version).tags.get(_DECISION)
-        if earlier and not reconsider:
-            return f"{name}: nothing new; version {version} was {earlier}"
-        reasons, evidence = judge(
-            _score(name, "challenger", holdout),
-            _score(name, "champion", holdout) if champion else None,
-            np.array(holdout.rows["label"].to_list()),
-            gates,
+            return decided("unchanged", f"version {version} is already the champion")
+        if DECISION in tags and not reconsider:
+            return decided("unchanged", f"nothing new; version {version} was {tags[DECISION]}")
+        challenger = _load(name, "challenger", demo)
+        reasons, evidence = compare(
+            challenger, _load(name, "champion", demo) if champion else None, glyphs, gates
         )
         if not reasons:
             client.set_model_version_tag(name, version, _PREVIOUS, champion or "none")
             client.set_registered_model_alias(name, "champion", version)
-        evidence |= {"champion": champion, "data_hash": holdout.about["data_hash"], "gates": gates}
-        _record(
-            client,
-            name,
-            version,
-            "refused" if reasons else "promoted",
-            {**evidence, "reasons": reasons},
-        )
+        event = "refused" if reasons else "promoted"
+        evidence["sources"] = _most_telling(evidence["sources"])
+        evidence |= {"champion": champion, "data_hash": glyphs.about["data_hash"], "gates": gates}
+        record(client, name, version, event, {**evidence, "reasons": reasons})
+    lines = [_verdict(version, reasons, evidence), *_source_lines(evidence["sources"], challenger)]
+    if reasons and not challenger.seen and is_cross_fitted(glyphs).any():
+        lines.append(_OLD_STAGE)
+    return decided(event, "\n".join(map(visible, lines)), reasons, evidence)
+
+
+def _most_telling(sources: dict[str, dict[str, Any]]) -> dict[str, dict[str, Any]]:
+    def weight(name: str) -> tuple[int, int]:
+        return sources[name].get("gained", 0) + sources[name].get("lost", 0), sources[name][
+            "images"
+        ]
+
+    return {name: sources[name] for name in sorted(sorted(sources, key=weight)[-_MOST_SOURCES:])}
+
+
+def _verdict(version: str, reasons: list[str], evidence: dict[str, Any]) -> str:
     if reasons:
-        return f"{name}: refused version {version}, as {'; '.join(reasons)}"
-    return f"{name}: promoted version {version}, {evidence['accuracy']:.2%} right on the holdout"
+        return f"refused version {version}, as {'; '.join(reasons)}"
+    gain = f"; {evidence['best_gain']}" if "best_gain" in evidence else ""
+    return f"promoted version {version}, {evidence['accuracy']:.2%} right on held-out images{gain}"
+
+
+def _source_lines(sources: dict[str, dict[str, Any]], challenger: Model) -> Iterator[str]:
+    calibrated = {row["source"]: row for row in source_rows(challenger.about)}
+    for name, found in sources.items():
+        line = f"  {name}: {found['accuracy']:.2%} of {found['images']:,} right"
+        if "champion_accuracy" in found:
+            line += f" (the champion: {found['champion_accuracy']:.2%})"
+        if row := calibrated.get(name):
+            line += f", {row['unsure']:.1%} unsure"
+        if row and row["unsure"] < 1:
+            line += f"; they vouch for at most {row['vouched_error']:.2%} wrong among `ok`"
+        yield line
 
 
 def rollback(dataset: str) -> str:
     """Give the alias back to the version that the champion took it from."""
     with Store.locate().client() as client:
         for name in (model_name(dataset), model_name(dataset, demo=True)):
-            if champion := _aliases(client, name).get("champion"):
+            if champion := aliases(client, name).get("champion"):
                 break
         else:
             raise ModelError(f"{dataset} has no champion to roll back")
@@ -74,7 +136,7 @@ def rollback(dataset: str) -> str:
                 f"{name}: version {champion} is the first champion; there is none before it"
             )
         client.set_registered_model_alias(name, "champion", previous)
-        _record(client, name, champion, "rolled back", {"restored": previous})
+        record(client, name, champion, "rolled back", {"restored": previous})
     return f"{name}: version {previous} is the champion again, in place of {champion}"
 
 
@@ -83,27 +145,11 @@ def has_real_versions(dataset: str) -> bool:
     if store.database and not store.database.exists():
         return False
     with store.client() as client:
-        return bool(_aliases(client, model_name(dataset)))
+        return bool(aliases(client, model_name(dataset)))
 
 
-def _aliases(client: Any, name: str) -> dict[str, str]:
-    if not client.search_registered_models(f"name = '{name}'"):
-        return {}
-    return {
-        alias: str(version) for alias, version in client.get_registered_model(name).aliases.items()
-    }
-
-
-def _score(name: str, alias: str, holdout: Table) -> Scored:
+def _load(name: str, alias: str, demo: bool) -> Model:
     model = Model.load(model_file(f"models:/{name}@{alias}"))
-    if model.about["demo"] != holdout.about["demo"]:
+    if model.about["demo"] != demo:
         raise ModelError(f"{name}@{alias}: demo and real models and data cannot be compared")
-    return score(model, holdout)
-
-
-def _record(client: Any, name: str, version: str, decision: str, evidence: dict[str, Any]) -> None:
-    """`decision` holds the latest; each also stays under its own time."""
-    moment = datetime.now(UTC).strftime("%Y-%m-%dT%H.%M.%S.%fZ")
-    entry = json.dumps({_DECISION: decision, **evidence}, ensure_ascii=False)
-    client.set_model_version_tag(name, version, f"{_DECISION}.{moment}", entry)
-    client.set_model_version_tag(name, version, _DECISION, decision)
+    return model

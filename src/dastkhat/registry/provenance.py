@@ -14,33 +14,36 @@ _LOCK = Path("dvc.lock")
 
 @dataclass(frozen=True)
 class Provenance:
-    """The parameters of every stage behind a model, and the hashes of the files between them."""
+    """The parameters of every stage behind a model, the hashes of the files between them, and
+    those stages' entries in the lock."""
 
     parameters: dict[str, Any]
     hashes: dict[str, str]
+    stages: dict[str, dict[str, Any]]
 
 
 @dataclass(frozen=True)
 class Lock:
-    """Each stage's entry, under the path of each of its outputs."""
+    """Each stage's entry, and the name of the stage that makes each output."""
 
-    makers: dict[str, dict[str, Any]]
+    stages: dict[str, dict[str, Any]]
+    makers: dict[str, str]
 
     @classmethod
     def read(cls) -> Self:
         with blame(_LOCK):
             stages = (read_yaml(_LOCK) or {}).get("stages", {}) if _LOCK.exists() else {}
         # The lock keeps stages that the grid no longer has; the one whose file is there counts.
-        makers: dict[str, dict[str, Any]] = {}
-        for stage in stages.values():
+        makers: dict[str, str] = {}
+        for name, stage in stages.items():
             for out in stage.get("outs", []):
                 if out["path"] not in makers or _md5(Path(out["path"])) == out["md5"]:
-                    makers[out["path"]] = stage
-        return cls(makers)
+                    makers[out["path"]] = name
+        return cls(stages, makers)
 
     def provenance(self, cell: Cell) -> Provenance | None:
         """None unless the model and its figures are on disk as the lock has them."""
-        found = Provenance({}, {})
+        found = Provenance({}, {}, {})
         self._trace(cell.metrics.as_posix(), found)
         intact = all(
             _md5(path) == found.hashes.get(path.as_posix(), "")
@@ -49,7 +52,9 @@ class Lock:
         return found if intact else None
 
     def _trace(self, path: str, found: Provenance) -> None:
-        stage = self.makers.get(path, {})
+        if path not in self.makers:
+            return
+        stage = found.stages[self.makers[path]] = self.stages[self.makers[path]]
         for out in stage.get("outs", []):
             if out["path"] == path:
                 found.hashes.setdefault(path, out["md5"])

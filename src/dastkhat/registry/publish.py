@@ -2,26 +2,35 @@
 
 import hashlib
 import json
+import re
+import tempfile
 import time
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
+from dastkhat.core import layout
+from dastkhat.core.by_source import source_rows, without_sources
 from dastkhat.core.errors import DastkhatError, notify
 from dastkhat.core.files import file_hash, read_json
 from dastkhat.core.layout import Cell
 from dastkhat.core.parallel import progress
 from dastkhat.core.params import Params
+from dastkhat.core.tables import read_about
 from dastkhat.project.tools import git
 from dastkhat.registry.lookup import keep_copy
 from dastkhat.registry.packaging import log_pyfunc
 from dastkhat.registry.provenance import Lock, Provenance
-from dastkhat.registry.store import HASH_TAG, Store, model_name
+from dastkhat.registry.rebuild import write_rebuild_files
+from dastkhat.registry.store import HASH_TAG, RAW_TAG, SOURCES_FILE, Store, model_name
 
 _KEY_TAG = "dastkhat.key"
 # Of the tags and their meaning, for later versions to migrate from.
 _RECORD_FORMAT = {"dastkhat.format_version": "1"}
 _DESCRIPTIVE = ("dataset", "recipe", "rate", "demo", "pooled", "data_hash")
+# Well inside MLflow's limits of 250 characters for a metric's name and 100,000 for a tag.
+_LONGEST_NAME = 100
+_LONGEST_TAG = 60_000
 
 
 def publish(
@@ -46,7 +55,7 @@ def publish(
                 )
                 new_runs += 1
             if cell in params.production_cells():
-                lines += _register(client, store, cell, runs[key])
+                lines += _register(client, store, cell, ready[cell], runs[key])
     tracked = f"Published {new_runs} new runs to {store.shown}; {len(ready) - new_runs} were there."
     if missing := len(cells or params.cells()) - len(ready):
         notify(f"{missing} models of the grid are not built, and were left out")
@@ -90,7 +99,9 @@ def _log_run(
 ) -> str:
     from mlflow.entities import Metric, Param, RunTag
 
-    figures = read_json(cell.metrics)
+    measured = read_json(cell.metrics)
+    sources = source_rows(measured)
+    figures = without_sources(measured) | _source_metrics(sources)
     described = {
         key: str(figures.pop(key)).lower() if key in ("demo", "pooled") else str(figures.pop(key))
         for key in _DESCRIPTIVE
@@ -110,6 +121,8 @@ def _log_run(
             Param(key, str(value)) for key, value in {**described, **provenance.parameters}.items()
         ],
     )
+    if sources:
+        client.log_text(run_id, json.dumps(sources, indent=1), SOURCES_FILE)
     for kind in ("confusion", "classes"):
         if cell.plot(kind).exists():
             client.log_artifact(run_id, cell.plot(kind), f"plots/{kind}")
@@ -122,13 +135,42 @@ def _log_run(
     return str(run_id)
 
 
-def _register(client: Any, store: Store, cell: Cell, run_id: str) -> list[str]:
+def _source_metrics(rows: list[dict[str, Any]]) -> dict[str, float]:
+    """Under names such as `sources/scans.zip/cross-fit/accuracy`."""
+    return {
+        f"sources/{_metric_name(row['source'])}/{row['measured_on']}/{key}": value
+        for row in rows
+        for key, value in row.items()
+        if key not in ("source", "measured_on")
+    }
+
+
+def _metric_name(source: str) -> str:
+    """MLflow allows few signs in a name. One that has to change gets a hash, to stay its own."""
+    allowed = re.sub(r"[^\w. -]|^\.", "_", source)[:_LONGEST_NAME]
+    digest = hashlib.sha256(source.encode()).hexdigest()[:6]
+    return source if allowed == source else f"{allowed}-{digest}"
+
+
+def _trained_on(cell: Cell, provenance: Provenance) -> dict[str, str] | None:
+    """The fingerprints of the model's sources, if its table of glyphs is still there."""
+    table = layout.glyphs(cell.dataset)
+    if not table.exists() or file_hash(table, "md5") != provenance.hashes.get(table.as_posix()):
+        return None
+    about = read_about(table)
+    return {} if about["demo"] else about.get("raw")
+
+
+def _register(
+    client: Any, store: Store, cell: Cell, provenance: Provenance, run_id: str
+) -> list[str]:
     """Make the cell's model the challenger, as a new version if none holds the same file."""
     figures, digest = read_json(cell.metrics), file_hash(cell.model)
     name = model_name(cell.dataset, figures["demo"])
     if not client.search_registered_models(f"name = '{name}'"):
         client.create_registered_model(name)
     known = client.search_model_versions(f"name = '{name}' AND tags.{HASH_TAG} = '{digest}'")
+    trained_on = _trained_on(cell, provenance)
     if known:
         version = known[0].version
     else:
@@ -138,9 +180,15 @@ def _register(client: Any, store: Store, cell: Cell, run_id: str) -> list[str]:
             "data_hash": figures["data_hash"],
             **_RECORD_FORMAT,
         }
-        model_id = log_pyfunc(cell.model, run_id)
+        with tempfile.TemporaryDirectory() as folder:
+            rebuild = Path(folder, "rebuild")
+            write_rebuild_files(rebuild, cell.dataset, provenance, trained_on)
+            model_id = log_pyfunc(cell.model, rebuild, run_id)
         source = f"models:/{model_id}"
         version = client.create_model_version(name, source, run_id, tags, model_id=model_id).version
         keep_copy(store, cell.model)
+    # Also for a known version: other files can give the same model, as when one repeats another.
+    if trained_on is not None and len(listing := json.dumps(trained_on)) <= _LONGEST_TAG:
+        client.set_model_version_tag(name, version, RAW_TAG, listing)
     client.set_registered_model_alias(name, "challenger", version)
     return [] if known else [f"Registered version {version} of {name} as @challenger."]

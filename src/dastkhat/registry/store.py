@@ -16,6 +16,8 @@ from dastkhat.project.root import find_root
 
 EXPERIMENT = "dastkhat"
 HASH_TAG = "model_sha256"
+RAW_TAG = "raw_sources"
+SOURCES_FILE = "sources.json"
 _ARTIFACTS = "mlruns"
 _PATH_COLUMNS = (
     ("experiments", "artifact_location"),

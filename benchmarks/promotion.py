@@ -1,0 +1,64 @@
+"""How often noise is promoted: challengers that differ from their champion only by the seed."""
+
+from itertools import permutations
+
+from benchmarks.tools import Row
+from dastkhat.core import layout
+from dastkhat.core.model import Model
+from dastkhat.core.parallel import progress
+from dastkhat.core.params import Params
+from dastkhat.core.tables import TRAINING, Table
+from dastkhat.evaluation.contest import fair_images, score
+from dastkhat.evaluation.gates import judge
+from dastkhat.production.folds import refitted
+from dastkhat.production.recipe import ProductionRecipe
+
+# Each is the champion in turn, against the other twenty.
+_SEEDS = 21
+# What a user without Hoda might have: about 30 of each digit, and 20 of each letter.
+_SMALL = {"digits": 300, "letters": 720}
+
+
+def seeds() -> list[Row]:
+    """On each whole data set, and on a few hundred of its images alone."""
+    return [_contests(dataset, size) for dataset, small in _SMALL.items() for size in (None, small)]
+
+
+def _contests(dataset: str, size: int | None) -> Row:
+    params = Params.load()
+    cell = params.production_cells([dataset])[0]
+    recipe, own = params.recipe(dataset, cell.recipe), params["production"]["datasets"][dataset]
+    glyphs = Table.read(layout.glyphs(dataset), TRAINING)
+    features = Table.read(layout.features(recipe.features), TRAINING)
+    extractor = Model.load(layout.extractor(recipe.features))
+    if size:
+        glyphs = Table(glyphs.rows.head(size), glyphs.about)
+        train = glyphs.part("train")
+        extractor = refitted(extractor, extractor.normalise(train.glyphs()), train.codes())
+        features = glyphs.derive("features", extractor.extract(glyphs.glyphs()))
+    scored = []
+    for seed in progress(range(_SEEDS), f"{dataset}, {len(glyphs):,} images"):
+        model = ProductionRecipe(
+            cell, extractor, params.classifier(recipe), own["copies"], own["target_error"], seed
+        ).fit(features, glyphs)
+        judged = fair_images(model, None, glyphs)
+        scored.append(score(model, judged))
+    truth, sources = judged.rows["label"].to_numpy(), judged.source_names().to_numpy()
+    # The other gates only refuse more, and the floor might hide a test that lets noise pass.
+    gates = {**params["promotion"], "min_accuracy": 0}
+    losses = [0] * _SEEDS
+    for champion, challenger in permutations(range(_SEEDS), 2):
+        losses[champion] += not judge(scored[challenger], scored[champion], truth, gates, sources)[
+            0
+        ]
+    accuracies = [float(entry.right.mean()) for entry in scored]
+    return {
+        "dataset": dataset,
+        "images": len(glyphs),
+        "judged_on": len(judged),
+        "lowest_accuracy": min(accuracies),
+        "highest_accuracy": max(accuracies),
+        "contests": _SEEDS * (_SEEDS - 1),
+        "promoted": sum(losses),
+        "most_against_one_champion": max(losses),
+    }

@@ -1,0 +1,114 @@
+"""`dastkhat status`"""
+
+import json
+from collections.abc import Iterator
+from datetime import datetime
+from typing import Annotated, Any, Literal
+
+import typer
+
+from dastkhat.cli.models import Datasets
+from dastkhat.core.errors import notify
+from dastkhat.core.text import visible
+from dastkhat.project.root import enter_project
+
+_DECISIONS_SHOWN = 5
+_HEADINGS = ("source", "measured on", "images", "right", "unsure", "ok right", "ok wrong, at most")
+
+
+def status(
+    datasets: Datasets = None,
+    output_format: Annotated[Literal["table", "json"], typer.Option("--format")] = "table",
+) -> None:
+    """Show each champion, the recent decisions, new data and the last retrain."""
+    from dastkhat.core.params import Params
+    from dastkhat.registry.status import dataset_status
+
+    enter_project()
+    cells = Params.load().production_cells(datasets)
+    found = {cell.dataset: dataset_status(cell.dataset) for cell in cells}
+    if output_format == "json":
+        print(json.dumps({"format_version": 1, "datasets": found}, ensure_ascii=False, indent=1))
+    else:
+        print("\n\n".join("\n".join(map(visible, _lines(*entry))) for entry in found.items()))
+    for error in (errors := {entry["error"] for entry in found.values()} - {None}):
+        notify(f"error: {error}")
+    if errors:
+        raise typer.Exit(1)
+
+
+def _lines(dataset: str, status: dict[str, Any]) -> Iterator[str]:
+    yield dataset
+    if status["error"]:
+        yield "  Champion: unknown, as the registry cannot be read"
+    else:
+        yield from _champion(status["champion"])
+        yield from _decisions(status["decisions"][:_DECISIONS_SHOWN])
+        yield from _data(status)
+    yield from _retrain(status["last_retrain"])
+
+
+def _local(time: str) -> str:
+    return f"{datetime.fromisoformat(time).astimezone():%Y-%m-%d %H:%M %Z}"
+
+
+def _champion(champion: dict[str, Any] | None) -> Iterator[str]:
+    if champion is None:
+        yield "  Champion: none yet. Run `dastkhat retrain`."
+        return
+    yield (
+        f"  Champion: version {champion['version']} of {champion['name']} ({champion['model']}), "
+        f"since {_local(champion['since'])}"
+    )
+    if champion["demo"]:
+        yield "    DEMO: trained on generated glyphs, so its figures say nothing of handwriting"
+    table = [_HEADINGS, *map(_source_cells, champion["sources"])]
+    widths = [max(map(len, column)) for column in zip(*table, strict=True)]
+    for row in table:
+        cells = zip(row, "<<>>>>>", widths, strict=True)
+        yield "    " + "  ".join(f"{cell:{side}{width}}" for cell, side, width in cells).rstrip()
+
+
+def _source_cells(row: dict[str, Any]) -> tuple[str, ...]:
+    shares = [row.get(key) for key in ("accuracy", "unsure", "accuracy_when_sure", "vouched_error")]
+    if row["unsure"] == 1:
+        shares[2:] = None, None
+    shown = ("" if share is None else f"{share:.2%}" for share in shares)
+    return (row["source"], row["measured_on"], f"{row['images']:,}", *shown)
+
+
+def _decisions(decisions: list[dict[str, Any]]) -> Iterator[str]:
+    yield "  Decisions:" + " none yet" * (not decisions)
+    for entry in decisions:
+        if entry["decision"] == "rolled back":
+            why = f"version {entry['restored']} is the champion again"
+        elif entry["decision"] == "refused":
+            why = "; ".join(entry["reasons"])
+        elif entry["champion"] is None:
+            why = "the first champion"
+        else:
+            why = entry.get("best_gain") or f"{entry['gained']} images gained, {entry['lost']} lost"
+        yield f"    {_local(entry['time'])}  version {entry['version']} {entry['decision']}: {why}"
+
+
+def _data(status: dict[str, Any]) -> Iterator[str]:
+    yield "  Not yet trained on:" + " nothing" * (not status["not_trained_on"])
+    for entry in status["not_trained_on"]:
+        tried = ""
+        if entry["tried_in"]:
+            decision = entry["decision"] or "not yet judged"
+            tried = f"; tried in version {entry['tried_in']}, {decision}"
+        yield f"    {entry['source']} ({entry['state']}{tried})"
+    if status["removed_since"]:
+        yield f"  Trained on, but since removed: {', '.join(status['removed_since'])}"
+
+
+def _retrain(last: dict[str, Any] | None) -> Iterator[str]:
+    if last is None:
+        yield "  Last retrain: none recorded"
+        return
+    yield f"  Last retrain: {last['state']}; started {_local(last['started'])}; see {last['log']}"
+    if last["decision"]:
+        yield f"    {last['decision']['message'].splitlines()[0]}"
+    for line in (*(last["error"] or "").splitlines(), *last["hook_errors"]):
+        yield f"    {line}"

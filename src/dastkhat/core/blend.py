@@ -1,0 +1,47 @@
+"""Joining the scores of a model's main classifier to those of its small sources' own."""
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from dastkhat.core.estimator import softmax
+
+
+class Hand(NamedTuple):
+    """A classifier for one hand, and a gate that tells that hand (1) from the main sources' (0)."""
+
+    classifier: Any
+    gate: Any
+
+    def scores(self, features: np.ndarray, classes: np.ndarray) -> np.ndarray:
+        """(n, classes + 1): the classifier's, and last the gate's."""
+        own = scores_over(self.classifier, features, classes)
+        return np.column_stack([own, gate_scores(self.gate, features)])
+
+
+def scores_over(classifier: Any, features: np.ndarray, classes: np.ndarray) -> np.ndarray:
+    """Log scores (n, classes). A class that the classifier lacks scores as low as its worst."""
+    scores = classifier.log_scores(features)
+    spread = np.repeat(scores.min(axis=1, keepdims=True), len(classes), axis=1)
+    spread[:, np.searchsorted(classes, classifier.classes_)] = scores
+    return spread
+
+
+def gate_scores(gate: Any, features: np.ndarray) -> np.ndarray:
+    """(n,), higher the more a glyph looks like the gate's hand."""
+    main, own = gate.log_scores(features).T
+    return (own - main) / 2
+
+
+def blend_scores(weights: Any, main: np.ndarray, hands: Sequence[np.ndarray]) -> np.ndarray:
+    """The main scores, giving way to a hand's as its gate's score rises.
+
+    `hands` holds what `Hand.scores` gives. `weights` has four for each: those of its own scores and
+    of the main ones in their sum, and the slope and shift that turn its gate's score into log odds.
+    """
+    odds, sums = [np.zeros(len(main))], [main]
+    for (own_weight, main_weight, slope, shift), scores in zip(weights, hands, strict=True):
+        odds.append(slope * scores[:, -1] + shift)
+        sums.append(own_weight * scores[:, :-1] + main_weight * main)
+    return np.einsum("nh,hnc->nc", softmax(np.column_stack(odds)), sums)

@@ -1,0 +1,32 @@
+"""Cross-fitting: every image is scored by a model that was fitted without it."""
+
+import zlib
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+
+from dastkhat.core.model import Model, Part
+from dastkhat.core.parallel import progress
+from dastkhat.core.tables import Table
+
+FOLDS = 5
+
+
+def cross_fit(glyphs: Table, score: Callable[[np.ndarray], np.ndarray]) -> np.ndarray:
+    """Gather what `score` gives for each fold. It takes a mask of the fold's rows, fits on the
+    others, and returns a row for each of the fold's.
+
+    A glyph's pixels alone decide its fold, so identical glyphs share one whatever the seed.
+    """
+    folds = np.array([zlib.crc32(pixels) % FOLDS for pixels in glyphs.rows["pixels"]])
+    parts = [score(folds == fold) for fold in progress(np.unique(folds), "cross-fitting")]
+    scores = np.empty((len(folds), *parts[0].shape[1:]))
+    scores[np.argsort(folds, kind="stable")] = np.concatenate(parts)
+    return scores
+
+
+def refitted(extractor: Model, images: np.ndarray, codes: np.ndarray) -> Model:
+    """The same preprocessing and features, with the features fitted on these images instead."""
+    features = replace(extractor.parts["features"].estimator).fit(images, codes)
+    return replace(extractor, parts={**extractor.parts, "features": Part.of(features)})

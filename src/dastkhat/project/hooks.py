@@ -1,0 +1,51 @@
+"""Calling the user's own commands when a retrain promotes, refuses or fails."""
+
+import json
+import os
+import signal
+import subprocess
+from contextlib import suppress
+from typing import Any
+
+from dastkhat.core import layout
+from dastkhat.core.errors import SettingError, notify
+from dastkhat.core.files import read_json, write_json
+from dastkhat.core.params import check_hooks, read_yaml
+from dastkhat.core.rules import mapping
+
+_KEYS = {"promoted": "on_promotion", "refused": "on_refusal", "failed": "on_failure"}
+_LAST_KNOWN = layout.STATE / "hooks.json"
+# A command that hangs must not hold up the next scheduled retrain for good.
+_MOST_SECONDS = 600
+
+
+def read_hooks() -> dict[str, str]:
+    """A broken `params.yaml` is itself a failure to report, so the last good hooks are kept."""
+    try:
+        hooks = check_hooks(mapping(read_yaml(layout.PARAMS), "the file").get("hooks"), "hooks")
+    except (SettingError, OSError):
+        return read_json(_LAST_KNOWN) if _LAST_KNOWN.exists() else {}
+    write_json(_LAST_KNOWN, hooks)
+    return hooks
+
+
+def call_hook(hooks: dict[str, str], facts: dict[str, Any]) -> str | None:
+    """Run the command for `facts["event"]`, if there is one. Returns how it failed, if it did."""
+    key = _KEYS.get(facts["event"])
+    if key not in hooks:
+        return None
+    # The facts go on stdin alone, so that no file's name ever becomes part of a command.
+    with subprocess.Popen(
+        hooks[key], shell=True, stdin=subprocess.PIPE, start_new_session=True
+    ) as process:
+        try:
+            process.communicate((json.dumps(facts) + "\n").encode(), _MOST_SECONDS)
+            cause = process.returncode and f"ended with exit code {process.returncode}"
+        except subprocess.TimeoutExpired:
+            with suppress(ProcessLookupError):
+                os.killpg(process.pid, signal.SIGKILL)
+            cause = f"was stopped after {_MOST_SECONDS} s"
+    if not cause:
+        return None
+    notify(f"warning: hooks.{key} {cause}")
+    return f"hooks.{key} {cause}"

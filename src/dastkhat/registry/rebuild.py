@@ -1,0 +1,101 @@
+"""The files with which a registered version can be rebuilt, whatever was or was not committed."""
+
+import json
+import shutil
+import tempfile
+from pathlib import Path
+from typing import Any
+
+from ruamel.yaml import YAML
+
+from dastkhat.core import layout
+from dastkhat.core.errors import DastkhatError, notify
+from dastkhat.core.files import write_json
+from dastkhat.core.text import listed
+from dastkhat.datasets import catalogue
+from dastkhat.datasets.label_map import find_label_map
+from dastkhat.project.raw import copy_files, pointer
+from dastkhat.project.tools import allow_no_git, dvc
+from dastkhat.registry.provenance import Provenance
+
+
+def write_rebuild_files(
+    target: Path, dataset: str, provenance: Provenance, trained_on: dict[str, str] | None
+) -> None:
+    """Fill `target` with what is to be laid over a new project. `trained_on` holds the sources'
+    fingerprints as the model saw them, where those are known."""
+    shutil.copytree("stages", target / "stages", ignore=shutil.ignore_patterns("__pycache__"))
+    shutil.copyfile("dvc.yaml", target / "dvc.yaml")
+    _write_params(target / layout.PARAMS, provenance)
+    YAML().dump({"schema": "2.0", "stages": provenance.stages}, target / "dvc.lock")
+    try:
+        _write_pointers(target, layout.RAW / dataset, trained_on)
+    except DastkhatError as error:
+        notify(f"warning: this version of {dataset} lacks its raw data's pointers, as {error}")
+        write_json(target / "incomplete.json", {"cause": str(error)})
+
+
+def _write_params(target: Path, provenance: Provenance) -> None:
+    """The project's file, with the lock's values where it has been edited since the training."""
+    yaml, is_edited = YAML(), False
+    document = yaml.load(layout.PARAMS.read_text("utf-8-sig"))
+    for stage in provenance.stages.values():
+        for key, value in stage.get("params", {}).get(layout.PARAMS.name, {}).items():
+            *sections, last = key.split(".")
+            section: Any = document
+            for name in sections:
+                section = section.setdefault(name, {})
+            if section.get(last) != value:
+                section[last], is_edited = value, True
+    if is_edited:
+        yaml.dump(document, target)
+    else:
+        shutil.copyfile(layout.PARAMS, target)
+
+
+def _write_pointers(target: Path, folder: Path, trained_on: dict[str, str] | None) -> None:
+    if trained_on is None:
+        raise DastkhatError("the table of glyphs is not the one that it was trained on")
+    present = catalogue.fingerprints(folder)
+    if changed := [name for name in trained_on if present.get(name) != trained_on[name]]:
+        raise DastkhatError(f"{listed(changed)} changed after the training")
+    paths = [find_label_map(folder)] if trained_on else []
+    for source in catalogue.list_sources(folder):
+        if catalogue.place(source, folder) in trained_on:
+            paths += [source, catalogue.settings_path(source)]
+    entries = sorted(
+        {catalogue.top_entry(path, folder) for path in paths if path and path.exists()}
+    )
+    (target / folder).mkdir(parents=True)
+    fresh = _with_fresh_pointers(entries)
+    for entry in fresh:
+        shutil.copyfile(pointer(entry), target / pointer(entry))
+    if untracked := [entry for entry in entries if entry not in fresh]:
+        _cache_and_point(untracked, target)
+
+
+def _with_fresh_pointers(entries: list[Path]) -> list[Path]:
+    pointers = {entry: str(pointer(entry)) for entry in entries if pointer(entry).exists()}
+    if not pointers:
+        return []
+    stale = json.loads(dvc(Path(), "status", "--json", "--", *pointers.values()))
+    return [entry for entry, name in pointers.items() if name not in stale]
+
+
+def _cache_and_point(entries: list[Path], target: Path) -> None:
+    """For sources that were put in place or edited by hand. They go into DVC's cache by way of a
+    scratch project: with a pointer in this one, their owner could no longer just delete them."""
+    allow_no_git(Path())
+    cache = dvc(Path(), "cache", "dir")
+    with tempfile.TemporaryDirectory() as folder:
+        scratch = Path(folder)
+        (scratch / ".dvc").mkdir()
+        settings = f'[core]\nno_scm = true\nanalytics = false\n[cache]\ndir = """{cache}"""\n'
+        (scratch / ".dvc" / "config").write_text(settings, "utf-8")
+        for entry in entries:
+            # An overflow folder's settings files would pass for strays.
+            for path in entry.iterdir() if catalogue.is_overflow(entry.name) else [entry]:
+                copy_files(path, scratch / path)
+        dvc(scratch, "add", "--", *map(str, entries))
+        for entry in entries:
+            shutil.copyfile(scratch / pointer(entry), target / pointer(entry))
