@@ -7,7 +7,7 @@ settings.register_profile("seeded", derandomize=True, deadline=None, max_example
 settings.load_profile("seeded")
 
 # The longest files go first, so that the workers end together.
-_LONGEST = ["install", "registry", "pipeline", "flows", "real_data", "studies"]
+_LONGEST = ["registry", "install", "real_data", "pipeline", "flows", "studies"]
 
 
 def pytest_collection_modifyitems(items):

@@ -158,6 +158,9 @@ class Project:
         output = self.dastkhat("predict", "--format", "jsonl", *arguments)
         return [json.loads(line) for line in output.splitlines() if line.startswith("{")]
 
+    def status(self, dataset="digits"):
+        return json.loads(self.dastkhat("status", "--format", "json"))["datasets"][dataset]
+
     def mlflow(self):
         import dastkhat.registry  # noqa: F401, I001  (turns telemetry off)
         from mlflow import MlflowClient

@@ -9,7 +9,7 @@ import pytest
 from dastkhat.core.errors import DataError
 from dastkhat.project.fetch import FILES, Remote, blob_id, download
 from tests.projects import Project
-from tests.samples import write_cdb, write_files
+from tests.samples import write_cdb, write_files, write_folders
 
 
 @pytest.fixture
@@ -41,3 +41,19 @@ def test_a_bad_download_or_source_leaves_the_data_set_empty(tmp_path, mirror):
     assert [path.name for path in (project.root / "data/raw/digits").iterdir()] == [".gitkeep"]
     assert "200 images" in project.dastkhat("data", "add", "digits", good)
     assert "good.cdb" in project.dastkhat("data", "list")
+
+
+def test_sources_are_grouped_tracked_and_removed_without_loss(tmp_path):
+    project, folder = Project.create(tmp_path / "project"), tmp_path / "project/data/raw/digits"
+    scans = [write_folders(tmp_path / str(seed) / "scans", 1, seed) for seed in (1, 2, 3)]
+    project.dastkhat("data", "add", "digits", *scans[:2], "--source", "درمانگاه")
+    assert "another source of that name" in project.dastkhat("data", "add", "digits", scans[2])
+    assert project.dastkhat("data", "list").count("part of درمانگاه") == 2
+    assert "scans.source.json.dvc" in project.run("git", "ls-files")
+    assert "did you mean scans" in project.dastkhat("data", "remove", "digits", "scan", code=1)
+    project.dastkhat("data", "remove", "digits", "../letters", code=1)
+    project.dastkhat("data", "add", "digits", scans[0], "--label-from", "nome", code=2)
+    project.dastkhat("data", "remove", "digits", "درمانگاه")
+    assert {path.name for path in folder.iterdir()} == {".gitkeep", "more-3", "more-3.dvc"}
+    assert project.run("git", "ls-files").split() == ["data/raw/digits/more-3.dvc"]
+    assert len(list(project.root.glob(".dastkhat/removed/**/*.png"))) == 20

@@ -8,7 +8,7 @@ from dastkhat.core.files import write_csv
 from dastkhat.evaluation import metrics
 from dastkhat.evaluation.confusion import confusion_svg
 from dastkhat.evaluation.gates import Scored, judge, mcnemar
-from dastkhat.production.calibration import choose_threshold, fit_temperature
+from dastkhat.production.calibration import choose_threshold, fit_temperature, vouched_error
 
 GATES = {
     "min_accuracy": 0.5,
@@ -57,6 +57,56 @@ def test_each_gate_can_refuse(wrong, labels, reason):
     challenger = Scored(list(labels), ~np.isin(images, wrong))
     reasons, _ = judge(challenger, Scored(["a", "b"], images >= 20), truth, GATES)
     assert reason in reasons[0] if reason else not reasons
+
+
+def test_few_images_aim_at_the_rate_that_they_can_show():
+    # Two errors in 300 is the aim. The first 250 foretell 1.4, and one more would make it 1.8.
+    confidence, right = np.repeat([0.998, 0.98, 0.6], [200, 50, 50]), np.arange(300) != 3
+    assert choose_threshold(confidence, right, 0.0005) == 0.98
+    # With no errors in n, the bound is the rate at which that has a chance of 5%.
+    assert vouched_error(0, 300) == pytest.approx(1 - 0.05 ** (1 / 300))
+    assert vouched_error(0, 0) == 1
+
+
+def contest(*sources, **gates):
+    """Each source is its images, and how many of them the challenger gains and loses."""
+    change = np.concatenate(
+        [np.repeat([1, -1, 0], [g, lost, n - g - lost]) for n, g, lost in sources]
+    )
+    names = np.repeat([f"source {n}" for n in range(len(sources))], [n for n, *_ in sources])
+    truth = (np.arange(len(change)) % 10).astype(str)
+    models = Scored([], change >= 0), Scored([], change <= 0)
+    return judge(*models, truth, {**GATES, "min_gain": 0.001, **gates}, names)[0]
+
+
+@pytest.mark.parametrize(
+    ("sources", "gates", "reason"),
+    [
+        ([(6000, 0, 0), (300, 5, 0)], {}, None),
+        ([(6000, 0, 8), (300, 40, 1)], {}, None),
+        ([(6000, 0, 8), (300, 40, 1)], {"max_source_drop": 0}, "source 0 loses"),
+        ([(6000, 0, 30), (300, 60, 1)], {}, "source 0 loses 0.50%"),
+        ([(6000, 200, 0), (300, 0, 9)], {}, "source 1 loses 3.00%"),
+        ([(6000, 6, 6), (300, 5, 0), (300, 4, 4)], {}, "not clearly better"),
+        ([(30, 2, 0)] * 10, {}, None),
+        ([(1448, 11, 9)], {}, "not clearly better"),
+        ([(1448, 11, 9)], {"max_p_value": 1}, None),
+        ([(1448, 12, 2)], {"min_gain": 1}, None),
+        ([(1448, 12, 2)], {"max_p_value": 0}, None),
+        ([(1448, 12, 2)], {"max_p_value": 0, "min_gain": 0.01}, "not clearly better"),
+    ],
+)
+def test_some_source_must_clearly_gain_and_none_clearly_lose(sources, gates, reason):
+    reasons = contest(*sources, **gates)
+    assert reason in reasons[0] if reason else not reasons
+
+
+def test_noise_on_many_sources_passes_at_most_one_time_in_twenty():
+    random = np.random.default_rng(0)
+    trials = random.poisson(10, (400, 8, 2)).tolist()
+    lenient = {"max_source_drop": 1, "max_class_drop": 1}
+    passed = [not contest(*((100, *pair) for pair in trial), **lenient) for trial in trials]
+    assert 0 < np.mean(passed) <= 0.05
 
 
 def test_class_names_stay_text(tmp_path):

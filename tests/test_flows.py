@@ -99,3 +99,5 @@ def test_a_schedule_fires_and_registers_new_images(project, tmp_path):
     assert not answers(f"http://127.0.0.1:{port}/api/health")
     first, second = (project.versions()[number].tags["data_hash"] for number in (1, 2))
     assert first != second
+    logs = "".join(path.read_text() for path in project.root.glob(".dastkhat/logs/*.log"))
+    assert "train-production@digits ran" in logs

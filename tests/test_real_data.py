@@ -1,6 +1,7 @@
 """Hoda and the photos, where they are at hand."""
 
 import json
+import zipfile
 
 import numpy as np
 import pytest
@@ -10,8 +11,10 @@ from benchmarks.scans import kind_rows
 from dastkhat import Recognizer
 from dastkhat.core.tables import Table, read_about
 from dastkhat.core.text import ascii_digits
+from dastkhat.datasets.catalogue import Settings
 from dastkhat.datasets.cdb import Cdb
 from dastkhat.datasets.mat import read_mat
+from dastkhat.datasets.sources import Source
 from tests.projects import Project
 
 MODEL = "models/digits-gradient-svm-1.model"
@@ -92,3 +95,53 @@ def test_form_cells_and_rows_are_read(project):
     for compose in (free_row, boxed_row):
         readings = recognizer.read([compose(row, random) for row in rows.values()])
         assert len(rows.keys() - {ascii_digits(reading.text) for reading in readings}) <= 2
+
+
+@pytest.mark.parametrize(
+    ("name", "alphabet", "texts"),
+    [("winrar-letters.zip", "letters", "ااببپپتتچچ"), ("powershell-digits.zip", "digits", "۰۱۲")],
+)
+def test_windows_zips_give_their_classes(shared_data, tmp_path, name, alphabet, texts):
+    source = Source.read(shared_data / "faults" / name, alphabet, Settings(), tmp_path)
+    assert sorted(sample.kind.text for sample in source.samples) == sorted(texts)
+
+
+@pytest.fixture(scope="module")
+def crowned(project, prefect_url):
+    project.variables["PREFECT_API_URL"] = prefect_url
+    project.dastkhat("publish")
+    assert "promoted version 1" in project.dastkhat("promote", "digits")
+    return project
+
+
+def test_another_hand_is_learned_and_promoted(crowned, shared_data, tmp_path):
+    project, hands = crowned.copy(tmp_path / "project"), shared_data / "hands"
+    assert "images of ۵" in project.dastkhat("data", "add", "digits", hands / "arabic-300.zip")
+    assert "promoted version 2" in project.dastkhat("retrain", "digits")
+    records = project.predict(hands / "arabic-later.zip")
+    right = np.array([record["source"].endswith(f"_{record['label']}.png") for record in records])
+    sure = np.array([record["status"] == "ok" for record in records])
+    assert right.mean() >= 0.955 and right[sure].mean() >= 0.985 and sure.mean() >= 0.75
+    assert figures(project, "gradient-svm-1")["accuracy"] >= 0.995
+
+
+def test_shuffled_labels_are_refused_twice(crowned, shared_data, tmp_path):
+    project, path = crowned.copy(tmp_path / "project"), tmp_path / "shuffled.zip"
+    with (
+        zipfile.ZipFile(shared_data / "hands/arabic-300.zip") as true,
+        zipfile.ZipFile(path, "w") as shuffled,
+    ):
+        names = true.namelist()
+        for name, other in zip(names, np.random.default_rng(0).permutation(names), strict=True):
+            shuffled.writestr(name, true.read(str(other)))
+    assert "champion disagrees" in project.dastkhat("data", "add", "digits", path, code=1)
+    project.dastkhat("data", "add", "digits", path, "--force")
+    assert "of shuffled.zip, whose labels look wrong" in project.dastkhat("retrain", "digits")
+    assert project.champion() == 1
+
+
+def test_a_flat_zip_goes_in_by_its_names(shared_data, tmp_path):
+    project = Project.create(tmp_path / "project")
+    add = ["data", "add", "digits", shared_data / "hands/ring-zeros.zip"]
+    assert "pass `--label-from name`" in project.dastkhat(*add, code=1)
+    assert "1,699 images in 10 classes" in project.dastkhat(*add, "--label-from", "name")

@@ -11,6 +11,7 @@ from PIL import Image
 
 from benchmarks.pictures import boxed_row, free_row, struck_out
 from dastkhat import DastkhatError, Recognizer
+from dastkhat.core.files import file_hash
 from dastkhat.core.model import Model
 from dastkhat.core.tables import Table
 from tests.projects import Project
@@ -54,6 +55,13 @@ def test_every_form_of_image_is_taken(recognizer, tmp_path):
     image = Image.open(io.BytesIO(data))
     forms = [path, str(path), data, image, np.asarray(image), np.asarray(image.convert("L")) / 255]
     assert {(r.label, r.text, r.status) for r in recognizer.predict(forms)} == {("7", "۷", "ok")}
+
+
+def test_every_record_ends_with_its_model(recognizer, demo_model):
+    images = [picture(7), np.full((40, 40), 230), b"junk"]
+    name = f"digits-demo-{file_hash(demo_model)[:12]}"
+    for record in (*recognizer.predict(images), *recognizer.read(images)):
+        assert list(vars(record).items())[-1] == ("model", name)
 
 
 def test_pages_and_records_come_in_order(recognizer, tmp_path):

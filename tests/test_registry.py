@@ -11,6 +11,7 @@ import numpy as np
 import pytest
 
 from benchmarks.cdb import encode_cdb
+from dastkhat.core.files import file_hash
 from dastkhat.core.tables import read_about
 from tests.projects import Project, answers, free_port, wait_until
 from tests.samples import drawn, picture, write_cdb, write_folders
@@ -63,6 +64,8 @@ def test_nothing_new_adds_nothing(project):
     assert run.data.tags["mlflow.source.git.commit"] in project.run("git", "rev-parse", "HEAD")
     assert run.data.tags["dvc.data/raw/digits"] in (project.root / "dvc.lock").read_text()
     assert 0.3 < run.data.metrics["accuracy"] < 1
+    assert run.data.metrics["sources/first.cdb/test/accuracy"] == run.data.metrics["accuracy"]
+    assert 0 < run.data.metrics["sources/first.cdb/cross-fit/unsure"] <= 1
 
 
 def test_only_a_better_model_is_promoted(project):
@@ -91,6 +94,68 @@ def test_only_a_better_model_is_promoted(project):
 
     assert "version 1 is the champion again" in project.dastkhat("rollback")
     assert project.champion() == 1 and project.predict("three.png") != better
+    status = project.status()
+    decisions = [(entry["version"], entry["decision"]) for entry in status["decisions"]]
+    assert decisions[:3] == [(2, "rolled back"), (4, "refused"), (3, "refused")]
+    assert status["champion"]["since"] == status["decisions"][0]["time"]
+    assert status["removed_since"] == ["first.cdb"]
+
+
+def test_status_logs_and_hooks_tell_what_happened(project, tmp_path):
+    def events():
+        return list(map(json.loads, (project.root / "events").read_text().splitlines()))
+
+    with project.params() as p:
+        p["hooks"] = dict.fromkeys(("on_promotion", "on_refusal", "on_failure"), "cat >> events")
+        p["hooks"]["on_promotion"] += "; exit 3"
+    odd = "$(touch run) <b>"
+    write_folders(project.root / "data/raw/digits" / odd, 1)
+    assert [entry["source"] for entry in project.status()["not_trained_on"]] == [odd]
+    set_components(project, 2)
+    project.dastkhat("retrain")
+    assert f"{odd} (new; tried in version 2, refused)" in project.dastkhat("status")
+    set_components(project, 60)
+    assert "hooks.on_promotion ended with exit code 3" in project.dastkhat("retrain")
+    status, (refusal, promotion) = project.status(), events()
+    assert (refusal["event"], refusal["version"], refusal["champion"]) == ("refused", 2, 1)
+    assert refusal["reasons"] == status["decisions"][1]["reasons"] != []
+    assert (
+        promotion["model"]
+        == status["champion"]["model"]
+        == project.predict("three.png")[0]["model"]
+    )
+    assert {row["source"] for row in status["champion"]["sources"]} == {odd, "first.cdb"}
+    assert status["not_trained_on"] == [] and not (project.root / "run").exists()
+    assert "promoted version 3" in (project.root / status["last_retrain"]["log"]).read_text()
+
+    (project.root / "data/raw/digits/bad.cdb").write_bytes(b"nonsense")
+    project.dastkhat("retrain", code=1)
+    last = project.status()["last_retrain"]
+    assert last["state"] == "failed" and "bad.cdb: not a picture" in last["error"]
+    (project.root / "params.yaml").write_text("seed: [")
+    project.dastkhat("retrain", code=1)
+    bad_file, bad_params = events()[2:]
+    assert bad_file["error"] == last["error"] and "not valid YAML" in bad_params["error"]
+
+
+def test_a_version_is_rebuilt_from_what_it_holds_with_nothing_committed(project, tmp_path):
+    """By the steps of docs/operations.md."""
+    scans = write_folders(tmp_path / "scans")
+    project.dastkhat("data", "add", "digits", scans, "--source", "mine")
+    set_components(project, 40)
+    project.repro("evaluate-production")
+    set_components(project, 7)
+    assert "warning" not in project.dastkhat("publish")
+    project.dastkhat("data", "remove", "digits", "first.cdb", "mine")
+    project.run("mlflow", "artifacts", "download", "-u", "models:/dastkhat-digits/2", "-d", "../v2")
+    project.dastkhat("init", "../again")
+    project.run("cp", "-R", "../v2/artifacts/rebuild/.", "../again")
+    again = Project(tmp_path / "again")
+    again.run("dvc", "remote", "add", "--local", "origin", project.root / ".dvc/cache")
+    again.run("dvc", "pull", "-r", "origin", *again.root.glob("data/raw/digits/*.dvc"))
+    assert "train_production digits gradient-svm 1" in again.repro("train-production@digits")
+    rebuilt = file_hash(again.root / "models/digits-gradient-svm-1.model")
+    assert rebuilt == project.versions()[2].tags["model_sha256"]
 
 
 def test_the_champion_outlives_a_kill_at_each_step(project):
@@ -99,6 +164,7 @@ def test_the_champion_outlives_a_kill_at_each_step(project):
     with project.start("dastkhat", "retrain") as process:
         wait_until(lambda: not list(project.root.glob("models/*.model")), pause=0.02)
         process.send_signal(signal.SIGKILL)
+    assert project.status()["last_retrain"]["state"] == "interrupted"
     (project.root / ".dvc/tmp/rwlock").write_text("")  # as a kill at the worst moment leaves it
     assert project.predict("three.png") == before
     for call in (

@@ -90,7 +90,7 @@ def test_every_parameter_is_used(stages):
     pipeline = (ROOT / "dvc.yaml").read_text()
     tracked |= set(re.findall(r"\$\{(production\.\w+)\}", pipeline))
     gates = (ROOT / "src/dastkhat/evaluation/gates.py").read_text()
-    tracked |= {f"promotion.{key}" for key in re.findall(r'gates\["(\w+)"\]', gates)}
+    tracked |= {f"promotion.{key}" for key in re.findall(r'gates(?:\[|\.get\()"(\w+)"', gates)}
     for section, value in read_yaml(ROOT / "params.yaml").items():
         keys = [f"{section}.{key}" for key in value] if isinstance(value, dict) else [section]
         assert section in tracked or tracked >= set(keys), section

@@ -78,14 +78,10 @@ def judge(
         _, _, gained, lost = Comparison.of(name, change[own])
         champion_accuracy = float(champion.right[own].mean())
         by_source[name] |= {"champion_accuracy": champion_accuracy, "gained": gained, "lost": lost}
-    # Images that the champion may have trained on can only flatter it. They may show a gain, which
-    # the others may also show by themselves, but never a loss.
     fair = np.ones(len(truth), bool) if champion.suspect is None else ~champion.suspect
-    looks = [*members.items(), *[(ALL_SOURCES, np.ones(len(truth), bool))] * (len(members) > 1)]
-    looks += [(name, own & fair) for name, own in looks if not fair[own].all()]
-    best, p_value, is_clear = _best_gain([Comparison.of(n, change[own]) for n, own in looks], gates)
+    best, p_value, is_clear = _best_gain(_looks_for_gain(change, members, fair), gates)
     found = f"{best.gained} images gained, {best.lost} lost, p = {p_value:.2g}"
-    found += f" on {best.source}" * (best.source != ALL_SOURCES)
+    found += f" on {best.source}" * (len(members) > 1)
     if not is_clear:
         reasons.append(f"it is not clearly better: {found}")
     reasons += _loss_reasons(change, truth, {n: own & fair for n, own in members.items()}, gates)
@@ -115,6 +111,22 @@ def _floor_reasons(
                 f"it reads only {right.mean():.1%} of {name}, whose labels look wrong: correct "
                 "them, or take it out with `dastkhat data remove`"
             )
+
+
+def _looks_for_gain(
+    change: np.ndarray, members: dict[str, np.ndarray], fair: np.ndarray
+) -> list[Comparison]:
+    """Each source, and all together, as many tiny ones may each gain a little.
+
+    Images that the champion may have trained on can only flatter it, so they may show a gain
+    though never a loss. In case it did train on them, the `fair` ones are also looked at alone.
+    """
+    groups = [*members.items(), (ALL_SOURCES, np.ones(len(change), bool))]
+    looks: dict[bytes, Comparison] = {}
+    for name, own in (*groups, *((name, own & fair) for name, own in groups)):
+        # With the same disputed images it is the same test.
+        looks.setdefault(own[change != 0].tobytes(), Comparison.of(name, change[own]))
+    return list(looks.values())
 
 
 def _tests_that_count(disputed: list[int], level: float) -> int:

@@ -28,7 +28,7 @@ _MOST_COPIES_OF_A_HAND = 6000
 _MAIN_PER_CLASS = 3
 _SCRIBBLES = 300
 # A gate is slow to fit where the hands are alike, as most of its images become support vectors.
-# So it learns from this many of the hand's, a sample of the main ones, and those most like the hand.
+# It learns from this many of the hand's, a sample of the main ones, and those most like the hand.
 _OWN_FOR_GATE = 500
 _SAMPLE_FOR_GATE = 1500
 _LOOKALIKES = 2000
