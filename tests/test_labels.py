@@ -269,7 +269,7 @@ def test_the_one_part_that_is_always_a_digit_is_the_label(pairs, leads):
     "text",
     [
         "file,label\nx/a.png,7\ny/a.png,8\nb.png,1",
-        "id;Label;File name\n0;۷;.\\x\\A.PNG\n1;8.0;scans\\y\\a.png\n2;1;b",
+        "id;Label;File name\n0;۷;.\\x\\A.PNG\n1;8.0;scans\\y\\a.png\n2;1E+00;b",
         "7\tC:\\old\\x\\a.png\n8\tC:\\old\\y\\a.png\n1\tC:\\old\\b.png",
         "My scans\n\nnaam,raqam\nx/a.png,7\ny/a.png,8\nb.png,1",
     ],
@@ -286,6 +286,7 @@ def test_a_manifest_labels_each_file(add, tmp_path, text):
         ("a.png,7", "matches several files: a.png"),
         ("x/a.png,7\nz/a.png,8", "match nothing: z/a.png; and no row lists scans/y/a.png"),
         ("x/a.png,7\nx/a.png,8", "line 3: 'x/a.png' already has another"),
+        ("x/a.png,7\ny/a.png,not 3", "line 3: 'not 3' is not just a digit"),
         ("x/a.png,7\ny/a.png,", "line 3: expected a file and its label"),
     ],
 )

@@ -30,10 +30,13 @@ def row(text, compose=free_row):
     return compose(glyphs, np.random.default_rng(0))
 
 
-def test_format_1_keeps_its_predictions(demo_model):
-    """These three files are never regenerated: they stand for what users have stored."""
-    model, table = Model.load(demo_model), Table.read(demo_model.with_suffix(".parquet"))
-    expected = json.loads(demo_model.with_suffix(".json").read_text())
+@pytest.mark.parametrize("version", [1, 2])
+def test_each_format_keeps_its_predictions(demo_model, version):
+    """These files are never regenerated: they stand for what users have stored."""
+    path = demo_model.with_stem(f"demo-v{version}")
+    model, table = Model.load(path), Table.read(demo_model.with_suffix(".parquet"))
+    expected = json.loads(path.with_suffix(".json").read_text())
+    assert bool(model.blend) == (version == 2)
     answers = model.classify(model.extract(table.glyphs()))
     assert answers.codes.tolist() == expected["codes"]
     assert np.allclose(answers.confidence, expected["confidence"], atol=2e-3)

@@ -12,6 +12,7 @@ import pytest
 
 from benchmarks.cdb import encode_cdb
 from dastkhat.core.files import file_hash
+from dastkhat.core.glyphs import pad
 from dastkhat.core.tables import read_about
 from tests.projects import Project, answers, free_port, wait_until
 from tests.samples import drawn, picture, write_cdb, write_folders
@@ -136,6 +137,23 @@ def test_status_logs_and_hooks_tell_what_happened(project, tmp_path):
     project.dastkhat("retrain", code=1)
     bad_file, bad_params = events()[2:]
     assert bad_file["error"] == last["error"] and "not valid YAML" in bad_params["error"]
+
+
+def test_labels_off_by_one_are_not_promoted_until_their_owner_insists(project):
+    set_components(project, 60)
+    project.dastkhat("retrain")
+    # Slanted, so that its hand can be told from the first and its labels learned.
+    slanted = [
+        ((label + 1) % 10, np.stack([np.roll(row, y // 4) for y, row in enumerate(pad(glyph, 20))]))
+        for label, glyph in drawn("digits", 30, seed=1)
+    ]
+    (path := project.root / "data/raw/digits/shifted.cdb").write_bytes(encode_cdb(slanted))
+    with project.params() as p:
+        p["promotion"] |= {"max_source_drop": 1, "max_class_drop": 1}
+    assert "in shifted.cdb the champion disagrees" in project.dastkhat("retrain")
+    assert project.champion() == 2
+    project.dastkhat("data", "add", "digits", path, "--force")
+    assert "promoted version 3" in project.dastkhat("promote")
 
 
 def test_a_version_is_rebuilt_from_what_it_holds_with_nothing_committed(project, tmp_path):

@@ -12,7 +12,7 @@ from dastkhat.core.errors import notify
 if TYPE_CHECKING:
     from dastkhat.recognition.recognizer import Recognizer
 
-Paths = Annotated[list[Path], typer.Argument(help="Pictures, folders, zips and .cdb files.")]
+Paths = Annotated[list[Path], typer.Argument(help="Pictures, folders, archives and .cdb files.")]
 ModelOption = Annotated[
     str | None,
     typer.Option("--model", help="A model's path or MLflow URI. By default, the champion."),

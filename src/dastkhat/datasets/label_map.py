@@ -15,6 +15,7 @@ from dastkhat.datasets.spreadsheet import Pair
 FILE_NAME = "labels.csv"
 TEXT_HEADINGS = {"character", "char", "text", "letter", "digit", "حرف", "نویسه", "رقم"}
 _CLASS_HEADINGS = {"class", "folder", "label", "name", "id", "number", "کلاس", "پوشه", "شماره"}
+_NUMBER = re.compile(r"\d{1,9}(\.\d+)?(e\+?0?\d)?")
 _NO_VALUE = {"nan", "null", "none", "n/a", "<na>"}
 
 
@@ -26,7 +27,7 @@ def find_label_map(folder: Path) -> Path | None:
 
 def class_key(name: str) -> str:
     """`Class 07`, `7`, `۷` and a spreadsheet's `7.0` are one class."""
-    if re.fullmatch(r"\d{1,9}(\.\d+)?(e\+?0?\d)?", text := canonical(name).lower()):
+    if _NUMBER.fullmatch(text := canonical(name).lower()):
         return f"{float(text):.15g}"
     number = class_number(name)
     return canonical(name).casefold() if number is None else str(number)
@@ -84,10 +85,10 @@ def _class_of(text: str, alphabet: str) -> Class:
         raise DataError(f"{text} is what an empty cell leaves. Give the label, or delete the row.")
     if "?" in text or "\ufffd" in text:
         raise DataError(f"{text!r} is a character lost in saving. Save the file as CSV UTF-8.")
-    if re.fullmatch(r"-\d+|\d+\.\d*[1-9]\d*", canonical(text)) and alphabet != "any":
-        raise DataError(f"{text!r} is no label of the {alphabet}")
-    if whole_number := re.fullmatch(r"(\d+)[.,]0+", canonical(text)):
-        text = whole_number[1]
+    if alphabet != "any" and re.fullmatch(r"-\d+|\d+[.e][\d.e+]+", canonical(text).lower()):
+        if not _NUMBER.fullmatch(canonical(text).lower()) or not class_key(text).isdecimal():
+            raise DataError(f"{text!r} is no label of the {alphabet}")
+        text = class_key(text)  # a spreadsheet's 7.0
     if alphabet == "any" and re.fullmatch("[0-9]", canonical(text)):
         text = PERSIAN_DIGITS[int(canonical(text))]
     found = resolve(text, alphabet)

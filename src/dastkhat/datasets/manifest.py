@@ -9,7 +9,7 @@ from typing import Self
 from dastkhat.core.errors import DataError
 from dastkhat.core.text import canonical, printable
 from dastkhat.datasets import spreadsheet
-from dastkhat.datasets.alphabets import Class
+from dastkhat.datasets.alphabets import Class, is_plain_class
 from dastkhat.datasets.entries import has_picture_name
 from dastkhat.datasets.label_map import TEXT_HEADINGS, classes_by_key
 from dastkhat.datasets.spreadsheet import Row
@@ -42,7 +42,11 @@ class Manifest:
         if layout is None:
             return None
         found = spreadsheet.pairs(path, *layout, "a file and its label")
-        return cls(classes_by_key(path, found, alphabet, _file_key))
+        classes = classes_by_key(path, found, alphabet, _file_key)
+        for line, _, text in found if alphabet == "digits" else ():
+            if not is_plain_class(text, alphabet):  # a remark such as `not 3`
+                raise DataError(f"{path}, line {line}: {text!r} is not just a digit")
+        return cls(classes)
 
     @cached_property
     def _keys_by_name(self) -> dict[str, list[str]]:

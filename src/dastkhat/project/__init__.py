@@ -1,1 +1,1 @@
-"""A project folder: finding it, making one, and putting data in it."""
+"""A project folder: finding it, making one, putting data in it, and logging its retrains."""

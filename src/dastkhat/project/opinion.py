@@ -15,7 +15,7 @@ from dastkhat.datasets.sources import Sample
 # Enough for a few dozen of each letter, and read in a second or two.
 _MOST_IMAGES = 2000
 # Fewer confident disagreements than this say nothing about a class or a source.
-_LEAST_DISPUTES = 3
+LEAST_DISPUTES = 3
 # A champion reads about four fifths of a foreign hand, and a tenth of wrong labels.
 _AGREEMENT = 2 / 3
 # A hand may write this many characters in a way of its own.
@@ -68,7 +68,7 @@ class Opinion:
         swaps = Counter((answer.sample.kind, answer.text) for answer in disputed)
         shapes = min(_MOST_NEW_SHAPES, len({answer.sample.kind for answer in self.answers}))
         unexplained = len(disputed) - sum(count for _, count in swaps.most_common(shapes))
-        is_scattered = unexplained >= max(_LEAST_DISPUTES, _SCATTERED * len(disputed))
+        is_scattered = unexplained >= max(LEAST_DISPUTES, _SCATTERED * len(disputed))
         if 2 * len(disputed) <= len(sure) or not (is_scattered or len(self.warnings()) > shapes):
             return None
         return (
@@ -89,7 +89,7 @@ class Opinion:
             f"{text} that it is sure of: {_examples(disputed)}. That is fine if it is a shape to "
             "be taught; if not, check that class's labels."
             for text, answers in sorted(sure.items())
-            if len(disputed := _disputed(answers)) >= min(_LEAST_DISPUTES, self._size(answers[0]))
+            if len(disputed := _disputed(answers)) >= min(LEAST_DISPUTES, self._size(answers[0]))
             and 2 * len(disputed) > len(answers)
         ]
 

@@ -24,9 +24,9 @@ _BATCH = 1024
 class Recognizer:
     """Preprocessing, features and classifier, as a train stage saved them.
 
-    Wherever it takes `images`, that is one or many of: a path (of a picture, folder, zip, .cdb or
-    .mat file), a file's bytes, a Pillow image or an array. What cannot be read gives a record with
-    the status `error`, and raises nothing.
+    Wherever it takes `images`, that is one or many of: a path (of a picture, folder, archive, .cdb
+    or .mat file), a file's bytes, a Pillow image or an array. What cannot be read gives a record
+    with the status `error`, and raises nothing.
     """
 
     def __init__(self, model: Model, name: str = "") -> None:

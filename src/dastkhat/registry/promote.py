@@ -13,12 +13,13 @@ from dastkhat.core.text import visible
 from dastkhat.core.training import is_cross_fitted
 from dastkhat.evaluation.contest import compare
 from dastkhat.registry.history import DECISION, aliases, record
+from dastkhat.registry.label_check import check_labels
 from dastkhat.registry.lookup import model_file
 from dastkhat.registry.store import HASH_TAG, Store, model_name
 
 _PREVIOUS = "previous_champion"
 # The evidence must fit in a tag, and the message on a screen.
-_MOST_SOURCES = 20
+_MOST_LISTED = 20
 _OLD_STAGE = (
     "  Its small sources were judged on a tenth of their images, as this project's stages are "
     "those of an earlier release. To cross-fit them, copy stages/features.py and "
@@ -77,20 +78,29 @@ def decide(dataset: str, gates: dict[str, Any], *, reconsider: bool = True) -> D
         if DECISION in tags and not reconsider:
             return decided("unchanged", f"nothing new; version {version} was {tags[DECISION]}")
         challenger = _load(name, "challenger", demo)
-        reasons, evidence = compare(
-            challenger, _load(name, "champion", demo) if champion else None, glyphs, gates
-        )
+        reigning = _load(name, "champion", demo) if champion else None
+        reasons, evidence = _judge(challenger, reigning, glyphs, gates)
         if not reasons:
             client.set_model_version_tag(name, version, _PREVIOUS, champion or "none")
             client.set_registered_model_alias(name, "champion", version)
         event = "refused" if reasons else "promoted"
-        evidence["sources"] = _most_telling(evidence["sources"])
         evidence |= {"champion": champion, "data_hash": glyphs.about["data_hash"], "gates": gates}
         record(client, name, version, event, {**evidence, "reasons": reasons})
     lines = [_verdict(version, reasons, evidence), *_source_lines(evidence["sources"], challenger)]
+    lines += [f"  warning: {warning}" for warning in evidence.get("warnings", [])]
     if reasons and not challenger.seen and is_cross_fitted(glyphs).any():
         lines.append(_OLD_STAGE)
     return decided(event, "\n".join(map(visible, lines)), reasons, evidence)
+
+
+def _judge(
+    challenger: Model, champion: Model | None, glyphs: Table, gates: dict[str, Any]
+) -> tuple[list[str], dict[str, Any]]:
+    reasons, evidence = compare(challenger, champion, glyphs, gates)
+    if champion and not reasons and not glyphs.about["demo"]:
+        reasons, warnings = check_labels(champion, glyphs, evidence["sources"])
+        evidence["warnings"] = warnings[:_MOST_LISTED]
+    return reasons[:_MOST_LISTED], {**evidence, "sources": _most_telling(evidence["sources"])}
 
 
 def _most_telling(sources: dict[str, dict[str, Any]]) -> dict[str, dict[str, Any]]:
@@ -99,7 +109,7 @@ def _most_telling(sources: dict[str, dict[str, Any]]) -> dict[str, dict[str, Any
             "images"
         ]
 
-    return {name: sources[name] for name in sorted(sorted(sources, key=weight)[-_MOST_SOURCES:])}
+    return {name: sources[name] for name in sorted(sorted(sources, key=weight)[-_MOST_LISTED:])}
 
 
 def _verdict(version: str, reasons: list[str], evidence: dict[str, Any]) -> str:
