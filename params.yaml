@@ -89,8 +89,8 @@ production:
 # A challenger becomes champion only if some source clearly gains, and none clearly loses.
 promotion:
   min_accuracy: 0.85
-  # A gain is clear at McNemar's one-sided p of at most max_p_value, corrected for the number of
-  # sources. A gain of min_gain or more needs only 0.05, should max_p_value be stricter.
+  # A gain is clear at a one-sided p of at most max_p_value, corrected for the number of sources.
+  # A gain of min_gain or more needs only 0.05, should max_p_value be stricter.
   min_gain: 0.001
   max_p_value: 0.05
   # No source may lose more of its accuracy than this, nor a class of a source more of its recall,

@@ -2,6 +2,8 @@
 
 from itertools import permutations
 
+import polars as pl
+
 from benchmarks.tools import Row
 from dastkhat.core import layout
 from dastkhat.core.model import Model
@@ -20,31 +22,37 @@ _SMALL = {"digits": 300, "letters": 720}
 
 
 def seeds() -> list[Row]:
-    """On each whole data set, and on a few hundred of its images alone."""
-    return [_contests(dataset, size) for dataset, small in _SMALL.items() for size in (None, small)]
+    """On each whole data set, on a few hundred of its images alone, and with those as a small
+    source beside the rest."""
+    return [_contests(dataset, data) for dataset in _SMALL for data in ("whole", "small", "both")]
 
 
-def _contests(dataset: str, size: int | None) -> Row:
+def _contests(dataset: str, data: str) -> Row:
     params = Params.load()
     cell = params.production_cells([dataset])[0]
     recipe, own = params.recipe(dataset, cell.recipe), params["production"]["datasets"][dataset]
     glyphs = Table.read(layout.glyphs(dataset), TRAINING)
     features = Table.read(layout.features(recipe.features), TRAINING)
     extractor = Model.load(layout.extractor(recipe.features))
-    if size:
-        glyphs = Table(glyphs.rows.head(size), glyphs.about)
+    if data == "both":
+        is_small = pl.int_range(pl.len()) < _SMALL[dataset]
+        name = pl.when(is_small).then(pl.lit("small")).otherwise("source_name")
+        for table in (glyphs, features):
+            table.rows = table.rows.with_columns(source_name=name)
+    elif data == "small":
+        glyphs = Table(glyphs.rows.head(_SMALL[dataset]), glyphs.about)
         train = glyphs.part("train")
         extractor = refitted(extractor, extractor.normalise(train.glyphs()), train.codes())
         features = glyphs.derive("features", extractor.extract(glyphs.glyphs()))
     scored = []
-    for seed in progress(range(_SEEDS), f"{dataset}, {len(glyphs):,} images"):
+    for seed in progress(range(_SEEDS), f"{dataset}, {data}"):
         model = ProductionRecipe(
             cell, extractor, params.classifier(recipe), own["copies"], own["target_error"], seed
         ).fit(features, glyphs)
         judged = fair_images(model, None, glyphs)
         scored.append(score(model, judged))
     truth, sources = judged.rows["label"].to_numpy(), judged.source_names().to_numpy()
-    # The other gates only refuse more, and the floor might hide a test that lets noise pass.
+    # The floor might hide a test that lets noise pass.
     gates = {**params["promotion"], "min_accuracy": 0}
     losses = [0] * _SEEDS
     for champion, challenger in permutations(range(_SEEDS), 2):
@@ -54,6 +62,7 @@ def _contests(dataset: str, size: int | None) -> Row:
     accuracies = [float(entry.right.mean()) for entry in scored]
     return {
         "dataset": dataset,
+        "data": data,
         "images": len(glyphs),
         "judged_on": len(judged),
         "lowest_accuracy": min(accuracies),

@@ -90,6 +90,8 @@ def contest(*sources, **gates):
         ([(6000, 6, 6), (300, 5, 0), (300, 4, 4)], {}, "not clearly better"),
         ([(30, 2, 0)] * 10, {}, None),
         ([(1448, 11, 9)], {}, "not clearly better"),
+        ([(1448, 22, 9)], {}, "not clearly better"),
+        ([(20000, 600, 400)], {}, None),
         ([(1448, 11, 9)], {"max_p_value": 1}, None),
         ([(1448, 12, 2)], {"min_gain": 1}, None),
         ([(1448, 12, 2)], {"max_p_value": 0}, None),
@@ -106,7 +108,8 @@ def test_noise_on_many_sources_passes_at_most_one_time_in_twenty():
     trials = random.poisson(10, (400, 8, 2)).tolist()
     lenient = {"max_source_drop": 1, "max_class_drop": 1}
     passed = [not contest(*((100, *pair) for pair in trial), **lenient) for trial in trials]
-    assert 0 < np.mean(passed) <= 0.05
+    uncorrected = [any(mcnemar(*pair) <= 0.05 for pair in trial) for trial in trials]
+    assert np.mean(passed) <= 0.05 < np.mean(uncorrected)
 
 
 def test_class_names_stay_text(tmp_path):

@@ -1,5 +1,6 @@
 """Whether a challenger is better than the champion, judged source by source on the same images."""
 
+import math
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
@@ -10,6 +11,10 @@ from dastkhat.evaluation.metrics import wilson_interval
 ALL_SOURCES = "all sources"
 # For the tests whose level `max_p_value` does not set.
 _CHANCE = 0.05
+# The luck of a training run moves many images together, which McNemar's test does not allow for.
+# Lost images show how much luck there is, so each adds this much more to the variance of a gain.
+# Between models that differ only by seed, less let an unlucky champion be beaten too often.
+_LUCK_PER_LOSS = 6
 # The default of `max_source_drop`: room for the little that a large source gives up where a new
 # hand's shapes conflict with its own.
 _SOURCE_DROP = 0.002
@@ -41,6 +46,13 @@ class Comparison(NamedTuple):
     @property
     def gain(self) -> float:
         return (self.gained - self.lost) / max(1, self.images)
+
+    @property
+    def p_of_gain(self) -> float:
+        """McNemar's one-sided p, or that of the wider variance if it is greater."""
+        variance = max(1, self.gained + self.lost + _LUCK_PER_LOSS * self.lost)
+        widened = math.erfc((self.gained - self.lost) / math.sqrt(2 * variance)) / 2
+        return max(mcnemar(self.gained, self.lost), widened)
 
     def loses(self, allowed: float, level: float) -> bool:
         return -self.gain > allowed and mcnemar(self.lost, self.gained) <= level
@@ -140,7 +152,7 @@ def _best_gain(looks: list[Comparison], gates: dict[str, Any]) -> tuple[Comparis
     tests = _tests_that_count([look.gained + look.lost for look in looks], level)
     found = []
     for look in looks:
-        p_value = min(1.0, tests * mcnemar(look.gained, look.lost))
+        p_value = min(1.0, tests * look.p_of_gain)
         is_large = look.gain >= gates["min_gain"] and p_value <= _CHANCE
         found.append(
             (look, p_value, look.gain > 0 and (p_value <= gates["max_p_value"] or is_large))

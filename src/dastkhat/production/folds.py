@@ -13,14 +13,15 @@ from dastkhat.core.tables import Table
 FOLDS = 5
 
 
-def cross_fit(glyphs: Table, score: Callable[[np.ndarray], np.ndarray]) -> np.ndarray:
-    """Gather what `score` gives for each fold. It takes a mask of the fold's rows, fits on the
-    others, and returns a row for each of the fold's.
+def cross_fit(glyphs: Table, score: Callable[[np.ndarray, int], np.ndarray]) -> np.ndarray:
+    """Gather what `score` gives for each fold. It takes a mask of the fold's rows and its number,
+    fits on the other rows, and returns a row for each of the fold's.
 
     A glyph's pixels alone decide its fold, so identical glyphs share one whatever the seed.
     """
     folds = np.array([zlib.crc32(pixels) % FOLDS for pixels in glyphs.rows["pixels"]])
-    parts = [score(folds == fold) for fold in progress(np.unique(folds), "cross-fitting")]
+    present = np.unique(folds).tolist()
+    parts = [score(folds == fold, fold) for fold in progress(present, "cross-fitting")]
     scores = np.empty((len(folds), *parts[0].shape[1:]))
     scores[np.argsort(folds, kind="stable")] = np.concatenate(parts)
     return scores

@@ -148,7 +148,7 @@ def _fit_hand(
     gate_rows = _gate_rows(others[np.union1d(sample, nearest)], features)
     hand = Hand(rows.fit(classifier), gate_rows.fit(classifier))
 
-    def score_fold(fold: np.ndarray) -> np.ndarray:
+    def score_fold(fold: np.ndarray, _: int) -> np.ndarray:
         if fold.all():  # the glyphs are all identical, so there is nothing to learn from
             return np.zeros((len(features), len(classes) + 1))
         without = Hand(rows.fit(classifier, fold), gate_rows.fit(classifier, fold))

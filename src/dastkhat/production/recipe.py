@@ -12,7 +12,7 @@ from dastkhat.core.tables import Table
 from dastkhat.core.training import assemble, is_cross_fitted
 from dastkhat.production.calibration import HeldOut, fit_temperature, set_temperature, set_threshold
 from dastkhat.production.copies import fit_with_copies
-from dastkhat.production.folds import cross_fit, refitted
+from dastkhat.production.folds import FOLDS, cross_fit, refitted
 from dastkhat.production.hands import add_hands
 
 
@@ -86,16 +86,17 @@ class ProductionRecipe:
         images = self.extractor.normalise(glyphs.glyphs())
         in_train = (features.rows["split"] == "train").to_numpy()
 
-        def score_fold(fold: np.ndarray) -> np.ndarray:
+        def score_fold(fold: np.ndarray, number: int) -> np.ndarray:
             rest, for_features = kept & ~fold, in_train & ~fold
             if len(np.unique(codes[rest & in_train])) < 2:
                 return np.zeros((fold.sum(), len(classes)))  # nothing to learn from
             extractor = refitted(self.extractor, images[for_features], codes[for_features])
             rows = extractor.parts["features"].estimator.transform(images)
             training = glyphs.where(rest).derive("features", rows[rest])
-            return scores_over(
-                self._fit_classifier(extractor, training, glyphs), rows[fold], classes
-            )
+            # With one draw of scribbles in every fold, its luck would pass for the recipe's merit.
+            redrawn = replace(self, seed=self.seed * FOLDS + number)
+            classifier = redrawn._fit_classifier(extractor, training, glyphs)
+            return scores_over(classifier, rows[fold], classes)
 
         scores = cross_fit(glyphs, score_fold)
         model.temperature = fit_temperature(scores, codes[:, None] == classes)
