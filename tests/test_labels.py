@@ -192,6 +192,10 @@ def test_folders_that_name_no_letter_never_stand_beside_true_ones(add, tmp_path)
         with pytest.raises(DataError, match="8-X7 name no letter"):
             take_in()
     unnamed = tree(tmp_path / "ifhcdb", "Class {c}/{n}.png", [1, 2], 4, "letters")
+    with pytest.raises(DataError, match="flat name no letter"):
+        add(tree(tmp_path / "flat", "{c}{n}0.png", [1, 2], 2, "letters"), alphabet="letters")
+    add(unnamed, alphabet="letters")
+    raw.remove(Path("data/raw/letters"), [Path("data/raw/letters/ifhcdb")])
     add(write_cdb(tmp_path / "hoda.cdb", "letters", 1), alphabet="letters")
     with pytest.raises(DataError, match="Class 1, Class 2 name no letter"):
         add(unnamed, alphabet="letters")

@@ -160,6 +160,7 @@ def test_a_version_is_rebuilt_from_what_it_holds_with_nothing_committed(project,
     """By the steps of docs/operations.md."""
     scans = write_folders(tmp_path / "scans")
     project.dastkhat("data", "add", "digits", scans, "--source", "mine")
+    (project.root / "data/raw/digits/scans/3/later.png").write_bytes(picture(3, 7))
     set_components(project, 40)
     project.repro("evaluate-production")
     set_components(project, 7)

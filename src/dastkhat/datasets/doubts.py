@@ -32,8 +32,9 @@ class Doubt(NamedTuple):
 
 def unknown_letters(folders: Iterable[str]) -> str:
     return (
-        f"the folders {listed(folders)} name no letter, and would become classes of their own "
-        "beside the true ones. Rename them, or pass `--labels` with a CSV of class and character."
+        f"the folders {listed(folders)} name no letter, and would become classes with no "
+        "character. Rename them, or pass `--labels` with a CSV of class and character or of file "
+        "and label, or `--label-from name` if file names hold the letters."
     )
 
 

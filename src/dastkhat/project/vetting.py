@@ -95,9 +95,10 @@ def _alphabet_doubts(batch: Sequence[Source], has_letters: bool) -> Iterator[Dou
     ]
     if batch[0].labeller.alphabet != "letters" or not pictures:
         return
-    unknown = [picture.label.named_by for picture in pictures if not picture.sample.kind.text]
-    if unknown and has_letters:
-        yield Doubt(unknown_letters(unknown))
+    unknown = [picture for picture in pictures if not picture.sample.kind.text]
+    # Classes such as IFHCDB's `Class 12` may keep their numbers, among themselves.
+    if unknown and (has_letters or not all(item.sample.kind.label.isdecimal() for item in unknown)):
+        yield Doubt(unknown_letters(picture.label.named_by for picture in unknown))
     numbered = [item for item in pictures if canonical(item.label.named_by).isdecimal()]
     numbers = {int(canonical(picture.label.named_by)) for picture in numbered}
     if numbers and (min(numbers) > 0 or max(numbers) < len(PERSIAN_DIGITS)):
