@@ -20,7 +20,7 @@ from dastkhat.production.copies import copy_features
 from dastkhat.production.folds import cross_fit
 from dastkhat.production.scribbles import scribble
 
-# Each hand adds seconds to the training, and about a quarter to the classifier's time in use.
+# Each hand adds seconds to the training, and support vectors to every prediction.
 _MOST_HANDS = 6
 _MOST_COPIES_OF_A_HAND = 6000
 # A few main images of each class let a hand answer classes that it lacks. Many more would bring

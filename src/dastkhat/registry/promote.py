@@ -105,9 +105,8 @@ def _judge(
 
 def _most_telling(sources: dict[str, dict[str, Any]]) -> dict[str, dict[str, Any]]:
     def weight(name: str) -> tuple[int, int]:
-        return sources[name].get("gained", 0) + sources[name].get("lost", 0), sources[name][
-            "images"
-        ]
+        found = sources[name]
+        return found.get("gained", 0) + found.get("lost", 0), found["images"]
 
     return {name: sources[name] for name in sorted(sorted(sources, key=weight)[-_MOST_LISTED:])}
 
