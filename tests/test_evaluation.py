@@ -63,6 +63,7 @@ def test_few_images_aim_at_the_rate_that_they_can_show():
     # Two errors in 300 is the aim. The first 250 foretell 1.4, and one more would make it 1.8.
     confidence, right = np.repeat([0.998, 0.98, 0.6], [200, 50, 50]), np.arange(300) != 3
     assert choose_threshold(confidence, right, 0.0005) == 0.98
+    assert choose_threshold(np.full(300, 0.999), np.ones(300, bool), 0.0005) == 0.9
     # With no errors in n, the bound is the rate at which that has a chance of 5%.
     assert vouched_error(0, 300) == pytest.approx(1 - 0.05 ** (1 / 300))
     assert vouched_error(0, 0) == 1

@@ -16,6 +16,8 @@ _TEMPERATURES = np.geomspace(0.02, 20, 241)
 _LEAST_ERRORS = 2
 # However few the images, the aim is never laxer than this, unless `target_error` itself is.
 _LAXEST_AIM = 0.01
+# A few clean images hold no doubtful answers, so they cannot show that such answers are safe.
+_LEAST_SURE_WHEN_RELAXED = 0.9
 # Sources with fewer images than this say too little by themselves, and are taken together.
 LEAST_ALONE = 100
 _VOUCHING_CONFIDENCE = 0.95
@@ -111,4 +113,4 @@ def choose_threshold(confidence: np.ndarray, right: np.ndarray, target_error: fl
         return 1 - aim
     # An answer less likely than not is never sure.
     lowest = 0.5 if allowed[-1] == len(order) - 1 else float(confidence[order[allowed[-1]]])
-    return max(0.5, min(lowest, 1 - aim) if is_relaxed else lowest)
+    return min(max(lowest, _LEAST_SURE_WHEN_RELAXED), 1 - aim) if is_relaxed else max(0.5, lowest)
