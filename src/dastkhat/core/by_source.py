@@ -15,19 +15,21 @@ MEASURED_ON = {
 Figures = dict[str, dict[str, Any]]
 
 
+def answer_shares(right: np.ndarray, sure: np.ndarray) -> dict[str, float]:
+    shares = {
+        "accuracy": right.mean(),
+        "unsure": 1 - sure.mean(),
+        "accuracy_when_sure": right[sure].sum() / max(1, sure.sum()),
+    }
+    return {key: round(float(share), 6) for key, share in shares.items()}
+
+
 def source_figures(names: np.ndarray, right: np.ndarray, sure: np.ndarray) -> Figures:
     """By the source's name. Each argument has an item for each image."""
     found = {}
     for name in np.unique(names).tolist():
         own = names == name
-        found[name] = {
-            "images": int(own.sum()),
-            "accuracy": round(float(right[own].mean()), 6),
-            "unsure": round(float(1 - sure[own].mean()), 6),
-            "accuracy_when_sure": round(
-                float(right[own & sure].sum() / max(1, sure[own].sum())), 6
-            ),
-        }
+        found[name] = {"images": int(own.sum()), **answer_shares(right[own], sure[own])}
     return found
 
 

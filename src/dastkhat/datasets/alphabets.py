@@ -41,6 +41,10 @@ class Class(NamedTuple):
     label: str
     text: str
 
+    @property
+    def shown(self) -> str:
+        return self.text or self.label
+
 
 def hoda_class(alphabet: str, number: int) -> Class:
     return Class(str(number), TEXTS[alphabet][number])

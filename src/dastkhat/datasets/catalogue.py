@@ -83,8 +83,13 @@ def _children(folder: Path) -> list[Path]:
 
 
 def place(source: Path, folder: Path) -> str:
-    """A source's path within its data set, which is also its name unless it was given one."""
+    """A source's path within its data set."""
     return printable(source.relative_to(folder).as_posix())
+
+
+def counted_as(source: Path, settings: Settings, folder: Path) -> str:
+    """The name under which a source is measured and judged."""
+    return settings.name or place(source, folder)
 
 
 def top_entry(path: Path, folder: Path) -> Path:
@@ -110,12 +115,13 @@ def files_under(path: Path) -> list[Path]:
 
 def fingerprints(folder: Path) -> dict[str, str]:
     """A hash of each source with all that decides its labels, by its place."""
-    found = {}
+    found, shared_map = {}, find_label_map(folder)
     for source in list_sources(folder):
+        if is_stray(source.name):
+            continue
         digest = hashlib.sha256()
-        for path in (*files_under(source), settings_path(source), find_label_map(folder)):
+        for path in (*files_under(source), settings_path(source), shared_map):
             if path and path.is_file():
                 digest.update(os.fsencode(f"{path.relative_to(folder)}\0{file_hash(path)}"))
-        if not is_stray(source.name):
-            found[place(source, folder)] = digest.hexdigest()[:16]
+        found[place(source, folder)] = digest.hexdigest()[:16]
     return found

@@ -110,7 +110,7 @@ def _merged_folders(source: Source) -> Iterator[Doubt]:
         if len({canonical(name) for name in folders}) > 1:
             yield Doubt(
                 f"the folders {listed(sorted(folders))} would all become the class "
-                f"{kind.text or kind.label}. If they differ, pass `--labels` with a CSV of class "
+                f"{kind.shown}. If they differ, pass `--labels` with a CSV of class "
                 f"and character. {_IF_FOLDERS}",
                 grave=False,
             )
@@ -166,8 +166,8 @@ def _contradicting_names(sources: Sequence[Source], confirmed: bool) -> Iterator
 
 def _repeats_folder(part: str, picture: Picture) -> bool:
     """As `12_5.png` does in `Class 12`, whatever character a map gives that."""
-    folder = picture.path.with_name(f"{picture.label.named_by}.folder")
-    return part.lstrip("0") in [word.lstrip("0") for word in file_names.name_parts(folder)]
+    words = file_names.text_parts(picture.label.named_by)
+    return part.lstrip("0") in [word.lstrip("0") for word in words]
 
 
 def _follow_folders(pictures: Sequence[Picture], named: Sequence[Class | None], wrong: int) -> bool:

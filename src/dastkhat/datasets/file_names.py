@@ -15,10 +15,13 @@ _KEYWORDS = {"label", "lbl", "class", "برچسب", "کلاس"}
 _MOST_FILES = 0.8
 
 
+def text_parts(name: str) -> list[str]:
+    """The runs of digits and of letters, less the ` (2)` of a copy."""
+    return re.findall(r"\d+|[^\W\d_]+", re.sub(r"(?<=.) ?\(\d+\)$", "", canonical(name)))
+
+
 def name_parts(path: PurePosixPath) -> list[str]:
-    """The runs of digits and of letters, less the extension and the ` (2)` of a copy."""
-    stem = re.sub(r"(?<=.) ?\(\d+\)$", "", canonical(printable(path.stem)))
-    return re.findall(r"\d+|[^\W\d_]+", stem)
+    return text_parts(printable(path.stem))
 
 
 def part_at(path: PurePosixPath, position: int) -> str | None:

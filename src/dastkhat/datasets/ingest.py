@@ -11,7 +11,7 @@ import polars as pl
 from dastkhat.core.errors import DataError, notify
 from dastkhat.core.tables import Table
 from dastkhat.core.text import listed
-from dastkhat.datasets.catalogue import Settings, fingerprints, list_sources, place
+from dastkhat.datasets.catalogue import Settings, counted_as, fingerprints, list_sources, place
 from dastkhat.datasets.demo import demo_samples
 from dastkhat.datasets.doubts import batches, folder_doubts, unknown_letters
 from dastkhat.datasets.entries import is_housekeeping, is_stray, natural_order
@@ -61,7 +61,8 @@ def _read(folder: Path, alphabet: str, demo_per_class: int | None, seed: int) ->
 
 def _placed(source: Source, folder: Path) -> list[Sample]:
     where = place(source.path, folder)
-    name, above = source.settings.name or where, "".join(where.rpartition("/")[:2])
+    name = counted_as(source.path, source.settings, folder)
+    above = "".join(where.rpartition("/")[:2])
     return [
         sample._replace(source=above + sample.source, source_name=name) for sample in source.samples
     ]
@@ -207,5 +208,5 @@ def _class_texts(samples: list[Sample], dataset: str) -> dict[str, str]:
                 f"{dataset}: class {kind.label} is {kind.text} in {examples[kind]}, but elsewhere "
                 "a numbered folder whose character is unknown. Give the folders a label map."
             )
-        texts[kind.label] = kind.text or kind.label
+        texts[kind.label] = kind.shown
     return texts

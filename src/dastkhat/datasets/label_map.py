@@ -39,9 +39,6 @@ class LabelMap:
 
     classes: dict[str, Class]
 
-    def get(self, folder: str) -> Class | None:
-        return self.classes.get(class_key(folder))
-
     @classmethod
     def read(cls, path: Path, alphabet: str) -> Self:
         rows = spreadsheet.read_rows(path)

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import polars as pl
 
-from dastkhat.core.by_source import source_figures
+from dastkhat.core.by_source import answer_shares, source_figures
 from dastkhat.core.model import Answers
 from dastkhat.core.tables import Table
 
@@ -96,13 +96,13 @@ def summary(predictions: Table) -> dict[str, Any]:
     right = predictions.codes() == predictions.codes("predicted")
     sure, confidence = (predictions.rows[name].to_numpy() for name in ("sure", "confidence"))
     low, high = wilson_interval(int(right.sum()), len(right))
+    answered = answer_shares(right, sure)
     shares = {
-        "accuracy": right.mean(),
+        "accuracy": answered.pop("accuracy"),
         "accuracy_low": low,
         "accuracy_high": high,
         "macro_f1": np.mean([row["f1"] for row in class_rows(predictions)]),
-        "unsure": 1 - sure.mean(),
-        "accuracy_when_sure": right[sure].sum() / max(1, sure.sum()),
+        **answered,
         "calibration_error": calibration_error(confidence, right),
     }
     return {

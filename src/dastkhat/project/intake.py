@@ -113,13 +113,11 @@ def _understood(source: Source) -> str:
     origins = [source.labeller.origin] if source.pictures else []
     origins += ["Hoda's records"] * (len(source.samples) > len(source.pictures))
     names = {picture.sample.kind: picture.label.named_by for picture in source.pictures}
-    classes = []
+    by_manifest, classes = source.settings.label_from == "manifest", []
     for kind in sorted(counts, key=lambda kind: natural_order(kind.label)):
-        shown, name = kind.text or kind.label, names.get(kind, kind.text)
-        is_translated = source.settings.label_from != "manifest" and canonical(name) != canonical(
-            shown
-        )
-        classes.append(f"{shown}{f' ({name})' * is_translated}: {counts[kind]:,}")
+        name = names.get(kind, kind.text)
+        is_translated = not by_manifest and canonical(name) != canonical(kind.shown)
+        classes.append(f"{kind.shown}{f' ({name})' * is_translated}: {counts[kind]:,}")
     lines = [
         f"{printable(source.path.name)}: {counts.total():,} images in {len(counts)} "
         f"class{'es' * (len(counts) > 1)}, labelled by {' and '.join(origins)}",

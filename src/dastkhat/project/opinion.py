@@ -83,7 +83,7 @@ class Opinion:
         sure = defaultdict(list)
         for answer in self.answers:
             if answer.sure:
-                sure[answer.sample.kind.text or answer.sample.kind.label].append(answer)
+                sure[answer.sample.kind.shown].append(answer)
         return [
             f"the champion disagrees with {len(disputed):,} of the {len(answers):,} images of "
             f"{text} that it is sure of: {_examples(disputed)}. That is fine if it is a shape to "

@@ -55,8 +55,7 @@ def vet(sources: Sequence[Source], champion: Model | None, has_letters: bool) ->
             findings.notes.append(Finding(batch, opinion.summary()))
             findings.warnings += [Finding(batch, line) for line in opinion.warnings()]
         if not opinion.answers and len({sample.kind for sample in samples}) == 1:
-            only = samples[0].kind
-            message = f"all its images are of one class, {only.text or only.label}"
+            message = f"all its images are of one class, {samples[0].kind.shown}"
             findings.warnings.append(Finding(batch, f"{message}, and no champion could check that"))
     return findings
 

@@ -15,6 +15,9 @@ from dastkhat.datasets.alphabets import Class
 from dastkhat.datasets.sources import Sample
 from dastkhat.project.opinion import LEAST_DISPUTES, Opinion
 
+# Sources that the champion reads less of go together, as each may be the folder of one class.
+_MOSTLY_MISREAD = 0.5
+
 
 class LabelCheck(NamedTuple):
     reasons: list[str]
@@ -29,8 +32,7 @@ def check_labels(champion: Model, glyphs: Table, sources: dict[str, dict[str, An
         for name in sources
         if sources[name]["gained"] >= LEAST_DISPUTES and name not in trusted
     ]
-    # Those that it mostly misreads go together, as each may be the folder of one class.
-    misread = [name for name in gaining if sources[name]["champion_accuracy"] < 0.5]
+    misread = [name for name in gaining if sources[name]["champion_accuracy"] < _MOSTLY_MISREAD]
     check = LabelCheck([], [])
     for names in (misread, *([name] for name in gaining if name not in misread)):
         opinion = Opinion.ask(champion, _samples(glyphs, names))
@@ -49,7 +51,7 @@ def _trusted(dataset: str) -> set[str]:
     folder, settled = layout.RAW / dataset, dict[str, bool]()
     for source in catalogue.list_sources(folder):
         settings = catalogue.Settings.of(source)
-        name = settings.name or catalogue.place(source, folder)
+        name = catalogue.counted_as(source, settings, folder)
         settled[name] = settled.get(name, True) and settings.trusted
     return {name for name, is_trusted in settled.items() if is_trusted}
 
