@@ -8,6 +8,7 @@ stages:
         - stages/ingest.py
         - src/dastkhat/core
         - src/dastkhat/datasets
+        - src/dastkhat/files
         - src/dastkhat/imaging
         - data/raw/${key}
       params: [seed, "datasets.${key}"]

@@ -13,9 +13,9 @@ from scipy.io import savemat
 
 from benchmarks.cdb import encode_cdb
 from dastkhat.core.errors import DataError
-from dastkhat.datasets.cdb import Cdb
-from dastkhat.datasets.entries import identify
-from dastkhat.datasets.mat import read_mat
+from dastkhat.files.cdb import Cdb
+from dastkhat.files.formats import identify
+from dastkhat.files.mat import read_mat
 
 GLYPH = np.array([[0, 255, 255], [255, 0, 0]], np.uint8)
 TWO = encode_cdb([(7, GLYPH), (1, GLYPH)])

@@ -11,13 +11,14 @@ from PIL import Image
 from benchmarks.pictures import BLACK, KINDS, PAPERS, Sheet
 from dastkhat.core.errors import DataError
 from dastkhat.core.glyphs import crop, resize
-from dastkhat.imaging.decode import decode_pages
-from dastkhat.imaging.glyph import find_glyph
+from dastkhat.imaging.decode import open_pages
+from dastkhat.imaging.steps import look_at_cell
 from tests.samples import drawn
 
 
 def find(data):
-    return find_glyph(next(decode_pages(data)))
+    writing = look_at_cell(open_pages(data)[0]()).writing
+    return writing and writing.glyph
 
 
 def likeness(first, second):

@@ -18,11 +18,11 @@ from dastkhat.core.model import Model
 from dastkhat.datasets import file_names
 from dastkhat.datasets.alphabets import resolve
 from dastkhat.datasets.catalogue import Settings, list_sources
-from dastkhat.datasets.entries import walk
 from dastkhat.datasets.ingest import ingest
 from dastkhat.datasets.label_map import LabelMap
 from dastkhat.datasets.manifest import Manifest
 from dastkhat.datasets.sources import Source
+from dastkhat.files.entries import walk
 from dastkhat.project import raw
 from dastkhat.project.intake import Options, add_sources
 from tests.samples import picture, write_cdb, write_files, write_folders

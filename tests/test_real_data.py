@@ -12,9 +12,9 @@ from dastkhat import Recognizer
 from dastkhat.core.tables import Table, read_about
 from dastkhat.core.text import ascii_digits
 from dastkhat.datasets.catalogue import Settings
-from dastkhat.datasets.cdb import Cdb
-from dastkhat.datasets.mat import read_mat
 from dastkhat.datasets.sources import Source
+from dastkhat.files.cdb import Cdb
+from dastkhat.files.mat import read_mat
 from tests.projects import Project
 
 MODEL = "models/digits-gradient-svm-1.model"

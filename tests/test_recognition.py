@@ -60,11 +60,11 @@ def test_every_form_of_image_is_taken(recognizer, tmp_path):
     assert {(r.label, r.text, r.status) for r in recognizer.predict(forms)} == {("7", "۷", "ok")}
 
 
-def test_every_record_ends_with_its_model(recognizer, demo_model):
+def test_every_record_names_its_model_after_the_older_fields(recognizer, demo_model):
     images = [picture(7), np.full((40, 40), 230), b"junk"]
     name = f"digits-demo-{file_hash(demo_model)[:12]}"
     for record in (*recognizer.predict(images), *recognizer.read(images)):
-        assert list(vars(record).items())[-1] == ("model", name)
+        assert list(vars(record).items())[5:7] == [("error", record.error), ("model", name)]
 
 
 def test_pages_and_records_come_in_order(recognizer, tmp_path):

@@ -37,6 +37,8 @@ def write_records(
                 notify(f"model: {record.model}")  # once, as `source` must end each line
                 print(_table_line({key: key for key in row}))
             print(_table_line({**row, "confidence": f"{record.confidence:.3f}"}))
+            for note in _notes(row):
+                print(f"{'':8}{visible(note)}")
             for digit in row.get("digits", []):
                 print(
                     f"{'':8}{digit['confidence']:<12.3f}{digit['text']}  at {tuple(digit['box'])}"
@@ -61,7 +63,8 @@ def _with_progress(records: Iterator[Any]) -> Iterator[Any]:
 def _fields(record: Any, in_ascii: bool) -> dict[str, Any]:
     row = dict(vars(record))
     if in_ascii:
-        row["text"] = ascii_digits(row["text"])
+        for key in row.keys() & {"text", "reason", "corrected_from"}:
+            row[key] = ascii_digits(row[key])
     if "digits" in row:
         row["digits"] = [_fields(digit, in_ascii) for digit in row["digits"]]
     return row
@@ -70,9 +73,15 @@ def _fields(record: Any, in_ascii: bool) -> dict[str, Any]:
 def _csv_cell(key: str, value: Any, keep_zeros: bool) -> Any:
     if key == "digits":
         return json.dumps(value, ensure_ascii=False)
-    if key == "text" and keep_zeros and value.isdecimal():
+    if key in ("text", "corrected_from") and keep_zeros and value.isdecimal():
         return f'="{value}"'
     return spreadsheet_safe(value) if isinstance(value, str) else value
+
+
+def _notes(row: dict[str, Any]) -> list[str]:
+    first = row.get("corrected_from")
+    notes = [row["reason"], first and f"chosen over {first}, which fails the check"]
+    return [note for note in notes if note]
 
 
 def _table_line(row: dict[str, Any]) -> str:

@@ -12,7 +12,7 @@ from dastkhat.core.errors import notify
 if TYPE_CHECKING:
     from dastkhat.recognition.recognizer import Recognizer
 
-Paths = Annotated[list[Path], typer.Argument(help="Pictures, folders, archives and .cdb files.")]
+Paths = Annotated[list[Path], typer.Argument(help="Pictures, PDFs, folders, archives, .cdb files.")]
 ModelOption = Annotated[
     str | None,
     typer.Option("--model", help="A model's path or MLflow URI. By default, the champion."),
@@ -22,11 +22,17 @@ FormatOption = Annotated[Format, typer.Option("--format")]
 DigitsOption = Annotated[
     Literal["persian", "ascii"], typer.Option(help="How to write digits in `text`.")
 ]
+KindOption = Annotated[
+    Literal["national-id", "postcode", "mobile", "card", "sheba", "date", "amount"] | None,
+    typer.Option("--as", help="What the rows hold. One that fails its check is `unsure`."),
+]
 KeepZeros = Annotated[
     bool,
     typer.Option("--keep-zeros", help='In CSV, write digits as ="007", which Excel keeps whole.'),
 ]
-Explain = Annotated[Path | None, typer.Option(help="A folder in which to save what the model saw.")]
+Explain = Annotated[
+    Path | None, typer.Option(help="A folder in which to save a picture of each step.")
+]
 
 
 def predict(
@@ -45,7 +51,10 @@ def predict(
 
 def read(
     paths: Paths,
-    length: Annotated[int | None, typer.Option(min=1, help="How many digits each row has.")] = None,
+    length: Annotated[
+        int | None, typer.Option(min=1, help="How many digits or letters each row has.")
+    ] = None,
+    kind: KindOption = None,
     model: ModelOption = None,
     dataset: DatasetOption = "digits",
     output_format: FormatOption = "table",
@@ -53,8 +62,8 @@ def read(
     keep_zeros: KeepZeros = False,
     explain: Explain = None,
 ) -> None:
-    """Read a row of separate digits in each picture, from left to right."""
-    records = _load(model, dataset).iter_read(paths, length, explain=explain)
+    """Read a row of separate digits, or a comb of letters, in each picture."""
+    records = _load(model, dataset).iter_read(paths, length, explain=explain, kind=kind)
     _finish(records, output_format, digits, keep_zeros)
 
 

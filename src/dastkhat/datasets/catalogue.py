@@ -11,8 +11,8 @@ from dastkhat.core.errors import DataError
 from dastkhat.core.files import file_hash, read_json, write_json
 from dastkhat.core.text import printable
 from dastkhat.datasets.alphabets import Class
-from dastkhat.datasets.entries import is_housekeeping, is_stray
 from dastkhat.datasets.label_map import FILE_NAME, find_label_map
+from dastkhat.files.names import is_housekeeping, is_stray
 
 FORMAT_VERSION = 1
 _SETTINGS_SUFFIX = ".source.json"

@@ -14,8 +14,8 @@ from dastkhat.core.text import listed
 from dastkhat.datasets.catalogue import Settings, counted_as, fingerprints, list_sources, place
 from dastkhat.datasets.demo import demo_samples
 from dastkhat.datasets.doubts import batches, folder_doubts, unknown_letters
-from dastkhat.datasets.entries import is_housekeeping, is_stray, natural_order
 from dastkhat.datasets.sources import Sample, Source
+from dastkhat.files.names import is_housekeeping, is_stray, natural_order
 
 
 def ingest(folder: Path, alphabet: str, demo_per_class: int | None = None, seed: int = 0) -> Table:

@@ -10,9 +10,9 @@ from dastkhat.core.errors import DataError
 from dastkhat.core.text import canonical, printable
 from dastkhat.datasets import spreadsheet
 from dastkhat.datasets.alphabets import Class, is_plain_class
-from dastkhat.datasets.entries import has_picture_name
 from dastkhat.datasets.label_map import TEXT_HEADINGS, classes_by_key
 from dastkhat.datasets.spreadsheet import Row
+from dastkhat.files.names import has_picture_name
 
 _FILE_HEADINGS = {
     "file", "filename", "filepath", "path", "image", "imagename", "imagepath", "img", "picture",

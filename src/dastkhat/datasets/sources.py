@@ -16,12 +16,16 @@ from dastkhat.core.text import listed, printable
 from dastkhat.datasets import alphabets
 from dastkhat.datasets.alphabets import Class
 from dastkhat.datasets.catalogue import Settings, list_sources
-from dastkhat.datasets.cdb import Cdb
-from dastkhat.datasets.entries import Entry, identify, is_stray, walk
 from dastkhat.datasets.labelling import Label, Labeller
-from dastkhat.datasets.mat import read_mat
-from dastkhat.imaging.decode import decode_pages
-from dastkhat.imaging.glyph import find_glyph
+from dastkhat.files.cdb import Cdb
+from dastkhat.files.entries import Entry, walk
+from dastkhat.files.formats import identify
+from dastkhat.files.mat import read_mat
+from dastkhat.files.names import is_stray
+from dastkhat.imaging.decode import open_pages
+from dastkhat.imaging.glyph import CROWD
+from dastkhat.imaging.page import Page
+from dastkhat.imaging.steps import look_at_cell
 
 # Projects' own flows import `list_sources` from here.
 __all__ = ["Picture", "Sample", "Source", "content_digest", "list_sources", "names_test_data"]
@@ -62,22 +66,29 @@ def names_test_data(path: PurePosixPath) -> bool:
 @dataclass
 class Source:
     """What was found in one source. `left_out` counts the files that its map or manifest does not
-    list, by what named them, and `rows_used` the files that each row served."""
+    list, by what named them, and `rows_used` the files that each row served. `documents` are the
+    PDFs that are no scans, and `doubted` the pictures that may show no single glyph, by cause."""
 
     path: Path
     labeller: Labeller
     samples: list[Sample] = field(default_factory=list)
     pictures: list[Picture] = field(default_factory=list)
     blank: int = 0
+    documents: list[str] = field(default_factory=list)
+    doubted: dict[str, list[str]] = field(default_factory=dict)
     left_out: Counter[str] = field(default_factory=Counter)
     rows_used: Counter[str] = field(default_factory=Counter)
 
     @classmethod
     def read(cls, path: Path, alphabet: str, settings: Settings, folder: Path) -> "Source":
         """`folder` is that of the data set which holds the source, or is about to."""
-        paths = [entry.path for entry in _entries(path)]
+        is_document = {entry.path: _is_document(entry) for entry in _entries(path)}
+        paths = [inner for inner in is_document if not is_document[inner]]
         source = cls(path, Labeller.create(alphabet, settings, paths, folder))
-        for entry in progress(_entries(path), printable(path.name), len(paths)):
+        for entry in progress(_entries(path), printable(path.name), len(is_document)):
+            if is_document.get(entry.path):
+                source.documents.append(entry.name)
+                continue
             try:
                 source._read_entry(entry)
             except DataError as error:
@@ -93,7 +104,7 @@ class Source:
         return self.labeller.settings
 
     def omissions(self) -> list[str]:
-        """What was in the source but gave no sample, in words."""
+        """What in the source gave no sample, or a doubtful one, in words."""
         lines = []
         if self.left_out:
             lines.append(
@@ -102,12 +113,16 @@ class Source:
             )
         if self.blank:
             lines.append(f"passed over {self.blank:,} blank images")
+        if self.documents:
+            lines.append(f"passed over PDFs that are no scans: {listed(self.documents)}")
+        for doubt, names in self.doubted.items():
+            lines.append(f"{'passed over' if doubt == CROWD else 'check'} {listed(names)}: {doubt}")
         return lines
 
     def _read_entry(self, entry: Entry) -> None:
         data = entry.read()
         file_format = identify(data)
-        if file_format == "picture":
+        if file_format in ("picture", "pages"):
             self._read_picture(entry, data)
         else:
             self._read_hoda(entry, data, Cdb.parse(data) if file_format == "cdb" else None)
@@ -120,8 +135,15 @@ class Source:
         if label.row:
             self.rows_used[label.row] += 1
         is_test = names_test_data(entry.path)
-        for page in decode_pages(data):
-            if sample := self._keep(entry.name, label.kind, is_test, page, find_glyph(page)):
+        for decode in open_pages(data):
+            page = decode()
+            writing = look_at_cell(page).writing
+            if writing and writing.doubt:
+                self.doubted.setdefault(writing.doubt, []).append(entry.name)
+                if writing.doubt == CROWD:
+                    continue
+            glyph = writing.glyph if writing else None
+            if sample := self._keep(entry.name, label.kind, is_test, page.pixels, glyph):
                 self.pictures.append(Picture(entry.path, label, sample))
 
     def _read_hoda(self, entry: Entry, data: bytes, cdb: Cdb | None) -> None:
@@ -135,7 +157,7 @@ class Source:
         for index, (label, image) in enumerate(cdb or read_mat(data), 1):
             if not 0 <= label < len(kinds):
                 raise DataError(f"record {index}: {label} is not a label of Hoda's {held}")
-            glyph = find_glyph(image) if cdb and cdb.grey else image
+            glyph = _cleaned(image) if cdb and cdb.grey else image
             self._keep(f"{name}#{index}", kinds[label], is_test, image, glyph)
 
     def _keep(
@@ -147,6 +169,23 @@ class Source:
         # Hashing the picture, not the glyph, keeps its split when the cleaning improves.
         self.samples.append(Sample(name, kind, is_test, content_digest(pixels), glyph))
         return self.samples[-1]
+
+
+def _cleaned(pixels: np.ndarray) -> np.ndarray | None:
+    writing = look_at_cell(Page(pixels)).writing
+    return writing.glyph if writing else None
+
+
+def _is_document(entry: Entry) -> bool:
+    """Data sets come with papers and notes, which must not be learned as handwriting."""
+    if entry.path.suffix.lower() != ".pdf":
+        return False
+    from dastkhat.imaging.pdf import is_typeset
+
+    try:
+        return is_typeset(entry.read())
+    except DataError:
+        return False  # reading it will give the cause
 
 
 def _entries(path: Path) -> Iterator[Entry]:

@@ -1,88 +1,128 @@
-"""From a picture in any form to uint8 pixels: grey (h, w) or RGB (h, w, 3)."""
+"""The first step: from a file's bytes to its pages."""
 
 import io
 import warnings
-from collections.abc import Iterator
-from typing import Any
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from functools import partial
 
 import numpy as np
-from PIL import Image, ImageOps, ImageSequence, UnidentifiedImageError
+from PIL import ExifTags, Image, UnidentifiedImageError
 
 from dastkhat.core.errors import DataError
+from dastkhat.files.formats import is_heif, is_pdf
+from dastkhat.imaging.page import TOO_LARGE, Page, check_size, from_array
 
-MAX_PIXELS = 80_000_000
-# A JPEG can be decoded at a fraction of its size; this much detail is plenty.
+# A JPEG can be decoded at a fraction of its size; for one glyph this much detail is plenty.
 _DRAFT_SIDE = 1600
-_FORMATS = ("PNG", "JPEG", "BMP", "GIF", "PPM", "TIFF", "WEBP")
+_FORMATS = ("PNG", "JPEG", "BMP", "GIF", "PPM", "TIFF", "WEBP", "AVIF")
+# A fine fax's 204 × 196 dpi is as good as square; past the upper ratio, the tags are wrong.
+_UNEQUAL_RESOLUTIONS = (1.1, 4.5)
+_TURNS = {
+    2: Image.Transpose.FLIP_LEFT_RIGHT,
+    3: Image.Transpose.ROTATE_180,
+    4: Image.Transpose.FLIP_TOP_BOTTOM,
+    5: Image.Transpose.TRANSPOSE,
+    6: Image.Transpose.ROTATE_270,
+    7: Image.Transpose.TRANSVERSE,
+    8: Image.Transpose.ROTATE_90,
+}
+_QUARTER_TURNS = (5, 6, 7, 8)
 
 
-def decode_pages(data: bytes, *, full_size: bool = False) -> Iterator[np.ndarray]:
-    """Each page of a TIFF, or the one picture of any other file, turned upright."""
+def open_pages(data: bytes, *, full_size: bool = False) -> list[Callable[[], Page]]:
+    """For each page of a TIFF or PDF, or the one picture of any other file, a function that
+    decodes it. Each raises DataError by itself, so that a bad page fails alone."""
+    if is_pdf(data):
+        from dastkhat.imaging import pdf
+
+        return pdf.open_pages(data)
+    with _pillow_errors():
+        picture = Image.open(io.BytesIO(data), formats=_heif() if is_heif(data) else _FORMATS)
+    if picture.format != "TIFF":
+        return [partial(_decode, picture, None, full_size)]
+    return [partial(_decode, picture, index, full_size) for index in range(_count_pages(picture))]
+
+
+def from_pillow(picture: Image.Image) -> Page:
+    with _pillow_errors():
+        return _upright(picture)
+
+
+@contextmanager
+def _pillow_errors() -> Iterator[None]:
     try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # about metadata, and Pillow's own size limit
-            picture = Image.open(io.BytesIO(data), formats=_FORMATS)
-        for page in ImageSequence.Iterator(picture) if picture.format == "TIFF" else [picture]:
-            if page.width * page.height > MAX_PIXELS:
-                raise Image.DecompressionBombError
-            if not full_size:
-                page.draft(None, (_DRAFT_SIDE, _DRAFT_SIDE))
-            yield from_pillow(page)
+        with warnings.catch_warnings(action="ignore"):  # about metadata and Pillow's own limit
+            yield
+    except DataError:
+        raise
     except Image.DecompressionBombError:
-        raise DataError(f"the picture is past the limit of {MAX_PIXELS:,} pixels") from None
+        raise DataError(TOO_LARGE) from None
     except UnidentifiedImageError:
-        raise DataError("not a PNG, JPEG, BMP, GIF, WebP or TIFF picture, or damaged") from None
+        raise DataError(
+            "not a PNG, JPEG, BMP, GIF, WebP, TIFF, HEIC or AVIF picture, or damaged"
+        ) from None
     except Exception as error:  # Pillow's decoders raise many kinds on damaged files
         raise DataError(f"a truncated or damaged picture ({error})") from None
 
 
-def from_pillow(picture: Image.Image) -> np.ndarray:
-    picture = ImageOps.exif_transpose(picture)
-    if picture.mode.startswith(("I", "F")):
-        return from_array(np.asarray(picture))
-    if picture.has_transparency_data:
-        return from_array(np.asarray(picture.convert("RGBA")))
-    return from_array(np.asarray(picture.convert("L" if picture.mode in ("1", "L") else "RGB")))
+def _heif() -> list[str]:
+    from pillow_heif import register_heif_opener
+
+    register_heif_opener()
+    return ["AVIF", "HEIF"]  # some brands serve both
 
 
-def from_array(array: Any) -> np.ndarray:
-    pixels = np.asarray(array)
-    shaped = pixels.ndim == 2 or (pixels.ndim == 3 and pixels.shape[2] <= 4)
-    if not shaped or pixels.size == 0 or pixels.dtype.kind not in "biuf":
-        raise DataError(
-            "expected a grey (h, w) or colour (h, w, 3 or 4) array of numbers, "
-            f"not {pixels.dtype} of shape {pixels.shape}"
-        )
-    if pixels.dtype != np.uint8 or pixels.max() == 1:
-        pixels = _to_bytes(pixels)
-    if pixels.ndim == 3 and pixels.shape[2] in (2, 4):
-        pixels = _flatten(pixels[..., :-1], pixels[..., -1])
-    if pixels.ndim == 3 and all(
-        np.array_equal(pixels[..., 0], pixels[..., channel])
-        for channel in range(1, pixels.shape[2])
-    ):
-        pixels = pixels[..., 0]
-    return np.ascontiguousarray(pixels)
+def _count_pages(tiff: Image.Image) -> int:
+    """A page that cannot be reached counts as the last, so that its loss is reported."""
+    count = 1
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            while True:
+                tiff.seek(count)
+                count += 1
+    except EOFError:
+        return count
+    except Exception:  # as in `_pillow_errors`
+        return count + 1
 
 
-def _to_bytes(pixels: np.ndarray) -> np.ndarray:
-    values = pixels.astype(np.float32)
-    if not np.isfinite(values).all():
-        raise DataError("the picture holds values that are not finite")
-    values -= min(0, values.min())
-    peak = float(values.max())
-    # 16-bit files often use only 10 or 12 of their bits.
-    values *= 255 / (1 if peak <= 1 else max(255, peak))
-    return np.round(values).astype(np.uint8)
+def _decode(picture: Image.Image, index: int | None, full_size: bool) -> Page:
+    with _pillow_errors():
+        if index is not None:
+            picture.seek(index)
+        check_size(*picture.size)
+        if not full_size:
+            picture.draft(None, (_DRAFT_SIDE, _DRAFT_SIDE))
+        return _upright(picture)
 
 
-def _flatten(colour: np.ndarray, alpha: np.ndarray) -> np.ndarray:
-    """Put a transparent picture on a ground against which its ink shows."""
-    if alpha.min() == 255 or alpha.max() == 0:
-        return colour if alpha.max() else np.full_like(colour, 255)
-    opaque = colour[alpha > alpha.max() // 2].mean(axis=1)
-    low, middle, high = np.percentile(opaque, [0.5, 50, 99.5])
-    # With both paper and ink opaque, the paper goes on under the transparent parts.
-    ground = middle if high - low > 80 and len(opaque) > alpha.size / 2 else 255 * (middle < 170)
-    opacity = alpha[..., None].astype(np.float32) / 255
-    return np.round(colour * opacity + np.float32(ground) * (1 - opacity)).astype(np.uint8)
+def _upright(picture: Image.Image) -> Page:
+    stretch = _stretch(picture)
+    picture.load()  # which turns a TIFF, and clears its tag
+    if (turn := _TURNS.get(_orientation(picture))) is not None:
+        picture = picture.transpose(turn)
+    if not picture.mode.startswith(("I", "F")):
+        plain = "L" if picture.mode in ("1", "L") else "RGB"
+        mode = "RGBA" if picture.has_transparency_data else plain
+        picture = picture if picture.mode == mode else picture.convert(mode)
+    return Page(from_array(np.asarray(picture)), stretch)
+
+
+def _orientation(picture: Image.Image) -> int:
+    """Only this tag is read, as cameras and editors mistype the others."""
+    try:
+        value = picture.getexif().get(ExifTags.Base.Orientation, 1)
+        return int(value[0] if isinstance(value, tuple | bytes) else value)
+    except Exception:  # damaged metadata does not spoil the picture
+        return 1
+
+
+def _stretch(picture: Image.Image) -> float:
+    given = picture.info.get("dpi") or picture.info.get("resolution")
+    if picture.format not in ("TIFF", "PNG") or not given or not all(value > 0 for value in given):
+        return 1.0
+    ratio, (least, most) = float(given[0]) / float(given[1]), _UNEQUAL_RESOLUTIONS
+    if not least < max(ratio, 1 / ratio) < most:
+        return 1.0
+    return 1 / ratio if _orientation(picture) in _QUARTER_TURNS else ratio

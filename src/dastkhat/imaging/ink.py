@@ -1,102 +1,102 @@
 """How much ink each pixel holds, whatever the paper and the light."""
 
-from dataclasses import dataclass, replace
-from typing import Self
+from dataclasses import dataclass
 
 import cv2
 import numpy as np
 
-from dastkhat.core.glyphs import resize, scale_to
-from dastkhat.imaging.polarity import holds_corner, ink_is_light
+from dastkhat.core.glyphs import resize
+from dastkhat.imaging.polarity import corners, ink_is_light
 
-_PAPER_SIDE = 96
-_FAINTEST = 0.08
-_NOISE_MULTIPLE = 5.5
+# Light changes slowly, so the paper is estimated on a copy in which the reach is this.
+_REACH_IN_COPY = 32
+# As shares of the reach.
+_THICKEST_LINE, _THICKEST_STROKE = 0.2, 0.36
+# As shares of the paper's light: what is darker is a blot or a ground, and ink is darker still.
+_GROUND, _PALE_GROUND = 0.85, 0.3
+# In darker places the camera's noise would be taken for ink.
+_DARKEST_PAPER = 40
+# A pixel with more ink than this says nothing about the paper's grain.
+_SURELY_INK = 0.25
+# The grain is measured on about this many rows, and between pixels this far apart.
+_SAMPLES_ACROSS, _NEAR = 32, 3
+# Above this grain a picture gains more from smoothing than its strokes lose.
+_COARSE_GRAIN = 0.015
 
 
 @dataclass(frozen=True)
 class Ink:
-    """`strength` is the share of the paper's light that a pixel takes away. Below `floor` it may
-    be grain. `tint` (h, w, 2) is its colour against the paper's, or None in a grey picture."""
+    """`strength` is the share of the paper's light that each pixel takes away, and `grain` its
+    standard deviation on bare paper."""
 
     strength: np.ndarray
-    tint: np.ndarray | None
-    floor: float
-
-    @property
-    def peak(self) -> float:
-        return float(self.strength.max())
-
-    def mask(self, share: float) -> np.ndarray:
-        """Pixels that reach this share of the peak, and stand clear of the grain, as 0 and 1."""
-        return (self.strength > max(share * self.peak, 0.6 * self.floor)).view(np.uint8)
-
-    def without(self, unwanted: np.ndarray) -> Self:
-        return replace(self, strength=np.where(unwanted, np.float32(0), self.strength))
-
-    def window(self, rows: slice, columns: slice) -> Self:
-        tint = None if self.tint is None else self.tint[rows, columns]
-        return replace(self, strength=self.strength[rows, columns], tint=tint)
+    grain: float
 
 
-def measure_ink(pixels: np.ndarray, reach: float) -> Ink:
-    """`reach`, in pixels, is more than the width of any blot: what is wider counts as shadow."""
-    grey = pixels if pixels.ndim == 2 else cv2.cvtColor(pixels, cv2.COLOR_RGB2GRAY)
+def measure_ink(grey: np.ndarray, reach: float | None) -> Ink:
+    """`reach`, in pixels, is more than the width of any blot: what is wider counts as shadow.
+    With None the light is taken to be even."""
     if ink_is_light(grey):
         grey = 255 - grey
-    paper = np.maximum(_paper(grey, reach), 40)
-    strength = 1 - grey / paper
-    clean = _sample(strength)
-    low, level = np.percentile(clean[clean <= max(0.25, clean.min())], [10, 40])
-    strength -= np.float32(level)
-    noise = float(level - low)
-    if noise > 0.015 and min(grey.shape) >= 40:
-        strength, noise = cv2.GaussianBlur(strength, (3, 3), 0.6), 0.65 * noise
-    floor = max(_FAINTEST, _NOISE_MULTIPLE * noise)
-    return Ink(strength, None if pixels.ndim == 2 else _tint(pixels), min(floor, 0.45))
+    paper = _even_paper(grey) if reach is None else _lit_paper(grey, reach)
+    taken = cv2.subtract(paper, grey, dtype=cv2.CV_32F)
+    strength = cv2.divide(taken, np.maximum(paper, _DARKEST_PAPER), dtype=cv2.CV_32F)
+    level, grain = _bare_paper(strength)
+    if grain > _COARSE_GRAIN and reach is not None:
+        strength = cv2.GaussianBlur(strength, (3, 3), 0.6)
+        level, grain = _bare_paper(strength)
+    strength -= level
+    return Ink(strength, grain)
 
 
-def _sample(values: np.ndarray) -> np.ndarray:
-    step = 1 + min(values.shape[:2]) // 64
-    return values[::step, ::step]
+def _even_paper(grey: np.ndarray) -> np.ndarray:
+    level = cv2.threshold(grey, 0, 1, cv2.THRESH_OTSU)[0]
+    light = grey[grey > level]
+    return np.full_like(grey, np.percentile(light, 75) if light.size else level)
 
 
-def _tint(pixels: np.ndarray) -> np.ndarray:
-    chroma = cv2.cvtColor(pixels, cv2.COLOR_RGB2YCrCb)[..., 1:].astype(np.float32)
-    return (chroma - np.median(_sample(chroma), axis=(0, 1))) / np.float32(255)
-
-
-def _paper(grey: np.ndarray, reach: float) -> np.ndarray:
+def _lit_paper(grey: np.ndarray, reach: float) -> np.ndarray:
     """The picture as it would be with no ink on it."""
-    level, light = cv2.threshold(grey, 0, 1, cv2.THRESH_OTSU)
-    if _fills_flat_picture(grey, light):
-        return np.full(grey.shape, np.median(grey[grey > level]), np.float32)
-    factor = min(1.0, _PAPER_SIDE / min(grey.shape))
-    small = scale_to(grey, round(max(grey.shape) * factor)).astype(np.float32)
-    half = max(2, round(reach * factor / 2))
-    # Continuing the edges outwards keeps a shadow that enters from one of them.
-    wide = cv2.copyMakeBorder(cv2.blur(small, (3, 3)), *(half,) * 4, cv2.BORDER_REPLICATE)
-    closed = cv2.morphologyEx(wide, cv2.MORPH_CLOSE, np.ones((2 * half + 1,) * 2, np.uint8))
-    # A frame that runs along an edge would be kept too, so deep shadow must also be wide.
-    plain = cv2.morphologyEx(
-        small, cv2.MORPH_CLOSE, np.ones((min(small.shape) // 8 | 1,) * 2, np.uint8)
-    )
-    kept = closed[half:-half, half:-half]
-    return resize(np.where(kept < 0.8 * plain, plain, kept), *grey.shape)
+    factor = min(1.0, _REACH_IN_COPY / reach)
+    small = resize(grey, *(max(1, round(side * factor)) for side in grey.shape))
+    # Continuing the edges outwards keeps a shadow that enters from one of them. It would keep a
+    # line along an edge too, so lines go first.
+    unruled = _closed(small, round(_THICKEST_LINE * reach * factor / 2), cv2.BORDER_REFLECT_101)
+    paper = _closed(unruled, round(reach * factor / 2), cv2.BORDER_REPLICATE)
+    if (unruled < np.maximum(_GROUND * paper, _DARKEST_PAPER)).any():
+        paper = _with_grounds(paper, unruled, reach * factor)
+    return resize(paper, *grey.shape)
 
 
-def _fills_flat_picture(grey: np.ndarray, light: np.ndarray) -> bool:
-    """Two even tones, the darker reaching from edge to edge: a tight crop, with no paper around
-    it from which to learn the light."""
-    dark = 1 - light
-    _, _, width, height = cv2.boundingRect(dark)
-    if not light.any() or min(width / grey.shape[1], height / grey.shape[0]) < 0.75:
-        return False
-    border = np.mean([edge.mean() for edge in (dark[0], dark[-1], dark[:, 0], dark[:, -1])])
-    if min(grey.shape) >= 32 and (border > 0.3 or holds_corner(dark, min(grey.shape) // 4)):
-        return False  # a frame or a shadow
-    dim, paper, bright = np.percentile(
-        _sample(grey)[_sample(light) > 0].tolist() or [0], [30, 60, 95]
-    )
-    tone, darkest = np.percentile(grey[dark > 0], [60, 0.1])
-    return bool(bright - dim < 0.3 * (paper - tone) and tone - darkest < 1.2 * (paper - tone))
+def _with_grounds(paper: np.ndarray, unruled: np.ndarray, reach: float) -> np.ndarray:
+    """Not all that is wide and dark is a blot. The desk holds a corner of the picture, and a band
+    of shadow, or a slip of paper on a brighter ground, is long and not as dark as ink."""
+    unwritten = _closed(unruled, round(_THICKEST_STROKE * reach / 2), cv2.BORDER_REFLECT_101)
+    is_dark = unwritten < np.maximum(_GROUND * paper, _DARKEST_PAPER)
+    _, regions, stats, _ = cv2.connectedComponentsWithStats(is_dark.view(np.uint8))
+    is_pale = np.bincount(regions.ravel(), (unwritten > _PALE_GROUND * paper).ravel(), len(stats))
+    is_ground = (stats[:, 2:4].max(axis=1) > reach) & (2 * is_pale > stats[:, cv2.CC_STAT_AREA])
+    is_ground[corners(regions)] = True
+    if not is_ground[1:].any():
+        return paper
+    return np.where(is_dark & ~is_ground[regions], paper, unwritten)
+
+
+def _closed(grey: np.ndarray, radius: int, border: int) -> np.ndarray:
+    """Without what is dark and narrower than twice the radius."""
+    wide = cv2.copyMakeBorder(grey, radius, radius, radius, radius, border)
+    closed = cv2.morphologyEx(wide, cv2.MORPH_CLOSE, np.ones((2 * radius + 1,) * 2, np.uint8))
+    return closed[radius : radius + len(grey), radius : radius + grey.shape[1]]
+
+
+def _bare_paper(strength: np.ndarray) -> tuple[float, float]:
+    """Its mean and its deviation, from its lighter half, which no ink reaches."""
+    step = 1 + min(strength.shape) // _SAMPLES_ACROSS
+    values = np.sort(strength[::step, ::step], axis=None)
+    count = int(np.searchsorted(values, _SURELY_INK))
+    # In a normal distribution these quantiles lie one deviation apart.
+    low, level = values[int(0.1 * count)], values[int(0.4 * count)]
+    # A flat margin beside the paper widens that gap, but not the one between near pixels.
+    steps = np.sort(np.abs(strength[::step, _NEAR:] - strength[::step, :-_NEAR]), axis=None)
+    by_steps = steps[len(steps) * 2 // 3] if len(steps) else 0
+    return float(level), float(min(level - low, by_steps))

@@ -1,57 +1,82 @@
-"""Whether a picture's ink is darker or lighter than its paper."""
+"""Whether a picture's ink is darker or lighter than its paper.
+
+Ink is dark unless everything says otherwise: the darker tone must be near black, and lie where
+paper lies. In a photo, where that tone may be a shadow, the lighter must also look like ink.
+"""
 
 import cv2
 import numpy as np
 
 from dastkhat.core.glyphs import scale_to
 
+# Enough to see which tone lies where.
 _SIDE = 96
+# Nobody writes in white on anything paler than a blackboard.
+_PALEST_DARK_GROUND = 100
+# Tones this close to black and white were drawn or thresholded, and hold no shadow.
+_PURE = 8
+# In a tight crop a blot may hold half of the border, but it alone reaches every edge in one
+# piece. That counts for this much against its being paper.
+_TIGHT_CROP = 0.5
+# A tone that lines the border and takes up less of the picture than this is a frame.
+_MOST_FRAME = 0.4
+# As shares of the picture's side and of its area.
+_THICKEST_STROKE, _LARGEST_BLOT = 0.15, 0.2
+# A picture with a shorter side, in pixels, has no room for a frame or a shadow.
+SMALLEST_CELL = 30
 
 
 def ink_is_light(grey: np.ndarray) -> bool:
-    small = scale_to(grey, round(max(grey.shape) * min(1, _SIDE / min(grey.shape))))
-    level, light = cv2.threshold(small, 0, 1, cv2.THRESH_OTSU)
-    if not light.any() or light.all():
-        return bool(small.mean() < 100)
-    evidence = _paper_likeness(1 - light) - _paper_likeness(light)
-    dark_level, light_level = np.median(small[small <= level]), np.median(small[small > level])
-    if max(dark_level, 255 - light_level) < 8:
-        return evidence > 0
-    if dark_level > 60 and min(small.shape) >= 32 and holds_corner(light, min(small.shape) // 10):
-        return False  # a lit corner of shaded paper
-    # Shadows part a picture too, but only ink stands out from its own surroundings. And paper
-    # is seldom dark unless it is black.
-    return evidence + 4 * _light_detail(small) - 5 * min(1, dark_level / 100) > 0
+    if min(grey.shape) > _SIDE:
+        grey = scale_to(grey, round(max(grey.shape) * _SIDE / min(grey.shape)))
+    light = cv2.threshold(grey, 0, 1, cv2.THRESH_OTSU)[1]
+    if cv2.countNonZero(light) in (0, light.size):
+        return bool(grey.mean() < _PALEST_DARK_GROUND)
+    dark_level, light_level = cv2.mean(grey, 1 - light)[0], cv2.mean(grey, light)[0]
+    is_thin = min(grey.shape) >= SMALLEST_CELL and 1 - cv2.mean(light)[0] < _MOST_FRAME
+    if dark_level > _PALEST_DARK_GROUND or (is_thin and light_level < 255 - _PURE):
+        return False
+    if not _lies_as_paper(1 - light):
+        return False
+    is_pure = max(np.median(grey[light == 0]), 255 - np.median(grey[light > 0])) < _PURE
+    return bool(is_pure) or (_lies_as_ink(light) and _detail_is_light(grey))
 
 
-def holds_corner(mask: np.ndarray, side: int) -> bool:
-    return any(mask[::y, ::x][:side, :side].all() for y in (1, -1) for x in (1, -1))
+def _lies_as_paper(dark: np.ndarray) -> bool:
+    """Paper holds the border and the corners. So does a frame, which is told by being thin."""
+    is_paper = _paper_likeness(dark) > _paper_likeness(1 - dark)
+    tone = dark if is_paper else 1 - dark
+    is_thin = min(tone.shape) >= SMALLEST_CELL and tone.mean() < _MOST_FRAME
+    return is_paper != bool(is_thin and _spans(tone).any())
 
 
-def _light_detail(grey: np.ndarray) -> float:
-    """From −1, when all that differs from its surroundings is darker, to 1."""
-    window = min(255, max(3, min(grey.shape) // 2) | 1)
+def _paper_likeness(tone: np.ndarray) -> float:
+    is_glyph = _spans(tone).all(axis=1).any()
+    return float(border(tone).mean() + corners(tone).mean() - _TIGHT_CROP * is_glyph)
+
+
+def _spans(tone: np.ndarray) -> np.ndarray:
+    """(pieces, 2): whether each piece of the tone is as wide as the picture, and as high."""
+    return cv2.connectedComponentsWithStats(tone)[2][1:, 2:4] == tone.shape[::-1]
+
+
+def _lies_as_ink(light: np.ndarray) -> bool:
+    """Not so a slip of paper on a black desk, or the lit corner of a page in shadow."""
+    square = np.ones((round(_THICKEST_STROKE * min(light.shape)) | 1,) * 2, np.uint8)
+    wide = cv2.morphologyEx(light, cv2.MORPH_OPEN, square)
+    return bool(wide.mean() < _LARGEST_BLOT and not corners(wide).any())
+
+
+def _detail_is_light(grey: np.ndarray) -> bool:
+    """Whether what stands out most from its own surroundings is lighter than they are."""
+    window = max(3, min(grey.shape) // 2) | 1
     detail = grey.astype(np.float32) - cv2.medianBlur(grey, window)
-    return float((detail**3).sum() / (np.abs(detail**3).sum() + 1))
+    return bool((detail * detail * detail).sum() > 0)
 
 
-def _paper_likeness(mask: np.ndarray) -> float:
-    """Paper tends to hold the corners and edges, to be wide, and to be cut up by the ink.
-    In a tight crop no one of these is enough."""
-    edges = (mask[0], mask[-1], mask[:, 0], mask[:, -1])
-    corners = np.mean([mask[0, 0], mask[0, -1], mask[-1, 0], mask[-1, -1]])
-    border = np.mean([edge.mean() for edge in edges])
-    touched = np.mean([edge.any() for edge in edges])
-    depth = cv2.distanceTransform(mask, cv2.DIST_L1, 3).max() / min(mask.shape)
-    inner = mask[
-        len(mask) // 8 : len(mask) - len(mask) // 8,
-        mask.shape[1] // 8 : mask.shape[1] - mask.shape[1] // 8,
-    ]
-    # What lines the whole border and leaves the inside mostly to the other is a printed frame.
-    frame = border > 0.6 and inner.mean() < 0.35 and min(mask.shape) >= 24
-    score = 2 * corners + 2 * border + 2 * touched + 2 * min(depth, 1) - 12 * frame
-    if min(mask.shape) < 24 and corners >= 0.5:
-        # Round a tightly cropped blot or bar, the paper is only chips, none of which spans it.
-        sizes = cv2.connectedComponentsWithStats(mask)[2][1:, 2:4]
-        score += 4 * (sizes < mask.shape[::-1]).any(axis=1).all() * (mask.mean() < 0.4)
-    return float(score)
+def corners(image: np.ndarray) -> np.ndarray:
+    return image[[0, 0, -1, -1], [0, -1, 0, -1]]
+
+
+def border(image: np.ndarray) -> np.ndarray:
+    return np.concatenate([image[0], image[-1], image[:, 0], image[:, -1]])

@@ -10,10 +10,10 @@ from dastkhat.core.errors import DataError, notify
 from dastkhat.core.model import Model
 from dastkhat.core.text import canonical, listed, printable, visible
 from dastkhat.datasets.catalogue import Settings, list_sources, place
-from dastkhat.datasets.entries import is_stray, natural_order
 from dastkhat.datasets.label_map import LabelMap
 from dastkhat.datasets.manifest import Manifest
 from dastkhat.datasets.sources import Source
+from dastkhat.files.names import is_stray, natural_order
 from dastkhat.project import raw
 from dastkhat.project.vetting import vet
 

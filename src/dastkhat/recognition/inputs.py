@@ -2,7 +2,6 @@
 
 import os
 from collections.abc import Iterable, Iterator
-from itertools import chain
 from pathlib import Path, PurePosixPath
 from typing import Any, NamedTuple
 
@@ -11,28 +10,47 @@ from PIL import Image
 
 from dastkhat.core.errors import DataError
 from dastkhat.core.text import printable
-from dastkhat.datasets.cdb import Cdb
-from dastkhat.datasets.entries import Entry, identify, walk
-from dastkhat.datasets.mat import read_mat
-from dastkhat.imaging.decode import decode_pages, from_array, from_pillow
+from dastkhat.files.cdb import Cdb
+from dastkhat.files.entries import Entry, walk, walk_bytes
+from dastkhat.files.formats import identify
+from dastkhat.files.mat import read_mat
+from dastkhat.imaging.decode import from_pillow, open_pages
+from dastkhat.imaging.page import Page, from_array
 
 
 class Picture(NamedTuple):
-    """Pixels, or else an `error`. `is_glyph` marks Hoda's records, which need no cleaning."""
+    """A page, or the bytes of a file that holds one, or else an `error`. It can be sent to
+    another process. `is_glyph` marks Hoda's records, which need no cleaning."""
 
     source: str
-    pixels: np.ndarray | None = None
+    content: Page | bytes = b""
     is_glyph: bool = False
     error: str = ""
 
+    @property
+    def size(self) -> int:
+        """In bytes."""
+        return len(self.content) if isinstance(self.content, bytes) else self.content.pixels.nbytes
 
-def pictures(images: Any, *, full_size: bool = False) -> Iterator[Picture]:
+    def page(self, *, full_size: bool = False) -> Page:
+        """Raises DataError."""
+        if self.error:
+            raise DataError(self.error)
+        if isinstance(self.content, Page):
+            return self.content
+        return open_pages(self.content, full_size=full_size)[0]()
+
+
+def pictures(images: Any) -> Iterator[Picture]:
     """Files are named by their paths, and anything else by its position."""
     for position, image in enumerate([images] if _is_single(images) else images):
         if isinstance(image, str | os.PathLike):
-            yield from _from_path(Path(image), full_size)
+            yield from _from_entries(walk(Path(image), PurePosixPath(Path(image))), str(image))
+        elif isinstance(image, bytes | bytearray | memoryview):
+            name = str(position)
+            yield from _from_entries(walk_bytes(bytes(image), PurePosixPath(name)), name)
         else:
-            yield from _guarded(str(position), _from_memory(str(position), image, full_size))
+            yield from _guarded(str(position), _from_pixels(str(position), image))
 
 
 def _is_single(images: Any) -> bool:
@@ -50,38 +68,38 @@ def _guarded(source: str, found: Iterator[Picture]) -> Iterator[Picture]:
         yield Picture(source, error=str(error))
 
 
-def _from_path(path: Path, full_size: bool) -> Iterator[Picture]:
+def _from_pixels(source: str, image: Any) -> Iterator[Picture]:
+    is_pillow = isinstance(image, Image.Image)
+    yield Picture(source, from_pillow(image) if is_pillow else Page(from_array(image)))
+
+
+def _from_entries(entries: Iterator[Entry], source: str) -> Iterator[Picture]:
     entry = None
-    for entry in walk(path, PurePosixPath(path)):
-        yield from _guarded(entry.name, _from_entry(entry, full_size))
+    for entry in entries:
+        yield from _guarded(entry.name, _from_entry(entry))
     if entry is None:
-        yield Picture(printable(str(path)), error="holds no pictures")
+        yield Picture(printable(str(Path(source))), error="holds no pictures")
 
 
-def _from_entry(entry: Entry, full_size: bool) -> Iterator[Picture]:
-    yield from _from_file(entry.name, entry.read(), full_size)
-
-
-def _from_memory(source: str, image: Any, full_size: bool) -> Iterator[Picture]:
-    if isinstance(image, bytes | bytearray | memoryview):
-        yield from _from_file(source, bytes(image), full_size)
-    else:
-        yield Picture(
-            source, from_pillow(image) if isinstance(image, Image.Image) else from_array(image)
-        )
-
-
-def _from_file(source: str, data: bytes, full_size: bool) -> Iterator[Picture]:
+def _from_entry(entry: Entry) -> Iterator[Picture]:
+    data, source = entry.read(), entry.name
     file_format = identify(data)
-    if file_format != "picture":
+    if file_format == "picture":
+        yield Picture(source, data)
+    elif file_format == "pages":
+        yield from _from_pages(source, data)
+    else:
         cdb = Cdb.parse(data) if file_format == "cdb" else None
         for number, (_, image) in enumerate(cdb or read_mat(data), 1):
-            yield Picture(f"{source}#{number}", image, is_glyph=not (cdb and cdb.grey))
-        return
-    pages = decode_pages(data, full_size=full_size)
-    first, second = next(pages), next(pages, None)
-    if second is None:
-        yield Picture(source, first)
-        return
-    for number, page in enumerate(chain([first, second], pages), 1):
-        yield Picture(f"{source}#{number}", page)
+            yield Picture(f"{source}#{number}", Page(image), is_glyph=not (cdb and cdb.grey))
+
+
+def _from_pages(source: str, data: bytes) -> Iterator[Picture]:
+    """These are decoded here, or every worker would need the whole file."""
+    pages = open_pages(data)
+    for number, decode in enumerate(pages, 1):
+        name = f"{source}#{number}" if len(pages) > 1 else source
+        try:
+            yield Picture(name, decode())
+        except DataError as error:
+            yield Picture(name, error=str(error))

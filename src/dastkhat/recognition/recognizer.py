@@ -1,24 +1,21 @@
 """A trained model as one object that reads pictures."""
 
-import math
 import os
 from collections.abc import Iterator
-from itertools import islice
 from pathlib import Path
 from typing import Any, Self
-
-import numpy as np
 
 from dastkhat.core.errors import ModelError, SettingError
 from dastkhat.core.files import file_hash
 from dastkhat.core.model import Model, short_name
 from dastkhat.core.rules import whole
-from dastkhat.imaging.glyph import find_glyph
-from dastkhat.recognition.explain import save_view
-from dastkhat.recognition.inputs import Picture, pictures
-from dastkhat.recognition.records import BoxedDigit, Prediction, Reading, Status
+from dastkhat.recognition.inputs import pictures
+from dastkhat.recognition.jobs import PredictJob, ReadJob
+from dastkhat.recognition.records import Prediction, Reading
+from dastkhat.recognition.workers import in_batches
 
-_BATCH = 1024
+# Each batch is about a fifth of a second's work.
+_CELLS_AT_ONCE, _ROWS_AT_ONCE = 96, 6
 
 
 class Recognizer:
@@ -65,79 +62,41 @@ class Recognizer:
         """A record for each picture of one glyph, in order."""
         return list(self.iter_predict(images))
 
-    def read(self, images: Any, length: int | None = None) -> list[Reading]:
-        """A record for each picture of a row of digits. A row that cannot be split into `length`
-        digits is `unsure`."""
-        return list(self.iter_read(images, length))
+    def read(
+        self, images: Any, length: int | None = None, *, kind: str | None = None
+    ) -> list[Reading]:
+        """A record for each picture of a row of digits, or of a comb of letters.
+
+        A row is `unsure` if it cannot be split into `length` digits or letters, or if it fails the
+        check of its `kind`: `national-id`, `postcode`, `mobile`, `card`, `sheba`, `date`, `amount`.
+        """
+        return list(self.iter_read(images, length, kind=kind))
 
     def iter_predict(self, images: Any, *, explain: Path | None = None) -> Iterator[Prediction]:
-        """`predict` in flat memory. `explain` is a folder in which to save what the model saw."""
-        found = (
-            (n, item.source, item.error, _glyph(item)) for n, item in enumerate(pictures(images), 1)
-        )
-        while batch := list(islice(found, _BATCH)):
-            answers = self._answers([glyph for *_, glyph in batch if glyph is not None])
-            for number, source, error, glyph in batch:
-                if glyph is None:
-                    status: Status = "error" if error else "blank"
-                    yield Prediction(source, status=status, error=error, model=self.name)
-                    continue
-                if explain:
-                    save_view(explain, number, source, [glyph], self._model)
-                yield Prediction(source, *next(answers), model=self.name)
+        """`predict` in flat memory. `explain` is a folder in which to save each step's picture."""
+        job = PredictJob(self._model, self.name, explain and Path(explain))
+        yield from in_batches(job, pictures(images), _CELLS_AT_ONCE)
 
     def iter_read(
-        self, images: Any, length: int | None = None, *, explain: Path | None = None
+        self,
+        images: Any,
+        length: int | None = None,
+        *,
+        explain: Path | None = None,
+        kind: str | None = None,
     ) -> Iterator[Reading]:
         """`read` in flat memory."""
-        from dastkhat.imaging.rows import find_row
-        from dastkhat.recognition.splitting import split
+        from dastkhat.recognition.fields import field_kind
 
-        model = self._model
         if length is not None:
             whole(1)(length, "length")
-        if not all(text.isdecimal() for text in model.texts):
+        are_digits = {text.isdecimal() for text in self._model.texts}
+        dataset = self._model.about["dataset"]
+        if len(are_digits) > 1:
             raise ModelError(
-                f"reading rows needs a model of digits, not of {model.about['dataset']}"
+                f"reading rows needs a model of digits or of letters, not of {dataset}"
             )
-        for number, item in enumerate(pictures(images, full_size=True), 1):
-            row = None if item.pixels is None else find_row(item.pixels)
-            found, trusted = split(row, model, length) if row and row.pieces else ([], False)
-            if not (row and found):
-                status: Status = "error" if item.error else "blank"
-                yield Reading(item.source, status=status, error=item.error, model=self.name)
-                continue
-            if explain:
-                save_view(explain, number, item.source, [digit.glyph for digit in found], model)
-            digits = tuple(
-                BoxedDigit(
-                    model.texts[digit.code or 0],
-                    round(digit.confidence, 6),
-                    tuple(round(value * row.scale) for value in digit.box),
-                )
-                for digit in found
-            )
-            sure = trusted and all(digit.confidence >= model.threshold for digit in found)
-            confidence = round(math.prod(digit.confidence for digit in found), 6)
-            text = "".join(digit.text for digit in digits)
-            status = "ok" if sure else "unsure"
-            yield Reading(item.source, text, confidence, status, digits, model=self.name)
-
-    def _answers(self, glyphs: list[np.ndarray]) -> Iterator[tuple[str, str, float, Status]]:
-        model = self._model
-        answers = model.classify(model.extract(glyphs))
-        for code, confidence, sure in zip(*(part.tolist() for part in answers), strict=True):
-            yield (
-                model.labels[code],
-                model.texts[code],
-                round(confidence, 6),
-                "ok" if sure else "unsure",
-            )
-
-
-def _glyph(picture: Picture) -> np.ndarray | None:
-    if picture.pixels is None:
-        return None
-    if picture.is_glyph:
-        return picture.pixels if picture.pixels.any() else None
-    return find_glyph(picture.pixels)
+        if kind is not None and (title := field_kind(kind).title) and are_digits != {True}:
+            raise ModelError(f"a {title} is read by a model of digits, not of {dataset}")
+        job = ReadJob(self._model, self.name, explain and Path(explain), length, kind)
+        yield from in_batches(job, pictures(images), _ROWS_AT_ONCE)

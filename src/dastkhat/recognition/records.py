@@ -9,8 +9,8 @@ Status = Literal["ok", "unsure", "blank", "error"]
 @dataclass(frozen=True)
 class Prediction:
     """One glyph. `label` is Hoda's number or the folder's class. An `unsure` record still holds
-    the best guess; a `blank` or `error` record has an empty label and text. `model` names the
-    model that gave it, and plays no part in comparing records."""
+    the best guess, and its `reason`; a `blank` or `error` record has an empty label and text.
+    `model` names the model that gave it. The fields from that on play no part in comparing."""
 
     source: str
     label: str = ""
@@ -19,11 +19,13 @@ class Prediction:
     status: Status = "error"
     error: str = ""
     model: str = field(default="", compare=False)
+    reason: str = field(default="", compare=False)
 
 
 @dataclass(frozen=True)
 class BoxedDigit:
-    """`box` is left, top, width and height, in pixels of the upright picture."""
+    """A digit, separator or letter of a row. `box` is left, top, width and height, in pixels of
+    the upright picture."""
 
     text: str
     confidence: float
@@ -32,7 +34,8 @@ class BoxedDigit:
 
 @dataclass(frozen=True)
 class Reading:
-    """One row of digits, from left to right. `confidence` is the product of theirs."""
+    """One row, with its symbols in `digits` in the order of reading. `confidence` is the product
+    of theirs. `corrected_from` is a likelier reading that failed the field's check."""
 
     source: str
     text: str = ""
@@ -41,3 +44,5 @@ class Reading:
     digits: tuple[BoxedDigit, ...] = ()
     error: str = ""
     model: str = field(default="", compare=False)
+    reason: str = field(default="", compare=False)
+    corrected_from: str = field(default="", compare=False)

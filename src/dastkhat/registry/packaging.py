@@ -15,11 +15,15 @@ from dastkhat.datasets.demo import draw
 
 _PACKAGE = Path(__file__).resolve().parents[1]
 _NEEDED = (
+    "jdatetime",
+    "loky",
     "mlflow",
     "numpy",
     "opencv-python-headless",
     "pandas",
     "pillow",
+    "pillow-heif",
+    "pypdfium2",
     "scikit-image",
     "scipy",
     "threadpoolctl",
@@ -34,7 +38,17 @@ def log_pyfunc(model: Path, rebuild: Path, run_id: str) -> str:
     from mlflow.models import ModelSignature
     from mlflow.types import ColSpec, Schema
 
-    outputs = ("source", "label", "text", "confidence", "status", "error", "model")
+    outputs = (
+        "source",
+        "label",
+        "text",
+        "confidence",
+        "status",
+        "error",
+        "model",
+        "reason",
+        "pages",
+    )
     signature = ModelSignature(
         Schema([ColSpec("binary", "image"), ColSpec("string", "source", required=False)]),
         Schema([ColSpec("double" if name == "confidence" else "string", name) for name in outputs]),

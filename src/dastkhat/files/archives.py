@@ -7,8 +7,7 @@ import zipfile
 import zlib
 from collections.abc import Callable, Iterator
 from functools import partial
-from pathlib import Path
-from typing import NamedTuple
+from typing import BinaryIO, NamedTuple
 
 from dastkhat.core.errors import DataError
 
@@ -33,26 +32,28 @@ def is_zip(head: bytes) -> bool:
     return head.startswith((b"PK\x03\x04", b"PK\x05\x06"))
 
 
-def is_tar(head: bytes, path: Path) -> bool:
+def is_tar(head: bytes, file: BinaryIO) -> bool:
     if not head.startswith(_COMPRESSED):
         return head[257:262] == b"ustar"
     try:
-        return tarfile.is_tarfile(path)
+        return tarfile.is_tarfile(file)
     except _DAMAGE:
         return False
 
 
-def zip_members(path: Path, order: Callable[[str], str]) -> Iterator[Member]:
+def zip_members(file: BinaryIO, order: Callable[[str], str]) -> Iterator[Member]:
     """The files of a zip, sorted by `order` of their names."""
     try:
-        with zipfile.ZipFile(path) as archive:
+        with zipfile.ZipFile(file) as archive:
             named = [(_zip_name(item).replace("\\", "/"), item) for item in archive.infolist()]
             _check_total(sum(item.file_size for _, item in named))
             for name, item in sorted(named, key=lambda member: order(member[0])):
                 is_folder = item.external_attr & _DOS_FOLDER and item.file_size == 0
                 if not (name.endswith("/") or is_folder):
                     yield Member(name, partial(_read_zipped, archive, item))
-    except (zipfile.BadZipFile, UnicodeDecodeError) as error:
+    except DataError:
+        raise
+    except (zipfile.BadZipFile, ValueError, NotImplementedError) as error:
         raise DataError(f"a truncated or damaged zip ({error})") from None
 
 
@@ -89,10 +90,10 @@ def _read_zipped(archive: zipfile.ZipFile, item: zipfile.ZipInfo) -> bytes:
         raise DataError(f"cannot be unpacked ({error})") from None
 
 
-def tar_members(path: Path) -> Iterator[Member]:
+def tar_members(file: BinaryIO) -> Iterator[Member]:
     """The files of a tar in its own order, as a compressed one is slow to read in any other."""
     try:
-        with tarfile.open(path, encoding="utf-8") as archive:
+        with tarfile.open(fileobj=file, encoding="utf-8") as archive:
             total = 0
             for item in archive:
                 _check_total(total := total + item.size)

@@ -1,0 +1,1 @@
+"""Walking folders and archives, telling formats apart, and reading Hoda's own."""

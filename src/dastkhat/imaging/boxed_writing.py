@@ -1,0 +1,107 @@
+"""The third step for a comb: what each box holds, and what is written between or outside them."""
+
+from dataclasses import replace
+
+import cv2
+import numpy as np
+
+from dastkhat.core.glyphs import pen_width
+from dastkhat.imaging.glyph import PALE, RIM, Writing, find_glyph, outwardness
+from dastkhat.imaging.ink import Ink
+from dastkhat.imaging.marks import Marks, faintest_pen, find_marks, pen_tone
+from dastkhat.imaging.printed import Box, Print
+from dastkhat.imaging.rows import Piece, Row
+
+# A glyph may overrun its box by this share of it.
+_OVERRUN = 0.5
+# A mark with this share of its ink in each of two boxes is two glyphs that touch.
+_SHARED = 0.25
+# Ink that no box claims counts if it is this dark and wide against the pen, and this long against
+# a box. The rest is dirt, or slivers of the print.
+_LOOSE_TONE, _LOOSE_WIDTH, _LOOSE_LENGTH = 0.7, 0.7, 0.13
+# Outside the comb it counts if it is this high against the glyphs within.
+_OUTSIDE_HEIGHT = 0.6
+# Past the ends of the comb, a mark of this share of its height is a side, or the paper's edge.
+_SIDE = 0.7
+# What is longer than this many boxes is a scrap of print.
+_LONGEST_GLYPH = 1.2
+
+
+def find_boxed_writing(found: Print) -> Row:
+    strength = found.ink.strength * (1 - found.lines)
+    cores = [strength[cell.window][_core(cell)] for cell in found.cells]
+    tone = pen_tone(np.concatenate(cores), faintest_pen(found.ink))
+    if tone is None:
+        tone = faintest_pen(found.ink)
+    marks = find_marks(found.ink, found.lines, tone)
+    parted, pieces, doubts = _part_touching(found, marks), [], []
+    for number, cell in enumerate(found.cells):
+        around = _around(cell, found.lines.shape)
+        if writing := _in_box(parted, cell, around, tone):
+            points = cv2.findNonZero(writing.mask).reshape(-1, 2) + writing.box[:2] + around[:2]
+            pieces.append(Piece(points, -1 - number, number, writing.size))
+            doubts += [f"box {number + 1} from the left: {writing.doubt}"] * bool(writing.doubt)
+    within, outside = _unclaimed(found, marks, pieces, tone)
+    if outside:
+        doubts.append("something is written outside the boxes, and was not read")
+    pieces = sorted([*pieces, *within], key=lambda piece: piece.points[:, 0].mean())
+    return Row(found, [pieces] if pieces else [], doubts)
+
+
+def _core(cell: Box) -> np.ndarray:
+    return outwardness((cell.height, cell.width), None) < RIM
+
+
+def _around(cell: Box, shape: tuple[int, ...]) -> Box:
+    x, y = round(_OVERRUN * cell.width), round(_OVERRUN * cell.height)
+    left, top = max(0, cell.left - x), max(0, cell.top - y)
+    right = min(shape[1], cell.left + cell.width + x)
+    return Box(left, top, right - left, min(shape[0], cell.top + cell.height + y) - top)
+
+
+def _in_box(found: Print, cell: Box, around: Box, tone: float) -> Writing | None:
+    ink = Ink(found.ink.strength[around.window].copy(), found.ink.grain)
+    inner = cell._replace(left=cell.left - around.left, top=cell.top - around.top)
+    return find_glyph(Print(ink, found.lines[around.window].copy(), (inner,)), tone)
+
+
+def _part_touching(found: Print, marks: Marks) -> Print:
+    """Cut along each divider that has much of one mark on either side."""
+    strength, columns = found.ink.strength.copy(), marks.inked % marks.labels.shape[1]
+    for cell in found.cells[1:]:
+        on_left = np.bincount(marks.owners, columns < cell.left, len(marks.areas)) / marks.areas
+        is_wide = marks.boxes[:, 2] > cell.width * (1 - _SHARED)
+        shared = is_wide & (on_left > _SHARED) & (on_left < 1 - _SHARED)
+        strength[np.append(False, shared)[marks.labels[:, cell.left]], cell.left] = 0
+    return replace(found, ink=Ink(strength, found.ink.grain))
+
+
+def _unclaimed(
+    found: Print, marks: Marks, pieces: list[Piece], tone: float
+) -> tuple[list[Piece], bool]:
+    """The pen's marks between the boxes, such as commas, and whether it wrote above or below."""
+    first, (start, _, length, _) = found.cells[0], cv2.boundingRect(found.lines)
+    left, top, width, height = marks.boxes.T
+    is_loose = marks.clear & (marks.peaks > _LOOSE_TONE * tone) & ~marks.cut_off
+    is_loose &= (marks.lengths > _LOOSE_LENGTH * first.height) & (marks.peaks > PALE)
+    is_loose &= marks.lengths < _LONGEST_GLYPH * first.height
+    is_loose &= (left > start) & (left + width < start + length)
+    on_print = np.bincount(
+        marks.owners, cv2.dilate(found.lines, None).take(marks.inked), len(marks.areas)
+    )
+    is_loose &= on_print < (1 - _SHARED) * marks.areas
+    is_claimed = np.zeros_like(is_loose)
+    for piece in pieces:
+        claimed = marks.labels[piece.points[:, 1], piece.points[:, 0]]
+        is_claimed[claimed[claimed > 0] - 1] = True
+    is_loose &= ~is_claimed
+    is_within = np.abs(top + height / 2 - first.top - first.height / 2) < first.height / 2
+    usual = np.median([np.ptp(p.points[:, 1]) for p in pieces]) if pieces else first.height / 2
+    outside = is_loose & ~is_within & (height > _OUTSIDE_HEIGHT * usual)
+    pen = pen_width(marks.mask(is_claimed)) if is_claimed.any() else 0
+    is_stroke = marks.areas > _LOOSE_WIDTH * pen * marks.lengths
+    is_stroke &= (left > first.left) & (left < found.cells[-1].left) | (
+        height < _SIDE * first.height
+    )
+    within = np.flatnonzero(is_loose & is_within & is_stroke).tolist()
+    return [Piece(marks.points(mark), mark) for mark in within], bool(outside.any())

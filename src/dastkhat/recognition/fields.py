@@ -1,0 +1,108 @@
+"""The kinds of field whose text can be checked. All work on ASCII digits."""
+
+import re
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from dastkhat.core.errors import SettingError
+from dastkhat.core.rules import suggest
+
+# A year outside these is a misreading, or of another calendar.
+_YEARS = range(1250, 1500)
+# A year of two digits is one of the century up to this, which reaches a little into the future.
+_LATEST_SHORT_YEAR = 1430
+_SEPARATOR = re.compile(r"\D")
+
+
+@dataclass(frozen=True)
+class FieldKind:
+    """`pattern` says where digits and separators stand, and `shape` says so in words. `fault` gives
+    what is wrong with a text of that shape, if anything. About one such text in `strictness`
+    passes by chance."""
+
+    title: str
+    pattern: str
+    shape: str
+    fault: Callable[[str], str] = lambda text: ""
+    strictness: int = 1
+    has_fixed_length: bool = True
+
+    def fits(self, text: str) -> bool:
+        return re.fullmatch(self.pattern, text) is not None
+
+    def objection(self, text: str) -> str:
+        """Why the text is not of this kind, or nothing if it is."""
+        cause = self.fault(text) if self.fits(text) else f"it should have {self.shape}"
+        return cause and f"not a valid {self.title}: {cause}"
+
+
+def _digits(text: str) -> list[int]:
+    return [int(digit) for digit in _SEPARATOR.sub("", text)]
+
+
+def _national_id(text: str) -> str:
+    *body, last = _digits(text)
+    rest = sum(digit * (10 - place) for place, digit in enumerate(body)) % 11
+    return "" if last == (rest if rest < 2 else 11 - rest) else "its check digit is wrong"
+
+
+def _card(text: str) -> str:
+    digits = _digits(text)
+    total = sum(digits[1::2]) + sum(sum(divmod(2 * digit, 10)) for digit in digits[::2])
+    return "" if total % 10 == 0 else "its check digit is wrong"
+
+
+def _sheba(text: str) -> str:
+    digits = _SEPARATOR.sub("", text)
+    # 18 and 27 stand for the letters I and R.
+    return "" if int(f"{digits[2:]}1827{digits[:2]}") % 97 == 1 else "its check digits are wrong"
+
+
+def _mobile(text: str) -> str:
+    return "" if text.startswith("09") else "it should start with 09"
+
+
+def _date(text: str) -> str:
+    import jdatetime
+
+    parts = _SEPARATOR.split(text) if not text.isdecimal() else [text[:-4], text[-4:-2], text[-2:]]
+    year, month, day = map(int, parts)
+    if len(parts[0]) == 2:
+        year = _LATEST_SHORT_YEAR - (_LATEST_SHORT_YEAR - year) % 100
+    if year not in _YEARS:
+        return f"the year should be from {_YEARS[0]} to {_YEARS[-1]}"
+    try:
+        jdatetime.date(year, month, day)
+    except ValueError:
+        return "the Jalali calendar has no such day"
+    return ""
+
+
+KINDS = {
+    "national-id": FieldKind(
+        "national id", r"\d{10}|\d{3}-\d{6}-\d", "10 digits", _national_id, 10
+    ),
+    "postcode": FieldKind("postcode", r"\d{5}-?\d{5}", "10 digits, perhaps with a dash after five"),
+    "mobile": FieldKind("mobile number", r"\d{4}-?\d{3}-?\d{4}", "11 digits", _mobile),
+    "card": FieldKind("card number", r"\d{4}(-?)\d{4}\1\d{4}\1\d{4}", "16 digits", _card, 10),
+    "sheba": FieldKind("Sheba number", r"(\d-?){23}\d", "24 digits after its IR", _sheba, 97),
+    "date": FieldKind(
+        "date",
+        r"(\d\d){1,2}([-/.,،٫])\d\d?\2\d\d?|(\d\d){3,4}",
+        "a year, a month and a day",
+        _date,
+        has_fixed_length=False,
+    ),
+    "amount": FieldKind(
+        "amount",
+        r"\d+|\d{1,3}([,٬،./]\d{3})+",
+        "digits, perhaps in groups of three",
+        has_fixed_length=False,
+    ),
+}
+
+
+def field_kind(name: str) -> FieldKind:
+    if not isinstance(name, str) or name not in KINDS:
+        raise SettingError(f"no kind of field is called {name!r} ({suggest(str(name), KINDS)})")
+    return KINDS[name]

@@ -1,0 +1,111 @@
+"""From the writing of a row to its record."""
+
+import math
+from itertools import pairwise
+
+import numpy as np
+
+from dastkhat.core.model import Model
+from dastkhat.imaging.rows import Piece, Row
+from dastkhat.recognition.candidates import Candidate, find_candidates
+from dastkhat.recognition.fields import FieldKind
+from dastkhat.recognition.records import BoxedDigit, Reading
+from dastkhat.recognition.search import best_guesses
+from dastkhat.recognition.separators import SEPARATORS, with_decimal_comma
+from dastkhat.recognition.verdict import Verdict, judge
+
+# What forms print between their boxes. Anything else there may be a scrap, unless the field's
+# kind calls for it.
+_BETWEEN_BOXES = "/-"
+_TO_SPACES = str.maketrans(SEPARATORS, " " * len(SEPARATORS))
+
+
+def reads_digits(model: Model) -> bool:
+    return all(text.isdecimal() for text in model.texts)
+
+
+def read_row(
+    row: Row,
+    scale: np.ndarray,
+    model: Model,
+    length: int | None = None,
+    kind: FieldKind | None = None,
+) -> tuple[Reading, list[np.ndarray]]:
+    """A record with no source or model yet, and its glyphs. `scale` takes an x and a y of the
+    picture that the row was found in to those of the page."""
+    of_digits, doubts = reads_digits(model), list(row.doubts)
+    texts, symbols, glyphs, instead_of = [], [], [], ""
+    for pieces in row.lines:
+        wanted = (length, kind) if len(row.lines) == 1 else (None, None)
+        guesses = best_guesses(find_candidates(pieces, model, of_digits), len(pieces), any(wanted))
+        verdict = judge(guesses, model.threshold, *wanted)
+        if not verdict.guess.symbols:
+            continue
+        doubts += [*verdict.doubts, *_layout_doubts(verdict, pieces, of_digits, *wanted)]
+        texts.append(_text(verdict.guess.symbols, pieces, of_digits))
+        shown = texts[-1].replace(" ", "") if of_digits else verdict.guess.text
+        line = [
+            BoxedDigit(text, round(confidence, 6), _box(row, pieces[s.start : s.end], scale))
+            for text, confidence, s in zip(
+                shown, verdict.confidences, verdict.guess.symbols, strict=True
+            )
+        ]
+        symbols += line if of_digits else line[::-1]
+        glyphs += [symbol.glyph for symbol in verdict.guess.symbols]
+        instead_of = verdict.instead_of
+    if not symbols and not row.doubts:
+        return Reading("", status="blank"), []
+    reading = Reading(
+        "",
+        " ".join(texts),
+        round(math.prod(symbol.confidence for symbol in symbols), 6) if symbols else 0.0,
+        "unsure" if doubts else "ok",
+        tuple(symbols),
+        reason="; ".join(dict.fromkeys(doubts)),
+        corrected_from=instead_of,
+    )
+    return reading, glyphs
+
+
+def _skips_box(first: Candidate, second: Candidate, pieces: list[Piece]) -> bool:
+    before, after = pieces[first.start].cell, pieces[second.start].cell
+    return before is not None and after is not None and after > before + 1
+
+
+def _text(symbols: tuple[Candidate, ...], pieces: list[Piece], of_digits: bool) -> str:
+    """Letters run from the right, and an empty box among them parts two words."""
+    if of_digits:
+        return with_decimal_comma("".join(symbol.text for symbol in symbols))
+    text = symbols[0].text
+    for first, second in pairwise(symbols):
+        text = second.text + " " * _skips_box(first, second, pieces) + text
+    return text
+
+
+def _layout_doubts(
+    verdict: Verdict,
+    pieces: list[Piece],
+    of_digits: bool,
+    length: int | None,
+    kind: FieldKind | None,
+) -> list[str]:
+    symbols, layout = verdict.guess.symbols, verdict.guess.layout
+    is_boxed = any(piece.cell is not None for piece in pieces)
+    between = SEPARATORS if kind else _BETWEEN_BOXES
+    is_counted = length is not None or (kind is not None and kind.has_fixed_length)
+    strays = [s for s in symbols if pieces[s.start].cell is None and s.text not in between]
+    in_boxes = [symbol for symbol in symbols if pieces[symbol.start].cell is not None]
+    has_gap = any(_skips_box(*pair, pieces) for pair in pairwise(in_boxes))
+    doubts = {
+        "letters are read only from boxes, and none were found": not (of_digits or is_boxed),
+        "an empty box lies among the digits": of_digits and has_gap and not is_counted,
+        "a mark lies between two boxes": is_boxed and bool(strays),
+        "a separator has no digit beside it": "" in layout.translate(_TO_SPACES).split(" "),
+    }
+    return [doubt for doubt, holds in doubts.items() if holds]
+
+
+def _box(row: Row, pieces: list[Piece], scale: np.ndarray) -> tuple[int, ...]:
+    points = row.found.traced_back(np.vstack([piece.points for piece in pieces]))
+    low, high = np.maximum(0, points.min(axis=0)) * scale, (points.max(axis=0) + 1) * scale
+    return tuple(round(float(value)) for value in (*low, *(high - low)))

@@ -1,0 +1,72 @@
+"""The likeliest readings of a line, by a beam search over its candidates."""
+
+import math
+from collections import Counter, defaultdict
+from typing import NamedTuple
+
+from dastkhat.recognition.candidates import Candidate
+from dastkhat.recognition.separators import SEPARATORS
+
+# Readings kept at each piece: in all, and of one layout of digits and separators, so that doubt
+# about a few digits does not crowd out the layout that a field's kind calls for.
+_BEAM, _OF_ONE_LAYOUT = 250, 40
+# A reading that costs this much more than the best is no rival, and this much is never chosen
+# for a field's length or kind.
+_NO_RIVAL, _HOPELESS = 9.0, 18.0
+# The cost of a separator that separates nothing: at an end of the row, or beside another.
+_ODD_SEPARATOR = 3.0
+
+
+class Guess(NamedTuple):
+    """One reading of a line. `layout` is its text with 0 for every digit or letter."""
+
+    cost: float
+    text: tuple[str, ...]
+    layout: str
+    symbols: tuple[Candidate, ...]
+
+
+def best_guesses(candidates: list[Candidate], pieces: int, is_constrained: bool) -> list[Guess]:
+    """Different texts, the cheapest first. Each uses up all the pieces."""
+    ending = defaultdict(list)
+    for candidate in candidates:
+        ending[candidate.end].append(candidate)
+    reach = _HOPELESS if is_constrained else _NO_RIVAL
+    upto = [[Guess(0.0, (), "", ())]]
+    for end in range(1, pieces + 1):
+        limit = min(upto[c.start][0].cost + c.cost for c in ending[end]) + reach
+        guesses = []
+        for candidate in ending[end]:
+            for guess in upto[candidate.start]:
+                if guess.cost + candidate.cost > limit:
+                    break
+                guesses.append(_extended(guess, candidate, is_last=end == pieces))
+        upto.append(_pruned(guesses))
+    return upto[-1]
+
+
+def _extended(guess: Guess, candidate: Candidate, is_last: bool) -> Guess:
+    cost = guess.cost + candidate.cost
+    if not candidate.text:
+        return guess._replace(cost=cost)
+    mark = candidate.text if candidate.text in SEPARATORS else "0"
+    if mark != "0" and (is_last or not guess.layout.endswith("0")):
+        cost += _ODD_SEPARATOR
+    text, symbols = (*guess.text, candidate.text), (*guess.symbols, candidate)
+    return Guess(cost, text, guess.layout + mark, symbols)
+
+
+def _pruned(guesses: list[Guess]) -> list[Guess]:
+    kept: dict[tuple[str, ...], Guess] = {}
+    layouts = Counter[str]()
+    for guess in sorted(guesses, key=lambda guess: guess.cost):
+        if guess.text not in kept and layouts[guess.layout] < _OF_ONE_LAYOUT:
+            kept[guess.text] = guess
+            layouts[guess.layout] += 1
+            if len(kept) == _BEAM:
+                break
+    return list(kept.values())
+
+
+def likelihood(guess: Guess, best: Guess) -> float:
+    return math.exp(best.cost - guess.cost)

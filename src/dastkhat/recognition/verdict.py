@@ -1,0 +1,100 @@
+"""Choosing among a line's readings, by what is known of its field, and saying what is in doubt."""
+
+from collections import defaultdict
+from typing import NamedTuple
+
+from dastkhat.core.text import ascii_digits
+from dastkhat.recognition.fields import FieldKind
+from dastkhat.recognition.search import Guess, likelihood
+from dastkhat.recognition.separators import SEPARATORS
+
+# Costs, in natural-log odds. A reading of the right length or shape may cost this much more than
+# the best, and more for each separator, since a kind that has them makes them likelier.
+_MOST_TO_FIT, _FOR_A_SEPARATOR = 9.0, 3.0
+# A split into another number of symbols that is this likely, against the best, is a rival.
+_RIVAL_SPLIT = 0.25
+# Against the best reading: one this likely is close, and a check may choose one this likely.
+_CLOSE, _LIKELY = 0.005, 0.1
+# The share of fields that their writers get wrong. A check must not mend those.
+_MISWRITTEN = 0.02
+# Whatever the model's threshold, a mark must be this surely a separator, or surely none.
+_SURE_OF_SEPARATOR = 0.95
+
+
+class Verdict(NamedTuple):
+    """`confidences` has one for each symbol of the `guess`. `instead_of` is the likelier reading
+    that failed the field's check, if there was one."""
+
+    guess: Guess
+    confidences: list[float]
+    doubts: list[str]
+    instead_of: str = ""
+
+
+def judge(
+    guesses: list[Guess], threshold: float, length: int | None, kind: FieldKind | None
+) -> Verdict:
+    fitting = [guess for guess in guesses if _fits(guess, guesses[0], length, kind)]
+    first, doubts = (fitting or guesses)[0], []
+    if length is not None and (count := first.layout.count("0")) != length:
+        doubts.append(f"it has {count} symbols, not {length}")
+    chosen, weights = first, [likelihood(guess, first) for guess in fitting or guesses]
+    if kind and fitting:
+        chosen, weights = _checked(fitting, kind)
+    if kind and (objection := kind.objection(_plain(chosen))):
+        doubts.append(objection)
+    weighted = list(zip(fitting or guesses, weights, strict=True))
+    confidences, unclear = _confidences(chosen, weighted, threshold)
+    doubts += unclear
+    own = next(weight for guess, weight in weighted if guess is chosen)
+    for guess, weight in weighted:
+        if len(guess.text) != len(chosen.text) and weight > _RIVAL_SPLIT * own:
+            doubts.append(f"it may be {''.join(guess.text) or 'blank'}")
+            break
+    return Verdict(chosen, confidences, doubts, "".join(first.text) * (chosen is not first))
+
+
+def _plain(guess: Guess) -> str:
+    return ascii_digits("".join(guess.text))
+
+
+def _fits(guess: Guess, best: Guess, length: int | None, kind: FieldKind | None) -> bool:
+    count = guess.layout.count("0")
+    allowance = _MOST_TO_FIT + _FOR_A_SEPARATOR * (len(guess.layout) - count) * bool(kind)
+    if guess.cost > best.cost + allowance or length not in (None, count):
+        return False
+    return kind is None or kind.fits(guess.layout)
+
+
+def _checked(fitting: list[Guess], kind: FieldKind) -> tuple[Guess, list[float]]:
+    """The reading to give, and each one's weight once the check has had its say."""
+    weights = [likelihood(guess, fitting[0]) for guess in fitting]
+    passes = [not kind.fault(_plain(guess)) for guess in fitting]
+    close = [at for at, weight in enumerate(weights) if passes[at] and weight >= _CLOSE]
+    if not passes[0] and not (len(close) == 1 and weights[close[0]] >= _LIKELY):
+        return fitting[0], weights
+    failing = _MISWRITTEN / kind.strictness
+    checked = [weight * (1 if ok else failing) for weight, ok in zip(weights, passes, strict=True)]
+    return fitting[close[0]], checked
+
+
+def _confidences(
+    chosen: Guess, weighted: list[tuple[Guess, float]], threshold: float
+) -> tuple[list[float], list[str]]:
+    """For each symbol, the share of the readings of this length that agree on it."""
+    votes: list[dict[str, float]] = [defaultdict(float) for _ in chosen.text]
+    for guess, weight in weighted:
+        if len(guess.text) == len(chosen.text):
+            for tally, text in zip(votes, guess.text, strict=True):
+                tally[text] += weight
+    confidences, doubts = [], []
+    for place, (symbol, tally) in enumerate(zip(chosen.symbols, votes, strict=True), 1):
+        total = sum(tally.values())
+        agreed = tally.pop(symbol.text) / total
+        confidences.append(agreed * symbol.legible)
+        rival = max(tally, key=tally.__getitem__, default="")
+        is_separator = symbol.text in SEPARATORS or (rival != "" and rival in SEPARATORS)
+        if confidences[-1] < threshold or (is_separator and agreed < _SURE_OF_SEPARATOR):
+            cause = f"may be {rival}" if agreed < symbol.legible else "is hard to read"
+            doubts.append(f"the {symbol.text} in place {place} from the left {cause}")
+    return confidences, doubts
