@@ -39,6 +39,8 @@ def is_tar(head: bytes, file: BinaryIO) -> bool:
         return tarfile.is_tarfile(file)
     except _DAMAGE:
         return False
+    finally:
+        file.seek(0)
 
 
 def zip_members(file: BinaryIO, order: Callable[[str], str]) -> Iterator[Member]:

@@ -2,6 +2,7 @@
 
 import io
 import os
+import stat
 from collections.abc import Callable, Iterator
 from functools import partial
 from pathlib import Path, PurePosixPath
@@ -16,7 +17,8 @@ _ARCHIVE_HEAD = 512
 
 
 class Entry(NamedTuple):
-    """A file, perhaps in an archive. `read` raises DataError, and works until the walk moves on."""
+    """A file, perhaps in an archive. `read` raises DataError, and works once, until the walk
+    moves on."""
 
     path: PurePosixPath
     read: Callable[[], bytes]
@@ -30,29 +32,28 @@ def walk(path: Path, shown: PurePosixPath, _above: tuple[Path, ...] = ()) -> Ite
     """The files at or under `path`, named from `shown`, without the strays among them.
     Archives are read in place, never unpacked."""
     try:
-        if path.is_dir():
+        mode = path.stat().st_mode
+        if stat.S_ISDIR(mode):
             if (real := path.resolve()) in _above:  # a link back up the tree
                 return
             for name in sorted(os.listdir(path), key=natural_order):  # noqa: PTH208
                 if not is_stray(name):
                     yield from walk(path / name, shown / name, (*_above, real))
-            return
-        if not path.is_file():  # a pipe can be read only once
-            path.stat()
-            yield Entry(shown, partial(_read_file, path))
-            return
-        with path.open("rb") as file:
-            yield from _entries_of(file, shown, partial(_read_file, path))
+        elif stat.S_ISREG(mode):
+            with path.open("rb", buffering=0) as file:
+                yield from _entries_of(file, shown)
+        else:  # a pipe can be read only once, so it is not looked into
+            yield Entry(shown, partial(_read, path.read_bytes))
     except OSError as error:
         yield Entry(shown, partial(_fail, f"cannot be read ({error.strerror})"))
 
 
 def walk_bytes(data: bytes, shown: PurePosixPath) -> Iterator[Entry]:
     """As `walk`, for a file that is in memory."""
-    return _entries_of(io.BytesIO(data), shown, lambda: data)
+    return _entries_of(io.BytesIO(data), shown)
 
 
-def _entries_of(file: BinaryIO, shown: PurePosixPath, read: Callable[[], bytes]) -> Iterator[Entry]:
+def _entries_of(file: BinaryIO, shown: PurePosixPath) -> Iterator[Entry]:
     head = file.read(_ARCHIVE_HEAD)
     file.seek(0)
     try:
@@ -61,7 +62,7 @@ def _entries_of(file: BinaryIO, shown: PurePosixPath, read: Callable[[], bytes])
         elif archives.is_tar(head, file):
             yield from _inside(archives.tar_members(file), shown)
         else:
-            yield Entry(shown, read)
+            yield Entry(shown, partial(_read, file.read))
     except DataError as error:
         yield Entry(shown, partial(_fail, str(error)))
 
@@ -70,9 +71,9 @@ def _fail(cause: str) -> bytes:
     raise DataError(cause)
 
 
-def _read_file(path: Path) -> bytes:
+def _read(read: Callable[[], bytes]) -> bytes:
     try:
-        return path.read_bytes()
+        return read()
     except OSError as error:
         return _fail(f"cannot be read ({error.strerror})")
 

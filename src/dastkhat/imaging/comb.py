@@ -9,10 +9,11 @@ import numpy as np
 
 from dastkhat.imaging.dividers import Upright, even_spacing
 from dastkhat.imaging.ink import measure_ink
-from dastkhat.imaging.lines import Line, faintest_line, ridges, straight_lines, without_lines
+from dastkhat.imaging.lines import Line, faintest_line, ridges, without_lines
 from dastkhat.imaging.polarity import SMALLEST_CELL
 from dastkhat.imaging.printed import Box, Print
 from dastkhat.imaging.rails import find_rails, print_tilt, shows
+from dastkhat.imaging.straight import straight_lines
 
 # As shares of the picture's height, or of a third of its width if that is less.
 _WIDEST_BLOT, _THICKEST_LINE = 0.75, 0.1
@@ -59,7 +60,7 @@ class _Band(NamedTuple):
 def find_comb(grey: np.ndarray) -> Print:
     side = min(len(grey), grey.shape[1] / 3) if grey.shape[1] > 3 * len(grey) else min(grey.shape)
     ink = measure_ink(grey, _WIDEST_BLOT * side if side >= SMALLEST_CELL else None)
-    plain = Print(ink, np.zeros(grey.shape, np.uint8))
+    plain = Print.none(ink)
     faintest, thickest = faintest_line(ink), max(3, round(_THICKEST_LINE * side))
     tilt = print_tilt(ridges(ink.strength, thickest), faintest)
     level = plain.turned(tilt) if abs(tilt) > _LEVEL else plain
@@ -108,7 +109,7 @@ def _band(unruled: Print, ruled: Print, top: Line, bottom: Line) -> _Band:
     thickest = max(3, 2 * bottom.radius, round(_THICKEST_LINE * depth))
     start, end, slack = min(top.start, bottom.start), max(top.end, bottom.end), _AT_END * depth
     faintest = _FAINTER * faintest_line(unruled.ink)
-    lines = _parallel(straight_lines(inside, faintest, thickest, _GLIMPSED))
+    lines = _parallel(straight_lines(inside, faintest, thickest, np.full(len(inside), _GLIMPSED)))
     lines = [line for line in lines if start - slack <= line.middle <= end + slack]
     lines.sort(key=lambda line: line.middle)
     # Ruling runs out of the picture, and a box's rails stop at its sides.

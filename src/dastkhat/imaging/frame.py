@@ -1,70 +1,124 @@
 """The second step for one cell: finding its frame and the paper's ruling."""
 
+from functools import lru_cache
+from typing import NamedTuple
+
 import cv2
 import numpy as np
 
 from dastkhat.core.glyphs import scale_to
 from dastkhat.imaging.ink import measure_ink
-from dastkhat.imaging.lines import Line, faintest_line, straight_lines, without_lines
+from dastkhat.imaging.lines import Line, faintest_line, without_lines
 from dastkhat.imaging.polarity import SMALLEST_CELL, border
 from dastkhat.imaging.printed import Box, Print
+from dastkhat.imaging.straight import straight_lines
 
-# The rest are shares of the picture's side.
-_WIDEST_BLOT = 0.75
-_THICKEST_LINE = 0.1
-# A cell that was cut from a crooked photo has its frame up to this far in.
-_RIM = 0.28
+# A picture this many times as high as wide is the tight crop of a stroke.
+_NARROWEST_CELL = 2.5
+# Lines are sought on a copy with sides of at most this many pixels.
+_SEARCH_SIDE = 128
 # The lines of one print are square to each other within this slope, even in perspective.
 _OUT_OF_SQUARE = 0.09
+# The sides of one frame are at least this much of one another's length.
+_ALIKE = 0.8
+# A tight crop has at least this share of ink off its straight strokes, half of it at its edges.
+_LEAST_GLYPH = 0.04
+
+# The rest are shares of the picture's side.
+_WIDEST_BLOT, _THICKEST_LINE = 0.75, 0.1
+# A cell that was cut from a crooked photo has its frame up to this far in.
+_RIM = 0.28
 # How long a line must be to be print. No glyph crosses the whole picture, and few are as long as
 # a side. One that the edge cuts off may be shorter, and so may the straight part of a rounded one.
 _RULING, _SIDE, _CUT_OFF, _SHORT_SIDE = 0.95, 0.68, 0.5, 0.35
-# The sides of one frame are at least this much of one another's length.
-_ALIKE = 0.8
 # A line that ends this near the edge runs out of the picture.
 _RUNS_OUT = 0.03
-# A tight crop has at least this share of ink besides its straight strokes.
-_LEAST_GLYPH = 0.04
-# Lines are sought on a copy with sides of at most this many pixels.
-_SEARCH_SIDE = 128
-# A picture this many times as high as wide is the tight crop of a stroke.
-_NARROWEST_CELL = 2.5
+
+
+class _Parallels(NamedTuple):
+    """The lines of one direction: near the first edge and near the last, each from the outermost
+    on, and in between. `depth` is the picture's size across them."""
+
+    first: list[Line]
+    last: list[Line]
+    between: list[Line]
+    depth: int
+
+    @classmethod
+    def of(cls, lines: list[Line], depth: int) -> "_Parallels":
+        first, last, between = [], list[Line](), []
+        for line in sorted(lines, key=lambda line: line.middle):
+            if line.middle < _RIM * depth:
+                first.append(line)
+            elif line.middle > (1 - _RIM) * depth - 1:
+                last.insert(0, line)
+            else:
+                between.append(line)
+        return cls(first, last, between, depth)
+
+    @property
+    def lines(self) -> list[Line]:
+        return [*self.first, *self.last, *self.between]
+
+    @property
+    def room(self) -> float:
+        """The share of the picture between two opposite sides, or 1 if there are not two."""
+        first, last = ([line for line in near if line.share >= _SIDE] for near in self[:2])
+        return (last[0].middle - first[0].middle) / self.depth if first and last else 1.0
+
+    @property
+    def inside(self) -> tuple[int, int]:
+        """Between the innermost sides. Where one is missing, the picture's edge stands in."""
+        start = max(0, round(self.first[-1].middle)) if self.first else 0
+        return start, min(self.depth, round(self.last[-1].middle)) if self.last else self.depth
 
 
 def find_frame(grey: np.ndarray) -> Print:
     height, width = grey.shape
-    nothing = np.zeros(grey.shape, np.uint8)
     if min(height, width) < SMALLEST_CELL or height > _NARROWEST_CELL * width:
-        return Print(measure_ink(grey, reach=None), nothing)
+        return Print.none(measure_ink(grey, reach=None))
     ink = measure_ink(grey, _WIDEST_BLOT * min(height, width))
-    small = ink.strength
-    if max(height, width) > _SEARCH_SIDE:
-        small = scale_to(small, _SEARCH_SIDE)
-    across = _candidates(small, faintest_line(ink), height, width)
-    down = _candidates(cv2.transpose(small), faintest_line(ink), width, height)
-    across, down = _square(across, down)
-    sides = [near[0].share for near in (*_by_edge(across, height), *_by_edge(down, width)) if near]
-    inner_height, inner_width = _between(across, height), _between(down, width)
-    across, down = (
-        _printed(across, height, inner_width, sides),
-        _printed(down, width, inner_height, sides),
-    )
-    if not across and not down:
-        return Print(ink, nothing)
-    cleared, lines = without_lines(ink, across, down)
+    across, down = _printed(*_candidates(ink.strength, faintest_line(ink)))
+    if not across.lines and not down.lines:
+        return Print.none(ink)
+    cleared, lines = without_lines(ink, across.lines, down.lines)
     if _is_tight_crop(ink.strength, lines):
-        return Print(ink, nothing)
-    return Print(cleared, lines, _inside(across, down, height, width))
+        return Print.none(ink)
+    (top, bottom), (left, right) = across.inside, down.inside
+    is_framed = across.first or across.last or down.first or down.last
+    return Print(cleared, lines, (Box(left, top, right - left, bottom - top),) if is_framed else ())
 
 
-def _candidates(strength: np.ndarray, faintest: float, depth: int, span: int) -> list[Line]:
-    """The lines of a shrunken copy, as they lie in the picture of `depth` rows by `span`."""
+def _candidates(strength: np.ndarray, faintest: float) -> tuple[_Parallels, _Parallels]:
+    """The straight lines across and down that lie parallel or square to the boldest."""
     height, width = strength.shape
+    small = scale_to(strength, _SEARCH_SIDE) if max(height, width) > _SEARCH_SIDE else strength
+    across = _lines(small, faintest, height, width)
+    down = _lines(cv2.transpose(small), faintest, width, height)
+    if boldest := max(across + down, key=lambda line: line.share**2 * line.strength, default=None):
+        turn = boldest.slope if boldest in across else -boldest.slope
+        across = [line for line in across if _is_square(line, turn)]
+        down = [line for line in down if _is_square(line, -turn)]
+    return _Parallels.of(across, height), _Parallels.of(down, width)
+
+
+def _is_square(line: Line, slope: float) -> bool:
+    """Paper that bends turns the lines of one direction and leaves the others as they were."""
+    return min(abs(line.slope - slope), abs(line.slope)) <= _OUT_OF_SQUARE
+
+
+def _lines(small: np.ndarray, faintest: float, depth: int, span: int) -> list[Line]:
+    """Those of a shrunken copy, as they lie in the picture of `depth` rows by `span`."""
+    height, width = small.shape
     thickest = max(3, round(_THICKEST_LINE * min(height, width)))
-    from_middle = np.abs((np.arange(height) + 0.5) / height - 0.5)
-    least_share = np.where(from_middle > 0.5 - _RIM, _SHORT_SIDE, _SIDE)
-    lines = straight_lines(strength, faintest, thickest, least_share)
+    lines = straight_lines(small, faintest, thickest, _least_shares(height))
     return lines if width == span else [_enlarged(line, depth / height, span) for line in lines]
+
+
+@lru_cache(maxsize=_SEARCH_SIDE)
+def _least_shares(height: int) -> np.ndarray:
+    from_middle = np.abs((np.arange(height) + 0.5) / height - 0.5)
+    return np.where(from_middle > 0.5 - _RIM, _SHORT_SIDE, _SIDE)
 
 
 def _enlarged(line: Line, factor: float, span: int) -> Line:
@@ -73,71 +127,37 @@ def _enlarged(line: Line, factor: float, span: int) -> Line:
     return Line(rows, start, end, round(line.radius * factor), line.strength)
 
 
-def _square(across: list[Line], down: list[Line]) -> tuple[list[Line], list[Line]]:
-    """Those that lie parallel or square to the boldest."""
-    turns = [(line, line.slope) for line in across] + [(line, -line.slope) for line in down]
-    if not turns:
-        return [], []
-    turn = max(turns, key=lambda pair: pair[0].share ** 2 * pair[0].strength)[1]
-    return (
-        [line for line in across if abs(line.slope - turn) <= _OUT_OF_SQUARE],
-        [line for line in down if abs(line.slope + turn) <= _OUT_OF_SQUARE],
-    )
+def _printed(across: _Parallels, down: _Parallels) -> tuple[_Parallels, _Parallels]:
+    """Without the strokes that happen to be straight."""
+    sides = sorted(near[0].share for near in (*across[:2], *down[:2]) if near)
 
+    def is_side(line: Line, is_outermost: bool, room: float) -> bool:
+        span = len(line.rows)
+        runs_out = min(line.start, span - line.end) <= _RUNS_OUT * span
+        is_cut_off = runs_out and line.share >= _CUT_OFF
+        is_long = len(sides) >= 2 and line.share >= min(_SIDE, _ALIKE * room)
+        is_rounded = len(sides) >= 3 and is_outermost and line.share >= _ALIKE * sides[-2]
+        return is_cut_off or is_long or is_rounded
 
-def _by_edge(lines: list[Line], depth: int) -> tuple[list[Line], list[Line]]:
-    """The lines near the first edge and near the last, each from the outermost on."""
-    ordered = sorted(lines, key=lambda line: line.middle)
-    first = [line for line in ordered if line.middle < _RIM * depth]
-    return first, [line for line in ordered[::-1] if line.middle > (1 - _RIM) * depth - 1]
+    def kept(found: _Parallels, room: float) -> _Parallels:
+        first, last = (
+            [line for line in near if is_side(line, line is near[0], room)] for near in found[:2]
+        )
+        ruling = [line for line in found.between if line.share >= _RULING]
+        return _Parallels(first, last, ruling, found.depth)
 
-
-def _between(lines: list[Line], depth: int) -> float:
-    """The share of the picture between two opposite sides, or 1 if there are not two."""
-    first, last = _by_edge([line for line in lines if line.share >= _SIDE], depth)
-    return (last[0].middle - first[0].middle) / depth if first and last else 1.0
-
-
-def _printed(lines: list[Line], depth: int, room: float, sides: list[float]) -> list[Line]:
-    """`room` is the share of the picture that the frame leaves for such a line, and `sides` holds
-    the share of the outermost line at each edge that has one."""
-    found = [line for line in lines if line.share >= _RULING]
-    for near_edge in _by_edge(lines, depth):
-        for place, line in enumerate(near_edge):
-            span = len(line.rows)
-            runs_out = (
-                min(line.start, span - line.end) <= _RUNS_OUT * span and line.share >= _CUT_OFF
-            )
-            is_side = len(sides) >= 2 and line.share >= min(_SIDE, _ALIKE * room)
-            is_rounded = len(sides) >= 3 and place == 0 and line.share >= _ALIKE * sorted(sides)[-2]
-            if line.share < _RULING and (runs_out or is_side or is_rounded):
-                found.append(line)
-    return found
-
-
-def _inside(across: list[Line], down: list[Line], height: int, width: int) -> tuple[Box, ...]:
-    """The cell within the innermost sides. Where one is missing, the picture's edge stands in."""
-    (above, below), (before, after) = _by_edge(across, height), _by_edge(down, width)
-    if not (above or below or before or after):
-        return ()
-    top, left = (max(0, round(near[-1].middle)) if near else 0 for near in (above, before))
-    bottom = min(height, round(below[-1].middle)) if below else height
-    right = min(width, round(after[-1].middle)) if after else width
-    return (Box(left, top, right - left, bottom - top),)
+    return kept(across, down.room), kept(down, across.room)
 
 
 def _is_tight_crop(strength: np.ndarray, lines: np.ndarray) -> bool:
     """Whether the lines are the glyph's own strokes: the ink reaches every edge, and much that
     is off the lines reaches an edge too, and hangs on one of them."""
-    mask = (strength > 0.5 * strength.max()).view(np.uint8)
-    rest = mask & (1 - lines)
-    if cv2.countNonZero(rest) < _LEAST_GLYPH * mask.size or not _reaches_all_edges(mask):
+    mask = (strength > strength.max() / 2).view(np.uint8)
+    rest, least = cv2.subtract(mask, lines), _LEAST_GLYPH * mask.size
+    if cv2.countNonZero(rest) < least or not np.count_nonzero(border(rest)):
+        return False
+    if cv2.boundingRect(cv2.dilate(mask, None))[2:] != mask.shape[::-1]:
         return False
     _, parts, stats, _ = cv2.connectedComponentsWithStats(rest)
-    hanging = np.unique(parts[cv2.dilate(mask & lines, None) > 0])
-    at_edge = np.intersect1d(hanging, border(parts))
-    return bool(stats[at_edge[at_edge > 0], cv2.CC_STAT_AREA].sum() >= _LEAST_GLYPH * mask.size / 2)
-
-
-def _reaches_all_edges(mask: np.ndarray) -> bool:
-    return cv2.boundingRect(cv2.dilate(mask, None))[2:] == mask.shape[::-1]
+    hanging = set(parts[cv2.dilate(mask & lines, None) > 0].tolist()) & set(border(parts).tolist())
+    return bool(stats[list(hanging - {0}), cv2.CC_STAT_AREA].sum() >= least / 2)

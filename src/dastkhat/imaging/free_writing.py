@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from dastkhat.core.glyphs import pen_width
-from dastkhat.imaging.glyph import PALE
+from dastkhat.imaging.glyph import FAINT, PALE
 from dastkhat.imaging.marks import Marks, dot_pattern, faintest_pen, find_marks, pen_tone
 from dastkhat.imaging.printed import Print
 from dastkhat.imaging.rails import TILTS
@@ -63,9 +63,7 @@ def find_free_writing(found: Print) -> Row:
     lines, strays = _lines(ink)
     doubts = [f"the picture holds {len(lines)} lines of writing"] * (len(lines) > 1)
     doubts += ["marks above or below the row were not read"] * (strays > 0)
-    doubts += ["the ink is so faint that it may be show-through"] * bool(
-        ink.marks.peaks[ink.chosen].max() < PALE
-    )
+    doubts += [FAINT] * bool(ink.marks.peaks[ink.chosen].max() < PALE)
     return Row(found, [_pieces(ink, line) for line in lines], doubts)
 
 

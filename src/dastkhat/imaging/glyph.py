@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import lru_cache
+from typing import NamedTuple
 
 import cv2
 import numpy as np
@@ -38,6 +39,7 @@ _FILLS = 0.5
 _GLYPH_SIDE, _THINNEST_PEN = 72, 1 / 24
 
 CROWD = "it holds more than one glyph"
+FAINT = "the ink is so faint that it may be show-through"
 
 
 @dataclass(frozen=True)
@@ -55,12 +57,39 @@ class Writing:
         return finish(self.mask)
 
 
-def find_glyph(found: Print, row_tone: float | None = None) -> Writing | None:
+class _Mark(NamedTuple):
+    """One of the pen's marks. `depth` is how far out it stays, and infinite for a neighbour's."""
+
+    label: int
+    box: Box
+    area: int
+    peak: float
+    is_clear: bool
+    depth: float
+
+    @property
+    def length(self) -> int:
+        return max(self.box.width, self.box.height)
+
+    @property
+    def weight(self) -> float:
+        """Its claim to be the glyph's main mark."""
+        is_main = self.is_clear and self.depth <= RIM
+        return self.area * self.peak / (_MIDDLE + self.depth) if is_main else 0.0
+
+    def is_like_side(self, side: int) -> bool:
+        """As what is left of one that was too broken to be found."""
+        _, _, width, height = self.box
+        is_upright = height > _SMALL * side and height > _SLIVER * width
+        is_flat = width > _WIDEST_STROKE * side and width > 2 * _SLIVER * height
+        return self.depth > _MIDDLE and (is_upright or is_flat)
+
+
+def find_glyph(found: Print, row_tone: float = 0.0) -> Writing | None:
     """None if the cell is blank. `row_tone` is that of the pen in the rest of its comb."""
     cell = found.cells[0] if found.cells else None
-    outward = outwardness(found.lines.shape, cell)
-    faintest, strength = faintest_pen(found.ink), found.ink.strength
-    faintest = max(faintest, _PALEST_IN_ROW * (row_tone or 0))
+    outward, strength = outwardness(found.lines.shape, cell), found.ink.strength
+    faintest = max(faintest_pen(found.ink), _PALEST_IN_ROW * row_tone)
     tone = pen_tone(strength * ((outward < RIM) > found.lines), faintest)
     if tone is None and not cell:
         tone = pen_tone(strength * (1 - found.lines), faintest)
@@ -68,84 +97,90 @@ def find_glyph(found: Print, row_tone: float | None = None) -> Writing | None:
         return None
     marks = find_marks(found.ink, found.lines, tone)
     if not cell and _is_tight_crop(marks):
-        return _cut_out(marks, marks.dark)
-    depths = _depths(marks, outward, is_framed=cell is not None)
-    own = marks.dark & ~dot_pattern(marks)
+        return Writing(*_cut_out(marks, marks.dark))
     side = min(cell[2:] if cell else strength.shape)
-    is_divider = _like_dividers(marks, depths, side) & bool(cell)
-    weights = marks.areas * marks.peaks * (own & marks.clear & (depths <= RIM)) / (_MIDDLE + depths)
-    if weights[~is_divider].any():
-        weights[is_divider], own[is_divider] = 0, False
-    if not weights.any():
+    own = _pen_marks(marks, outward, is_framed=cell is not None)
+    if cell and any(mark.weight and not mark.is_like_side(side) for mark in own):
+        own = [mark for mark in own if not mark.is_like_side(side)]
+    main = max(own, key=lambda mark: mark.weight, default=None)
+    if main is None or not main.weight:
         return None
-    main = int(weights.argmax())
-    chosen = own & _belong_with(main, marks, depths)
-    share, peak = marks.lengths[main] / side, marks.peaks[main]
-    is_crowd = chosen.sum() > _MOST_MARKS or (weights[~chosen] > _RIVAL * weights[main]).any()
-    is_pale = peak < max(PALE, _PALE_IN_ROW * (row_tone or 0))
-    is_dirt = share < _DUST or (share < _SMALL and (depths[main] > _MIDDLE or is_pale))
-    if (cell and is_dirt) or (marks.areas[main] == 1 and side >= SMALLEST_CELL):
+    chosen = _with_its_dots(main, own, marks)
+    is_crowd = len(chosen) > _MOST_MARKS or any(
+        mark.weight > _RIVAL * main.weight and mark.label not in chosen for mark in own
+    )
+    doubt = _doubt(main, side, cell is not None, is_crowd, max(PALE, _PALE_IN_ROW * row_tone))
+    if doubt is None:
         return None
-    if is_pale and (is_crowd or is_divider[main] or (cell and share < _LONG)):
-        return None
-    doubts = {
-        CROWD: is_crowd,
-        "the ink is so faint that it may be show-through": is_pale,
-        "a stroke so near the side may be the frame": is_divider[main],
-        "a dot so small may be dirt": cell and share < _SMALLEST_ZERO,
-    }
-    doubt = next((doubt for doubt, holds in doubts.items() if holds), "")
-    return _cut_out(marks, chosen, side if cell else None, doubt)
+    is_chosen = np.zeros(len(marks.areas), bool)
+    is_chosen[chosen] = True
+    box, mask = _cut_out(marks, is_chosen)
+    return Writing(box, mask, max(box[2:]) / side if cell else None, doubt)
 
 
-def _depths(marks: Marks, outward: np.ndarray, is_framed: bool) -> np.ndarray:
-    """How far out each mark stays. One that lies mostly outside the frame is a neighbour's."""
+def _pen_marks(marks: Marks, outward: np.ndarray, is_framed: bool) -> list[_Mark]:
     places, depths = outward.take(marks.inked), np.full(len(marks.areas), np.inf, np.float32)
     np.minimum.at(depths, marks.owners, places)
     if is_framed:
         depths[2 * np.bincount(marks.owners, np.isinf(places)) > marks.areas] = np.inf
-        return depths
-    # With no frame a glyph may lie anywhere, unless the picture's edge cuts it off.
-    return np.where(marks.cut_off, depths, np.minimum(depths, RIM))
+    else:  # a glyph may lie anywhere, unless the picture's edge cuts it off
+        depths = np.where(marks.cut_off, depths, np.minimum(depths, RIM))
+    columns: tuple[np.ndarray, ...] = (marks.areas, marks.peaks, marks.clear, depths)
+    return [
+        _Mark(label, Box(*marks.boxes[label].tolist()), *(column.item(label) for column in columns))
+        for label in (marks.dark > dot_pattern(marks)).nonzero()[0].tolist()
+    ]
 
 
-def _like_dividers(marks: Marks, depths: np.ndarray, side: int) -> np.ndarray:
-    """What is left of a side that was too broken to be found."""
-    width, height = marks.boxes[:, 2], marks.boxes[:, 3]
-    is_upright = (height > _SMALL * side) & (height > _SLIVER * width)
-    is_flat = (width > _WIDEST_STROKE * side) & (width > 2 * _SLIVER * height)
-    return (depths > _MIDDLE) & (is_upright | is_flat)
+def _with_its_dots(main: _Mark, own: list[_Mark], marks: Marks) -> list[int]:
+    """The labels of the main mark, and of those near and large enough to belong with it."""
+    near = [mark for mark in own if mark is not main and _is_near(mark, main)]
+    dot = pen_width(marks.labels[main.box.window] == main.label + 1) ** 2 if near else 0
+    least = {True: _LEAST_DOT * dot, False: _LEAST_DOT_ON_PRINT * dot}
+    return [main.label, *(mark.label for mark in near if mark.area >= least[mark.is_clear])]
 
 
-def _belong_with(main: int, marks: Marks, depths: np.ndarray) -> np.ndarray:
-    """Which marks are near enough and large enough to be its dots, or its other strokes."""
-    if len(depths) == 1:
-        return np.ones(1, bool)
-    low, sizes, lengths = marks.boxes[:, :2], marks.boxes[:, 2:], marks.lengths
-    apart = np.maximum(low - low[main] - sizes[main], low[main] - low - sizes).max(axis=1)
-    is_near = apart <= _FARTHEST_DOT * np.maximum(lengths[main], lengths)
-    is_close = (apart <= _FARTHEST_ON_RIM * lengths[main]) & (lengths < lengths[main])
-    belongs = np.where(depths <= RIM, is_near, is_close & (depths < 1) & marks.clear)
-    pen = pen_width(marks.labels[Box(*marks.boxes[main].tolist()).window] == main + 1)
-    belongs &= marks.areas >= pen**2 * np.where(marks.clear, _LEAST_DOT, _LEAST_DOT_ON_PRINT)
-    belongs[main] = True
-    return belongs
+def _is_near(mark: _Mark, main: _Mark) -> bool:
+    gap = mark.box.gap_to(main.box)
+    if mark.depth <= RIM:
+        return gap <= _FARTHEST_DOT * max(main.length, mark.length)
+    is_dot = mark.is_clear and mark.depth < 1 and mark.length < main.length
+    return is_dot and gap <= _FARTHEST_ON_RIM * main.length
+
+
+def _doubt(main: _Mark, side: int, is_framed: bool, is_crowd: bool, pale: float) -> str | None:
+    """Why the main mark may be no glyph, or None if it surely is none."""
+    share, is_pale = main.length / side, main.peak < pale
+    is_dirt = share < _DUST or (share < _SMALL and main.depth > _MIDDLE)
+    is_side = is_framed and main.is_like_side(side)
+    if (is_framed and is_dirt) or (main.area == 1 and side >= SMALLEST_CELL):
+        return None
+    if is_pale and (is_crowd or is_side or (is_framed and share < _LONG and main.peak < PALE)):
+        return None
+    doubts = {
+        CROWD: is_crowd,
+        FAINT: is_pale,
+        "a stroke so near the side may be the frame": is_side,
+        "a dot so small may be dirt": is_framed and share < _SMALLEST_ZERO,
+    }
+    return next((doubt for doubt, holds in doubts.items() if holds), "")
 
 
 def _is_tight_crop(marks: Marks) -> bool:
-    if not marks.dark.any():
-        return False
+    """Then all the ink is the glyph's, even what the edges cut off."""
     boxes, shape = marks.boxes[marks.dark], np.array(marks.labels.shape[::-1])
-    reaches = (boxes[:, :2].min(axis=0) <= 1) & ((boxes[:, :2] + boxes[:, 2:]).max(0) >= shape - 1)
-    return bool(
-        reaches.all() and (boxes[:, 2:] > _FILLS * shape).any() and len(boxes) <= _MOST_MARKS
+    if not 0 < len(boxes) <= _MOST_MARKS:
+        return False
+    margins = np.maximum(
+        boxes[:, :2].min(axis=0), shape - (boxes[:, :2] + boxes[:, 2:]).max(axis=0)
     )
+    return bool((margins <= 1).all() and (boxes[:, 2:] > _FILLS * shape).any())
 
 
-def _cut_out(marks: Marks, chosen: np.ndarray, side: int | None = None, doubt: str = "") -> Writing:
-    mask = marks.mask(chosen)
+def _cut_out(marks: Marks, is_chosen: np.ndarray) -> tuple[Box, np.ndarray]:
+    mask = marks.mask(is_chosen)
     box = Box(*cv2.boundingRect(mask))
-    return Writing(box, mask[box.window], max(box[2:]) / side if side else None, doubt)
+    return box, mask[box.window]
 
 
 def outwardness(shape: tuple[int, ...], cell: Box | None) -> np.ndarray:

@@ -9,7 +9,7 @@ from dastkhat.core.glyphs import resize
 from dastkhat.imaging.polarity import corners, ink_is_light
 
 # Light changes slowly, so the paper is estimated on a copy in which the reach is this.
-_REACH_IN_COPY = 32
+_REACH_IN_COPY = 20
 # As shares of the reach.
 _THICKEST_LINE, _THICKEST_STROKE = 0.2, 0.36
 # As shares of the paper's light: what is darker is a blot or a ground, and ink is darker still.
@@ -18,10 +18,12 @@ _GROUND, _PALE_GROUND = 0.85, 0.3
 _DARKEST_PAPER = 40
 # A pixel with more ink than this says nothing about the paper's grain.
 _SURELY_INK = 0.25
-# The grain is measured on about this many rows, and between pixels this far apart.
-_SAMPLES_ACROSS, _NEAR = 32, 3
+# The grain is measured on about this many rows, and between samples this far apart.
+_SAMPLES_ACROSS, _NEAR = 32, 2
 # Above this grain a picture gains more from smoothing than its strokes lose.
 _COARSE_GRAIN = 0.015
+# A Gaussian of this deviation, in pixels, leaves this much of a camera's grain.
+_SMOOTHING, _GRAIN_LEFT = 0.6, 0.7
 
 
 @dataclass(frozen=True)
@@ -43,8 +45,7 @@ def measure_ink(grey: np.ndarray, reach: float | None) -> Ink:
     strength = cv2.divide(taken, np.maximum(paper, _DARKEST_PAPER), dtype=cv2.CV_32F)
     level, grain = _bare_paper(strength)
     if grain > _COARSE_GRAIN and reach is not None:
-        strength = cv2.GaussianBlur(strength, (3, 3), 0.6)
-        level, grain = _bare_paper(strength)
+        strength, grain = cv2.GaussianBlur(strength, (3, 3), _SMOOTHING), _GRAIN_LEFT * grain
     strength -= level
     return Ink(strength, grain)
 
@@ -63,16 +64,20 @@ def _lit_paper(grey: np.ndarray, reach: float) -> np.ndarray:
     # line along an edge too, so lines go first.
     unruled = _closed(small, round(_THICKEST_LINE * reach * factor / 2), cv2.BORDER_REFLECT_101)
     paper = _closed(unruled, round(reach * factor / 2), cv2.BORDER_REPLICATE)
-    if (unruled < np.maximum(_GROUND * paper, _DARKEST_PAPER)).any():
+    if np.count_nonzero(_is_dark(unruled, paper)):
         paper = _with_grounds(paper, unruled, reach * factor)
     return resize(paper, *grey.shape)
+
+
+def _is_dark(grey: np.ndarray, paper: np.ndarray) -> np.ndarray:
+    return grey < np.maximum(cv2.convertScaleAbs(paper, alpha=_GROUND), _DARKEST_PAPER)
 
 
 def _with_grounds(paper: np.ndarray, unruled: np.ndarray, reach: float) -> np.ndarray:
     """Not all that is wide and dark is a blot. The desk holds a corner of the picture, and a band
     of shadow, or a slip of paper on a brighter ground, is long and not as dark as ink."""
     unwritten = _closed(unruled, round(_THICKEST_STROKE * reach / 2), cv2.BORDER_REFLECT_101)
-    is_dark = unwritten < np.maximum(_GROUND * paper, _DARKEST_PAPER)
+    is_dark = _is_dark(unwritten, paper)
     _, regions, stats, _ = cv2.connectedComponentsWithStats(is_dark.view(np.uint8))
     is_pale = np.bincount(regions.ravel(), (unwritten > _PALE_GROUND * paper).ravel(), len(stats))
     is_ground = (stats[:, 2:4].max(axis=1) > reach) & (2 * is_pale > stats[:, cv2.CC_STAT_AREA])
@@ -92,11 +97,12 @@ def _closed(grey: np.ndarray, radius: int, border: int) -> np.ndarray:
 def _bare_paper(strength: np.ndarray) -> tuple[float, float]:
     """Its mean and its deviation, from its lighter half, which no ink reaches."""
     step = 1 + min(strength.shape) // _SAMPLES_ACROSS
-    values = np.sort(strength[::step, ::step], axis=None)
-    count = int(np.searchsorted(values, _SURELY_INK))
+    sample = strength[::step, ::step].copy()
+    values = np.sort(sample, axis=None)
+    count = int(values.searchsorted(_SURELY_INK))
     # In a normal distribution these quantiles lie one deviation apart.
     low, level = values[int(0.1 * count)], values[int(0.4 * count)]
     # A flat margin beside the paper widens that gap, but not the one between near pixels.
-    steps = np.sort(np.abs(strength[::step, _NEAR:] - strength[::step, :-_NEAR]), axis=None)
+    steps = np.sort(np.abs(sample[:, _NEAR:] - sample[:, :-_NEAR]), axis=None)
     by_steps = steps[len(steps) * 2 // 3] if len(steps) else 0
     return float(level), float(min(level - low, by_steps))

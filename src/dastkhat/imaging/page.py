@@ -52,16 +52,17 @@ def from_array(array: Any) -> np.ndarray:
             "expected a grey (h, w) or colour (h, w, 3 or 4) array of numbers, "
             f"not {pixels.dtype} of shape {pixels.shape}"
         )
-    if pixels.dtype != np.uint8 or pixels.max() == 1:
+    if pixels.dtype != np.uint8 or (pixels.item(0) <= 1 and pixels.max() == 1):
         pixels = _to_bytes(pixels)
     if pixels.ndim == 3 and pixels.shape[2] in (2, 4):
         pixels = _flatten(pixels[..., :-1], pixels[..., -1])
-    if pixels.ndim == 3 and all(
-        np.array_equal(pixels[..., 0], pixels[..., channel])
-        for channel in range(1, pixels.shape[2])
-    ):
+    if pixels.ndim == 3 and len(set(pixels[0, 0].tolist())) == 1 and _is_grey(pixels):
         pixels = pixels[..., 0]
     return np.ascontiguousarray(pixels)
+
+
+def _is_grey(pixels: np.ndarray) -> bool:
+    return all(np.array_equal(pixels[..., 0], plane) for plane in np.moveaxis(pixels, 2, 0)[1:])
 
 
 def _to_bytes(pixels: np.ndarray) -> np.ndarray:

@@ -30,13 +30,12 @@ def ink_is_light(grey: np.ndarray) -> bool:
     if min(grey.shape) > _SIDE:
         grey = scale_to(grey, round(max(grey.shape) * _SIDE / min(grey.shape)))
     light = cv2.threshold(grey, 0, 1, cv2.THRESH_OTSU)[1]
-    if cv2.countNonZero(light) in (0, light.size):
+    if (lit := cv2.countNonZero(light)) in (0, light.size):
         return bool(grey.mean() < _PALEST_DARK_GROUND)
-    dark_level, light_level = cv2.mean(grey, 1 - light)[0], cv2.mean(grey, light)[0]
-    is_thin = min(grey.shape) >= SMALLEST_CELL and 1 - cv2.mean(light)[0] < _MOST_FRAME
-    if dark_level > _PALEST_DARK_GROUND or (is_thin and light_level < 255 - _PURE):
+    is_thin = min(grey.shape) >= SMALLEST_CELL and 1 - lit / light.size < _MOST_FRAME
+    if is_thin and cv2.mean(grey, light)[0] < 255 - _PURE:
         return False
-    if not _lies_as_paper(1 - light):
+    if cv2.mean(grey, 1 - light)[0] > _PALEST_DARK_GROUND or not _lies_as_paper(1 - light):
         return False
     is_pure = max(np.median(grey[light == 0]), 255 - np.median(grey[light > 0])) < _PURE
     return bool(is_pure) or (_lies_as_ink(light) and _detail_is_light(grey))

@@ -19,6 +19,11 @@ class Box(NamedTuple):
     def window(self) -> tuple[slice, slice]:
         return slice(self.top, self.top + self.height), slice(self.left, self.left + self.width)
 
+    def gap_to(self, other: "Box") -> int:
+        """The wider of the gaps across and down, which is negative if the two overlap."""
+        across = max(self.left - other.left - other.width, other.left - self.left - self.width)
+        return max(across, self.top - other.top - other.height, other.top - self.top - self.height)
+
 
 @dataclass(frozen=True)
 class Print:
@@ -33,6 +38,10 @@ class Print:
     cells: tuple[Box, ...] = ()
     origins: np.ndarray | None = None
     original_height: int | None = None
+
+    @classmethod
+    def none(cls, ink: Ink) -> "Print":
+        return cls(ink, np.zeros(ink.strength.shape, np.uint8))
 
     @property
     def height(self) -> int:

@@ -3,7 +3,7 @@
 import cv2
 import numpy as np
 
-from dastkhat.imaging.lines import Line, band, line_between, meet, ridges
+from dastkhat.imaging.lines import Line, band, kernel, line_between, ridges
 
 # Rows are read up to 15 degrees; the search goes a little further.
 TILTS = np.tan(np.radians(sorted(np.arange(-20, 20.1, 0.5), key=abs)))
@@ -56,7 +56,7 @@ def find_rails(strength: np.ndarray, faintest: float, thickest: int) -> list[Lin
         rows = _smoothed(steps, strips[np.arange(len(steps)), steps], faintest, width)
         rail = None if rows is None else _rail(ridge, strength, rows, faintest, thickest)
         is_long = rail is not None and rail.end - rail.start >= _LEAST_SPAN * span
-        if rail and is_long and not any(meet(other, rail) for other in rails):
+        if rail and is_long and not any(other.meets(rail) for other in rails):
             rails.append(rail)
         else:
             misses += 1
@@ -97,8 +97,7 @@ def _smoothed(
 def _rail(
     ridge: np.ndarray, strength: np.ndarray, rows: np.ndarray, faintest: float, thickest: int
 ) -> Line | None:
-    places, within = band(ridge.shape, rows, thickest)
-    near = ridge.take(places, mode="clip") * within
+    near = band(ridge, rows, thickest)
     along = near[thickest - 1 : thickest + 2].max(axis=0)
     inked = np.flatnonzero(along > max(faintest, _ABSENT * np.median(along)))
     if len(inked) < 2:
@@ -111,8 +110,7 @@ def _rail(
 
 def _is_printed(line: Line, strength: np.ndarray, faintest: float) -> bool:
     """A path through handwriting meets ink too, but not thin ink that is centred on it."""
-    places, within = band(strength.shape, line.rows, line.radius + 1)
-    near = (strength.take(places, mode="clip") * within).clip(0)[:, line.start : line.end]
+    near = band(strength, line.rows, line.radius + 1).clip(0)[:, line.start : line.end]
     peaks = near[1:-1].max(axis=0)
     is_alone = near[[0, -1]].max(axis=0) < np.maximum(_ABSENT * peaks, faintest)
     is_bare = is_alone & shows(line, strength)[line.start : line.end]
@@ -128,7 +126,6 @@ def _is_printed(line: Line, strength: np.ndarray, faintest: float) -> bool:
 
 def shows(line: Line, strength: np.ndarray) -> np.ndarray:
     """In which columns a line is printed, counting the gaps between its dots."""
-    places, within = band(strength.shape, line.rows, 1)
-    along = (strength.take(places, mode="clip") * within).max(axis=0)
+    along = band(strength, line.rows, 1).max(axis=0)
     dots = (along > _ABSENT * line.strength).view(np.uint8)[None]
-    return cv2.morphologyEx(dots, cv2.MORPH_CLOSE, np.ones((1, 2 * line.radius + 3)))[0] > 0
+    return cv2.morphologyEx(dots, cv2.MORPH_CLOSE, kernel(1, 2 * line.radius + 3))[0] > 0

@@ -5,6 +5,7 @@ The rest of the samples are then checked against the margin, and those inside it
 At the end none is left inside, so the solution is that of the whole problem.
 """
 
+import weakref
 from itertools import combinations, pairwise
 from typing import Any, TypedDict
 
@@ -19,6 +20,7 @@ _MOST_NEW = 1000
 _TOLERANCE = 1e-3
 _LARGEST_MATRIX = 8000
 _KERNEL_VALUES_AT_ONCE = 1 << 20
+_LIFTED: dict[tuple[int, Kernel], list[np.ndarray]] = {}
 
 
 class Machine(TypedDict):
@@ -129,12 +131,21 @@ def worst_duels(machine: Machine, X: np.ndarray) -> np.ndarray:
     return _map_duels(machine, X, lambda values: (values + diagonal).min(axis=2))
 
 
+def _lifted(machine: Machine, kernel: Kernel) -> list[np.ndarray]:
+    """Each class's vectors, kept while the machine lives: lifting costs as much as 50 answers."""
+    vectors = machine["vectors"]
+    if (key := (id(vectors), kernel)) not in _LIFTED:
+        _LIFTED[key] = [
+            kernel.lift(vectors[start:end]) for start, end in pairwise(machine["starts"])
+        ]
+        weakref.finalize(vectors, _LIFTED.pop, key, None)
+    return _LIFTED[key]
+
+
 def _map_duels(machine: Machine, X: np.ndarray, reduce: Any) -> np.ndarray:
     kernel, starts = Kernel(machine["kernel"], machine["gamma"]), machine["starts"]
-    blocks = [
-        (kernel.lift(machine["vectors"][start:end]), machine["weights"][start:end])
-        for start, end in pairwise(starts)
-    ]
+    weights = [machine["weights"][start:end] for start, end in pairwise(starts)]
+    blocks = list(zip(_lifted(machine, kernel), weights, strict=True))
 
     def decide(rows: np.ndarray) -> np.ndarray:
         claims = np.stack([kernel.against(rows, lifted) @ w for lifted, w in blocks], axis=1)

@@ -14,8 +14,8 @@ from dastkhat.recognition.jobs import PredictJob, ReadJob
 from dastkhat.recognition.records import Prediction, Reading
 from dastkhat.recognition.workers import in_batches
 
-# Each batch is about a fifth of a second's work.
-_CELLS_AT_ONCE, _ROWS_AT_ONCE = 96, 6
+# Each batch is about an eighth of a second's work.
+_CELLS_AT_ONCE, _ROWS_AT_ONCE = 64, 4
 
 
 class Recognizer:

@@ -3,32 +3,27 @@
 Batches do not depend on the number of cores, so neither do the records.
 """
 
-import os
-import signal
 import sys
-import threading
-import time
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from itertools import chain, islice
-from typing import Any, TypeVar
+from typing import TypeVar
 
-from dastkhat.core.errors import DastkhatError
 from dastkhat.core.parallel import thread_count
 from dastkhat.recognition.inputs import Picture
 from dastkhat.recognition.jobs import Batch
 
 Record = TypeVar("Record")
 
-# A batch ends at this many bytes, however few its pictures: about ten phone photos.
+# A batch ends at this many bytes, however few its pictures: a few phone photos.
 _BATCH_BYTES = 4 << 20
-# Starting the workers takes about as long as doing this many batches.
-_WORTH_WORKERS = 6
-# Batches in hand for each worker, so that none waits for the next.
-_AHEAD = 2
-_ONE_CORE = {"DASTKHAT_THREADS": "1", "OPENBLAS_NUM_THREADS": "1", "OPENCV_FOR_THREADS_NUM": "1"}
-
-_job: Any = None
+# Fewer batches are done before helpers would have started.
+_WORTH_HELPERS = 8
+# More helpers would wait for this process, which reads all the files.
+_MOST_HELPERS = 15
+# For each helper: the batches in hand, so that it never waits for the next; and the most whose
+# records wait for an earlier one's.
+_AHEAD, _MOST_WAITING = 2, 8
 
 
 def in_batches(
@@ -37,10 +32,11 @@ def in_batches(
     """`size` is the most pictures in a batch."""
     batches = _batches(pictures, size)
     if thread_count() > 1 and not _is_daemon():
-        first = list(islice(batches, _WORTH_WORKERS))
-        is_long, batches = len(first) == _WORTH_WORKERS, chain(first, batches)
+        first = list(islice(batches, _WORTH_HELPERS))
+        is_long, batches = len(first) == _WORTH_HELPERS, chain(first, batches)
         if is_long:
-            yield from _in_workers(job, batches)
+            yield from _shared_out(job, batches)
+            return
     for batch in batches:
         yield from job(batch)
 
@@ -63,43 +59,21 @@ def _is_daemon() -> bool:
     return module is not None and module.current_process().daemon
 
 
-def _in_workers(job: Callable[[Batch], list[Record]], batches: Iterator[Batch]) -> Iterator[Record]:
-    # Unlike the standard pool, loky does not run the caller's script again in each worker.
-    from loky import BrokenProcessPool, ProcessPoolExecutor
+def _shared_out(job: Callable[[Batch], list[Record]], batches: Iterator[Batch]) -> Iterator[Record]:
+    """This process works too, whenever its helpers have enough in hand."""
+    from concurrent.futures import Future
 
-    count, waiting = thread_count(), deque[Any]()
-    pool = ProcessPoolExecutor(
-        count, initializer=_start, initargs=(job, os.getpid()), env=_ONE_CORE
-    )
-    try:
+    from dastkhat.recognition.helpers import helpers
+
+    count, waiting = min(_MOST_HELPERS, thread_count() - 1), deque[Future[list[Record]]]()
+    with helpers(job, count) as submit:
         for batch in batches:
-            waiting.append(pool.submit(_work, batch))
-            if len(waiting) > _AHEAD * count:
+            if sum(not future.done() for future in waiting) < _AHEAD * count:
+                waiting.append(submit(batch))
+            else:
+                waiting.append(Future())
+                waiting[-1].set_result(job(batch))
+            while waiting and (waiting[0].done() or len(waiting) > _MOST_WAITING * count):
                 yield from waiting.popleft().result()
-        while waiting:
-            yield from waiting.popleft().result()
-    except BrokenProcessPool:
-        raise DastkhatError(
-            "a worker process was killed, perhaps for lack of memory. "
-            "Set DASTKHAT_THREADS=1 to work in one process."
-        ) from None
-    finally:
-        pool.shutdown(kill_workers=True)
-
-
-def _start(job: Any, parent: int) -> None:
-    """A worker leaves Ctrl-C to its parent, and ends when that does."""
-    global _job
-    _job = job
-
-    def watch() -> None:
-        while os.getppid() == parent:
-            time.sleep(1)
-        os._exit(1)
-
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-    threading.Thread(target=watch, daemon=True).start()
-
-
-def _work(batch: Batch) -> Any:
-    return _job(batch)
+        for future in waiting:
+            yield from future.result()
