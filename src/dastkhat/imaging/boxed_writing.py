@@ -80,9 +80,11 @@ def _unclaimed(
     found: Print, marks: Marks, pieces: list[Piece], tone: float
 ) -> tuple[list[Piece], bool]:
     """The pen's marks between the boxes, such as commas, and whether it wrote above or below."""
-    first, (start, _, length, _) = found.cells[0], cv2.boundingRect(found.lines)
+    first = found.cells[0]
+    rails = found.lines[[first.top, first.top + first.height - 1]]
+    start, _, length, _ = cv2.boundingRect(rails)
     left, top, width, height = marks.boxes.T
-    is_loose = marks.clear & (marks.peaks > _LOOSE_TONE * tone) & ~marks.cut_off
+    is_loose = marks.clear & (marks.peaks > _LOOSE_TONE * tone) & ~marks.cut_by_crop(found)
     is_loose &= (marks.lengths > _LOOSE_LENGTH * first.height) & (marks.peaks > PALE)
     is_loose &= marks.lengths < _LONGEST_GLYPH * first.height
     is_loose &= (left > start) & (left + width < start + length)

@@ -11,8 +11,8 @@ from dastkhat.imaging.printed import Print
 from dastkhat.imaging.rails import TILTS
 from dastkhat.imaging.rows import Piece, Row
 
-# More marks than this are a page, or noise.
-_MOST_MARKS = 200
+# More pieces than this are a page, or noise: the 24 digits of a Sheba number make about 50.
+_MOST_PIECES = 120
 # A mark with this share of the largest one's ink shows how high the digits are.
 _SUBSTANTIAL = 0.25
 # That is this percentile of their heights: high, as an amount may be mostly zeros.
@@ -25,6 +25,8 @@ _FEWEST_DOTS_IN_ROW = 25
 _ON_PRINT = 0.8
 # The middle of a line at one place is that of this many digits around it.
 _NEIGHBOURS = 5
+# No digit can be told in fewer rows.
+_FEWEST_PIXELS = 8
 # The rest are shares of the digits' height. Their centres scatter by this much about their line.
 _SCATTER = 0.25
 # A row that rises by less from end to end may be level, with its digits scattered.
@@ -54,8 +56,9 @@ class _Found(NamedTuple):
 def find_free_writing(found: Print) -> Row:
     if (ink := _writing(found)) is None:
         return Row(found)
-    if len(ink.chosen) > _MOST_MARKS:
-        return Row(found, doubts=["the picture holds too much to be one row"])
+    too_much = Row(found, doubts=["the picture holds too much to be one row"])
+    if len(ink.chosen) > _MOST_PIECES:
+        return too_much
     if tilt := _tilt(ink):
         level = found.turned(tilt)
         if (turned := _writing(level)) is not None:
@@ -64,7 +67,9 @@ def find_free_writing(found: Print) -> Row:
     doubts = [f"the picture holds {len(lines)} lines of writing"] * (len(lines) > 1)
     doubts += ["marks above or below the row were not read"] * (strays > 0)
     doubts += [FAINT] * bool(ink.marks.peaks[ink.chosen].max() < PALE)
-    return Row(found, [_pieces(ink, line) for line in lines], doubts)
+    doubts += ["the writing is too small to read"] * (ink.height < _FEWEST_PIXELS)
+    pieces = [_pieces(ink, line) for line in lines]
+    return too_much if sum(map(len, pieces)) > _MOST_PIECES else Row(found, pieces, doubts)
 
 
 def _writing(found: Print) -> _Found | None:
@@ -72,13 +77,13 @@ def _writing(found: Print) -> _Found | None:
     if tone is None:
         return None
     marks = find_marks(found.ink, found.lines, tone)
-    is_own = marks.dark & ~dot_pattern(marks, _FEWEST_DOTS_IN_ROW)
+    is_own = marks.dark & ~dot_pattern(marks, marks.dark, _FEWEST_DOTS_IN_ROW)
     if not (is_own & marks.clear).any():
         return None
     pen = pen_width(marks.mask(is_own & marks.clear))
     is_own &= marks.areas >= pen**2 * np.where(marks.clear, _DUST, _MEANT)
     is_own &= marks.clear | (marks.peaks > _ON_PRINT * tone)
-    is_scrap = _at_edge(found, marks)
+    is_scrap = marks.cut_by_crop(found)
     shown = is_own & ~is_scrap if (is_own & ~is_scrap).sum() > (is_own & is_scrap).sum() else is_own
     if not shown.any():
         return None
@@ -88,15 +93,6 @@ def _writing(found: Print) -> _Found | None:
     chosen = np.flatnonzero(is_own)
     centres = marks.boxes[chosen, :2] + marks.boxes[chosen, 2:] / 2
     return _Found(marks, chosen, centres, height, pen) if len(chosen) else None
-
-
-def _at_edge(found: Print, marks: Marks) -> np.ndarray:
-    """Which marks the top or the bottom of the picture cuts off."""
-    rows = marks.inked // marks.labels.shape[1]
-    if found.origins is not None:
-        rows = found.origins[..., 1].take(marks.inked)
-    is_out = (rows < 1) | (rows > found.height - 2)
-    return np.bincount(marks.owners, is_out, len(marks.areas)) > 0
 
 
 def _tilt(ink: _Found) -> float:

@@ -128,7 +128,7 @@ def _pen_marks(marks: Marks, outward: np.ndarray, is_framed: bool) -> list[_Mark
     columns: tuple[np.ndarray, ...] = (marks.areas, marks.peaks, marks.clear, depths)
     return [
         _Mark(label, Box(*marks.boxes[label].tolist()), *(column.item(label) for column in columns))
-        for label in (marks.dark > dot_pattern(marks)).nonzero()[0].tolist()
+        for label in (marks.dark > dot_pattern(marks, depths < 1)).nonzero()[0].tolist()
     ]
 
 

@@ -7,13 +7,14 @@ import cv2
 import numpy as np
 
 from dastkhat.imaging.ink import Ink
+from dastkhat.imaging.printed import Print
 
 # Anything paler is show-through, a stain or the ringing of a JPEG; a hard pencil is darker.
 _FAINTEST_PEN = 0.12
 # Grain alone reaches about four of its deviations somewhere in a cell.
 _GRAINS = 5.5
 # As shares of the pen's tone: a mark must be this dark somewhere, and goes on while this dark.
-_SEED, _LINK = 0.5, 0.22
+_SEED, _LINK = 0.42, 0.22
 # A blurred stroke's true edge lies at half of its own middle.
 _EDGE = 0.5
 # More small marks than any letter has, spread over this share of the picture, are a pattern.
@@ -49,6 +50,14 @@ class Marks:
         low, high = self.boxes[:, :2], self.boxes[:, :2] + self.boxes[:, 2:]
         return ((low == 0) | (high == self.labels.shape[::-1])).any(axis=1)
 
+    def cut_by_crop(self, found: Print) -> np.ndarray:
+        """Which of them the top or the bottom of the picture cut off, before any straightening."""
+        rows = self.inked // self.labels.shape[1]
+        if found.origins is not None:
+            rows = found.origins[..., 1].take(self.inked)
+        is_out = (rows < 1) | (rows > found.height - 2)
+        return np.bincount(self.owners, is_out, len(self.areas)) > 0
+
     def mask(self, chosen: np.ndarray) -> np.ndarray:
         mask = np.zeros(self.labels.shape, np.uint8)
         mask.put(self.inked, chosen[self.owners])
@@ -70,7 +79,7 @@ def pen_tone(strength: np.ndarray, faintest: float) -> float | None:
     peak = float(strength.max())
     if peak < faintest:
         return None
-    inked = np.sort(strength[strength > max(_SEED * peak, _SEED * faintest)])
+    inked = np.sort(strength[strength > _EDGE * peak])
     return float(inked[len(inked) * 2 // 3])
 
 
@@ -90,14 +99,14 @@ def find_marks(ink: Ink, lines: np.ndarray, tone: float) -> Marks:
     return Marks(labels, stats[1:, :4], stats[1:, 4], peaks, dark, clear, inked, owners)
 
 
-def dot_pattern(marks: Marks, fewest: int = _FEWEST_DOTS) -> np.ndarray:
-    """Which marks are those of dotted paper or of dirt: many, alike, and all over the picture."""
-    none = np.zeros(len(marks.areas), bool)
-    if np.count_nonzero(marks.clear) < fewest:
+def dot_pattern(marks: Marks, among: np.ndarray, fewest: int = _FEWEST_DOTS) -> np.ndarray:
+    """Which marks, `among` some, are dotted paper's or dirt: many, alike and widely spread."""
+    none, among = np.zeros(len(marks.areas), bool), among & marks.clear
+    if np.count_nonzero(among) < fewest:
         return none
-    dots = marks.areas <= _ALIKE_AREA * (np.median(marks.areas[marks.clear]) + 1)
-    places = marks.boxes[dots & marks.clear, :2]
+    dots = marks.areas <= _ALIKE_AREA * (np.median(marks.areas[among]) + 1)
+    places = marks.boxes[dots & among, :2]
     is_spread = (np.ptp(places, axis=0) > _SPREAD * np.array(marks.labels.shape[::-1])).all()
     if len(places) < fewest or not is_spread:
         return none
-    return dots & (marks.peaks < _ALIKE_TONE * np.median(marks.peaks[dots & marks.clear]))
+    return dots & (marks.peaks < _ALIKE_TONE * np.median(marks.peaks[dots & among]))

@@ -1,5 +1,7 @@
 """Tracing the long lines that run along a row, however they are tilted and bent."""
 
+from dataclasses import replace
+
 import cv2
 import numpy as np
 
@@ -19,9 +21,14 @@ _BENDS = 6
 _LEAST_SPAN, _LEAST_BARE = 0.5, 0.5
 # It is at least this many of its own radii long, and mostly keeps within this many pixels of its
 # path, or this share of its radius.
-_LEAST_RADII, _WOBBLE, _WOBBLE_BY_RADIUS = 28, 1.2, 0.3
+_LEAST_RADII, _WOBBLE, _WOBBLE_BY_RADIUS = 24, 1.2, 0.3
+# Its pieces are this many radii long, or else it has more of them than an amount has zeros.
+_LEAST_DASH, _FEWEST_DOTS = 6, 16
 # Where it has fallen to this share of its usual strength, a rail is absent.
 _ABSENT = 0.35
+# A rail that shows along this share of its length has no gaps but those of its dots.
+_UNBROKEN = 0.8
+# The search ends with this many rails, or this many paths that were none.
 _MOST_RAILS, _MOST_MISSES = 12, 3
 
 
@@ -53,8 +60,7 @@ def find_rails(strength: np.ndarray, faintest: float, thickest: int) -> list[Lin
     rails, misses = list[Line](), 0
     while len(rails) < _MOST_RAILS and misses < _MOST_MISSES:
         steps = _best_path(gains)
-        rows = _smoothed(steps, strips[np.arange(len(steps)), steps], faintest, width)
-        rail = None if rows is None else _rail(ridge, strength, rows, faintest, thickest)
+        rail = _rail(ridge, strength, steps, strips, faintest, thickest)
         is_long = rail is not None and rail.end - rail.start >= _LEAST_SPAN * span
         if rail and is_long and not any(other.meets(rail) for other in rails):
             rails.append(rail)
@@ -62,7 +68,14 @@ def find_rails(strength: np.ndarray, faintest: float, thickest: int) -> list[Lin
             misses += 1
         spent = np.abs(np.arange(height) - steps[:, None]) <= (rail.radius + 1 if rail else 2)
         gains[spent] = gains.min()
-    return sorted(rails, key=lambda rail: float(rail.rows.mean()))
+    rails.sort(key=lambda rail: float(rail.rows.mean()))
+    # Between two unbroken rails, a broken one is the flat strokes of a row of letters.
+    is_whole = [shows(rail, strength)[rail.start : rail.end].mean() > _UNBROKEN for rail in rails]
+    return [
+        rail
+        for at, rail in enumerate(rails)
+        if is_whole[at] or not (any(is_whole[:at]) and any(is_whole[at:]))
+    ]
 
 
 def _best_path(gains: np.ndarray) -> np.ndarray:
@@ -78,47 +91,71 @@ def _best_path(gains: np.ndarray) -> np.ndarray:
     return np.array(path[::-1]) - 1
 
 
-def _smoothed(
-    steps: np.ndarray, found: np.ndarray, faintest: float, width: int
-) -> np.ndarray | None:
-    """A row for each column. Past the ink that was `found` on the path it goes on level."""
-    on_line = np.flatnonzero(found > max(faintest / 2, _ABSENT * np.median(found)))
-    if len(on_line) <= _BENDS:
-        return None
-    columns = (on_line + 0.5) * width / len(steps)
-    degree = min(_BENDS, len(on_line) // _BENDS)
-    curve = np.polynomial.Chebyshev.fit(columns, steps[on_line], degree)
+def _smoothed(columns: np.ndarray, rows: np.ndarray, width: int) -> np.ndarray:
+    """A row for every column, which goes on level past those that are given."""
+    degree = min(_BENDS, len(rows) // _BENDS)
+    curve = np.polynomial.Chebyshev.fit(columns, rows, degree)
     # Once more, without the places where a stroke drew the path away.
-    weights = 1 / np.maximum(1, np.abs(curve(columns) - steps[on_line])) ** 2
-    curve = np.polynomial.Chebyshev.fit(columns, steps[on_line], degree, w=weights)
+    weights = 1 / np.maximum(1, np.abs(curve(columns) - rows)) ** 2
+    curve = np.polynomial.Chebyshev.fit(columns, rows, degree, w=weights)
     return np.asarray(curve(np.clip(np.arange(width), columns[0], columns[-1])))
 
 
 def _rail(
-    ridge: np.ndarray, strength: np.ndarray, rows: np.ndarray, faintest: float, thickest: int
+    ridge: np.ndarray,
+    strength: np.ndarray,
+    steps: np.ndarray,
+    strips: np.ndarray,
+    faintest: float,
+    thickest: int,
 ) -> Line | None:
-    near = band(ridge, rows, thickest)
-    along = near[thickest - 1 : thickest + 2].max(axis=0)
-    inked = np.flatnonzero(along > max(faintest, _ABSENT * np.median(along)))
-    if len(inked) < 2:
-        return None
-    line = line_between(near, rows, int(inked[0]), int(inked[-1]) + 1, faintest)
-    if line is None:
-        return None
-    return line if _is_printed(line, strength, faintest) else None
+    """The line on a path, if it is print. Past its ends the path may have run on through a label
+    or a neighbour, so it is fitted again without them."""
+    found, width = strips[np.arange(len(steps)), steps], ridge.shape[1]
+    columns = (np.arange(len(steps)) + 0.5) * width / len(steps)
+    is_on = found > max(faintest / 2, _ABSENT * np.median(found))
+    start, end, line = 0, width, None
+    for _ in range(2):
+        is_on &= (columns >= start) & (columns < end)
+        if np.count_nonzero(is_on) <= _BENDS:
+            return None
+        rows = _smoothed(columns[is_on], steps[is_on], width)
+        near = band(ridge, rows, thickest)
+        first, last = int(columns[is_on][0]), int(columns[is_on][-1])
+        if (line := line_between(near, rows, first, last, faintest)) is None:
+            return None
+        start, end = _ends(line, strength, faintest)
+        line = replace(line, start=start, end=end)
+    return line if line and _is_printed(line, strength, faintest) else None
+
+
+def _runs_bare(line: Line, strength: np.ndarray, faintest: float) -> tuple[np.ndarray, np.ndarray]:
+    """For each column: whether the line has ink, and whether it has paper on both sides."""
+    near = band(strength, line.rows, line.radius + 1)
+    peaks = near[1:-1].max(axis=0)
+    is_alone = near[[0, -1]].max(axis=0) < np.maximum(_ABSENT * peaks, faintest)
+    return peaks > max(faintest, _ABSENT * line.strength), is_alone
+
+
+def _ends(line: Line, strength: np.ndarray, faintest: float) -> tuple[int, int]:
+    """The stretch in which it most runs bare, and as far on as its ink goes unbroken."""
+    is_shown = shows(line, strength)
+    is_bare = is_shown & _runs_bare(line, strength, faintest)[1]
+    totals = np.append(0, np.cumsum(is_bare - _LEAST_BARE))
+    end = int((totals - np.minimum.accumulate(totals)).argmax())
+    start, gaps = int(totals[: end + 1].argmin()), (~is_shown).tobytes()
+    return gaps.rfind(1, 0, start) + 1, (gaps + b"\1").find(1, end)
 
 
 def _is_printed(line: Line, strength: np.ndarray, faintest: float) -> bool:
     """A path through handwriting meets ink too, but not thin ink that is centred on it."""
-    near = band(strength, line.rows, line.radius + 1).clip(0)[:, line.start : line.end]
-    peaks = near[1:-1].max(axis=0)
-    is_alone = near[[0, -1]].max(axis=0) < np.maximum(_ABSENT * peaks, faintest)
-    is_bare = is_alone & shows(line, strength)[line.start : line.end]
-    is_inked = peaks > _ABSENT * line.strength
-    inked = near[:, is_alone & is_inked]
-    if is_bare.mean() < _LEAST_BARE or inked.shape[1] <= _LEAST_BARE * is_inked.sum():
+    span = slice(line.start, line.end)
+    is_inked, is_alone = (found[span] for found in _runs_bare(line, strength, faintest))
+    inked = band(strength, line.rows, line.radius + 1)[:, span][:, is_inked & is_alone].clip(0)
+    if len(is_inked) < _LEAST_RADII * line.radius or inked.shape[1] <= _LEAST_BARE * is_inked.sum():
         return False
-    if near.shape[1] < _LEAST_RADII * line.radius:
+    dots = np.count_nonzero(is_inked[1:] > is_inked[:-1]) + 1
+    if dots < _FEWEST_DOTS and is_inked.sum() < dots * _LEAST_DASH * line.radius:
         return False
     centres = np.arange(-line.radius - 1, line.radius + 2) @ inked**2 / (inked**2).sum(axis=0)
     return bool(np.percentile(np.abs(centres), 75) <= max(_WOBBLE, _WOBBLE_BY_RADIUS * line.radius))

@@ -12,6 +12,7 @@ from dastkhat.core.text import PERSIAN_DIGITS
 from dastkhat.imaging.glyph import finish
 from dastkhat.imaging.printed import Box
 from dastkhat.imaging.rows import Piece
+from dastkhat.recognition.redrawing import steady_chances
 from dastkhat.recognition.separators import Shape, separator_chances
 from dastkhat.recognition.sizes import by_size_in_box, by_size_in_row
 
@@ -25,6 +26,8 @@ _BREAK = 0.4
 _BY_GAP, _GAP_STEEPNESS, _BY_OVERLAP = (-4, 5), 4, 3
 # The cost of joining pieces over a gap of these widths, whatever the usual one.
 _FAR_APART = ([0.1, 0.3], [0, 8])
+# The cost of a separator, as most marks are digits.
+_SEPARATOR = 0.5
 # A slash or a comma may reach over or under its neighbour, so there this share of a cost counts.
 _BESIDE_SEPARATOR = 0.25
 # The cost of being this wide for a digit, and of ending this far above the middle of the row.
@@ -44,6 +47,8 @@ _DROP_IN_BOX = 0.7
 _NEIGHBOURS = 7
 # With fewer glyphs than this, a box says more about size than they do.
 _ENOUGH_NEIGHBOURS = 3
+# Keeps a logarithm finite.
+_TINY = 1e-300
 
 
 class Candidate(NamedTuple):
@@ -58,66 +63,104 @@ class Candidate(NamedTuple):
     glyph: np.ndarray
 
 
+class _Span(NamedTuple):
+    """The pieces from `start` to before `end`, drawn together."""
+
+    start: int
+    end: int
+    box: Box
+    mask: np.ndarray
+
+
+class _Line(NamedTuple):
+    """What a span is measured against. `odds` are those of `_joined_odds`."""
+
+    boxes: np.ndarray
+    odds: np.ndarray
+    height: float
+    pen: float
+    is_boxed: bool
+    has_separators: bool
+
+
 def find_candidates(pieces: list[Piece], model: Model, of_digits: bool) -> list[Candidate]:
     boxes = np.array([cv2.boundingRect(piece.points.astype(np.int32)) for piece in pieces])
-    height = float(np.median(boxes[boxes[:, 3] >= _TALL * boxes[:, 3].max(), 3]))
+    height = _usual_height(boxes[:, 3].tolist())
     is_boxed = any(piece.cell is not None for piece in pieces)
     odds = np.zeros(len(pieces) + 1) if is_boxed else _joined_odds(pieces, boxes, height)
-    spans = _spans(boxes, 1 if is_boxed else _MOST_PIECES, height)
-    places, masks = zip(*(_draw(pieces[start:end]) for start, end in spans), strict=True)
-    glyphs = [finish(mask) for mask in masks]
-    chances = model.probabilities(model.extract(glyphs))
-    legible = chances.sum(axis=1)
+    spans = _spans(pieces, boxes, 1 if is_boxed else _MOST_PIECES, height)
+    glyphs = [finish(span.mask) for span in spans]
+    chances = (
+        steady_chances(glyphs, model) if is_boxed else model.probabilities(model.extract(glyphs))
+    )
+    legible = chances.sum(axis=1).tolist()
     if of_digits:
-        of_others = _digit_height(spans, places, chances, model)
-        height = of_others or height
-        if is_boxed and (of_others is None or len(pieces) < _ENOUGH_NEIGHBOURS):
-            in_box = np.array([piece.size or np.nan for piece in pieces])
-            chances = by_size_in_box(chances, model.texts, in_box)
-        else:
-            lengths = np.array([max(box.width, box.height) for box in places])
-            chances = by_size_in_row(chances, model.texts, lengths / height)
-    pen, candidates = float(np.median([pen_width(mask) for mask in masks])), []
-    for at, (start, end) in enumerate(spans):
-        box, ink = places[at], masks[at].sum() / pen**2
-        drop = (box.top + box.height / 2 - _middle(boxes, box)) / height
-        within = np.maximum(0, -odds[start + 1 : end]).sum()
-        sides = np.maximum(0, odds[[start, end]]) / 2
-        cost = within + (0 if is_boxed else np.interp(ink, *_AS_DIGIT))
-        separators = {}
-        if of_digits and len(pieces) > 1:
-            shape = Shape.of(masks[at], drop * (_DROP_IN_BOX if is_boxed else 1), height)
-            separators = separator_chances(shape)
-        options = _by_text(model.texts, chances[at] * (1 - sum(separators.values())))
-        floor = _LEAST_CHANCE * (1 - sum(separators.values())) / (legible[at] + 1e-300)
-        oddness = 0 if is_boxed else _oddness(box, drop, height)
-        least = _UNLIKELY * max([*options.values(), *separators.values()])
-        for text, chance in options.items():
-            if chance > least or chance == max(options.values()):
-                total = cost + sides.sum() + oddness - math.log(chance * (1 + floor) + 1e-300)
-                candidates.append(Candidate(start, end, text, total, legible[at], glyphs[at]))
-        beside = np.where(odds[[start, end]] == _CUT, 1, _BESIDE_SEPARATOR) @ sides
-        for text, chance in separators.items():
-            if chance > least * _UNLIKELY:
-                total = cost + beside - math.log(chance)
-                candidates.append(Candidate(start, end, text, total, 1.0, glyphs[at]))
-        if end == start + 1 and pieces[start].cell is None and ink < _AS_SPECK[0][-1]:
-            total = float(np.interp(ink, *_AS_SPECK))
-            candidates.append(Candidate(start, end, "", total, 1.0, glyphs[at]))
+        chances, height = _by_size(chances, model.texts, pieces, spans, height)
+    pen = float(np.median([pen_width(span.mask) for span in spans]))
+    line = _Line(boxes, odds, height, pen, is_boxed, of_digits and len(pieces) > 1)
+    candidates = []
+    for span, glyph, own, share in zip(spans, glyphs, chances, legible, strict=True):
+        costs = _costs(span, line, _by_text(model.texts, own), share)
+        if span.end == span.start + 1 and pieces[span.start].cell is None:
+            costs |= _as_speck(span, line)
+        candidates += [
+            Candidate(span.start, span.end, text, cost, share if text in model.texts else 1, glyph)
+            for text, cost in costs.items()
+        ]
     return candidates
 
 
-def _digit_height(
-    spans: list[tuple[int, int]], places: tuple[Box, ...], chances: np.ndarray, model: Model
-) -> float | None:
-    """Without the zeros, of which an amount may be mostly made."""
-    heights = [
-        box.height
-        for (start, end), box, code in zip(spans, places, chances.argmax(axis=1), strict=True)
-        if end == start + 1 and model.texts[code] != PERSIAN_DIGITS[0]
+def _costs(span: _Span, line: _Line, chances: dict[str, float], legible: float) -> dict[str, float]:
+    """Of each symbol that the span may be, given the model's `chances` for it."""
+    drop = (span.box.top + span.box.height / 2 - _middle(line.boxes, span.box)) / line.height
+    cost = float(np.maximum(0, -line.odds[span.start + 1 : span.end]).sum())
+    # Its neighbours pay the other half of parting from them.
+    parting = np.maximum(0, line.odds[[span.start, span.end]]) / 2
+    if line.is_boxed:
+        drop, oddness = _DROP_IN_BOX * drop, 0.0
+    else:
+        cost += float(np.interp(span.mask.sum() / line.pen**2, *_AS_DIGIT))
+        oddness = _oddness(span.box, drop, line.height)
+    shape = Shape.of(span.mask, drop, line.height) if line.has_separators else None
+    separators = separator_chances(shape) if shape else {}
+    as_glyph = (max(0, 1 - sum(separators.values()))) * (1 + _LEAST_CHANCE / (legible + _TINY))
+    least, costs = _UNLIKELY * max(chances.values()), {}
+    for text, chance in chances.items():
+        if chance >= least:
+            costs[text] = (
+                cost + float(parting.sum()) + oddness - math.log(chance * as_glyph + _TINY)
+            )
+    for text, chance in separators.items():
+        is_loose = (line.odds[[span.start, span.end]] != _CUT) & (text != "-")
+        beside = float(np.where(is_loose, _BESIDE_SEPARATOR, 1) @ parting)
+        costs[text] = cost + beside + _SEPARATOR - math.log(chance + _TINY)
+    return costs
+
+
+def _as_speck(span: _Span, line: _Line) -> dict[str, float]:
+    ink = span.mask.sum() / line.pen**2
+    return {"": float(np.interp(ink, *_AS_SPECK))} if ink < _AS_SPECK[0][-1] else {}
+
+
+def _usual_height(heights: list[int]) -> float:
+    return float(np.median([height for height in heights if height >= _TALL * max(heights)]))
+
+
+def _by_size(
+    chances: np.ndarray, texts: list[str], pieces: list[Piece], spans: list[_Span], height: float
+) -> tuple[np.ndarray, float]:
+    """With the height of the digits other than zeros, of which an amount may be mostly made."""
+    others = [
+        span.box.height
+        for span, code in zip(spans, chances.argmax(axis=1), strict=True)
+        if span.end == span.start + 1 and texts[code] != PERSIAN_DIGITS[0]
     ]
-    tall = [height for height in heights if height >= _TALL * max(heights)]
-    return float(np.median(tall)) if tall else None
+    height = _usual_height(others) if others else height
+    in_box = np.array([pieces[span.start].size or np.nan for span in spans])
+    if np.isfinite(in_box).any() and (not others or len(pieces) < _ENOUGH_NEIGHBOURS):
+        return by_size_in_box(chances, texts, in_box), height
+    lengths = np.array([max(span.mask.shape) for span in spans])
+    return by_size_in_row(chances, texts, lengths / height), height
 
 
 def _by_text(texts: list[str], chances: np.ndarray) -> dict[str, float]:
@@ -128,10 +171,10 @@ def _by_text(texts: list[str], chances: np.ndarray) -> dict[str, float]:
     return found
 
 
-def _spans(boxes: np.ndarray, most: int, height: float) -> list[tuple[int, int]]:
+def _spans(pieces: list[Piece], boxes: np.ndarray, most: int, height: float) -> list[_Span]:
     lefts, rights = boxes[:, 0], boxes[:, 0] + boxes[:, 2]
     return [
-        (start, end)
+        _Span(start, end, *_draw(pieces[start:end]))
         for start in range(len(boxes))
         for end in range(start + 1, min(len(boxes), start + most) + 1)
         if end == start + 1

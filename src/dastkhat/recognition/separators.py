@@ -33,7 +33,7 @@ _COMMA_THINNESS = (1.25, 1.75)
 # A point is smaller than a zero.
 _POINT_SIZE = (0.5, 0.25)
 # A comma that bows to the left by this share of its height is the Persian one.
-_BOW = 0.12
+_BOW = 0.06
 
 
 class Shape(NamedTuple):

@@ -12,7 +12,7 @@ from dastkhat.recognition.separators import SEPARATORS
 # the best, and more for each separator, since a kind that has them makes them likelier.
 _MOST_TO_FIT, _FOR_A_SEPARATOR = 9.0, 3.0
 # A split into another number of symbols that is this likely, against the best, is a rival.
-_RIVAL_SPLIT = 0.25
+_RIVAL_SPLIT = 0.35
 # Against the best reading: one this likely is close, and a check may choose one this likely.
 _CLOSE, _LIKELY = 0.005, 0.1
 # The share of fields that their writers get wrong. A check must not mend those.
