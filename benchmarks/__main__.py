@@ -4,7 +4,7 @@ import argparse
 import os
 from collections.abc import Callable
 
-from benchmarks import hand, pipeline, promotion, scale, scans, speed
+from benchmarks import fields, hand, paper, pipeline, promotion, scale, scans, speed
 from benchmarks.tools import Row
 from dastkhat.core import layout
 from dastkhat.core.errors import DataError, exit_on_error, notify
@@ -15,9 +15,14 @@ BENCHMARKS: dict[str, Callable[[], list[Row]]] = {
     "search": speed.search,
     "throughput": speed.throughput,
     "startup": speed.startup,
+    "files": speed.files,
+    "paper": paper.photographed,
     "kinds": scans.kinds,
     "cells": scans.cells,
     "rows": scans.rows,
+    "combs": scans.combs,
+    "fields": fields.separated,
+    "checks": fields.checked,
     "hand": hand.teach,
     "seeds": promotion.seeds,
     "stream": scale.stream,

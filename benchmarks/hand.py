@@ -13,15 +13,14 @@ from pathlib import Path
 
 import numpy as np
 
-from benchmarks.tools import DASTKHAT, Row, measure
+from benchmarks.tools import DASTKHAT, SHARED, Row, is_at_hand, measure
 from dastkhat import Recognizer
 from dastkhat.core import layout
-from dastkhat.core.errors import notify
 from dastkhat.core.files import read_json
 from dastkhat.core.params import Params
 from dastkhat.project.create import create_project
 
-_HANDS = Path(__file__).resolve().parents[2] / "shared" / "data" / "hands"
+_HANDS = SHARED / "hands"
 _TAUGHT, _LATER = _HANDS / "arabic-300.zip", _HANDS / "arabic-later.zip"
 _DRAWS, _DRAWN = 5, 300
 
@@ -29,8 +28,7 @@ _DRAWS, _DRAWN = 5, 300
 def teach() -> list[Row]:
     """`ratio` is the retrain's time over that with Hoda alone. The `later` figures are on other
     writers; for a draw from those, on the rest of their images."""
-    if not _LATER.exists():
-        notify(f"left out, as there is no {_LATER}")
+    if not is_at_hand(_LATER):
         return []
     with tempfile.TemporaryDirectory() as folder:
         scratch, hoda = Path(folder), Path(folder, "hoda")

@@ -1,12 +1,13 @@
-"""Accuracy on glyphs as scans and photos show them, against the same glyphs clean."""
+"""Accuracy on glyphs composed as scans and photos show them, against the same glyphs clean."""
 
 from pathlib import Path
 
 import numpy as np
 
+from benchmarks.combs import COMBS, turned
 from benchmarks.pictures import KINDS, PAPERS, Render, boxed_row, free_row, struck_out
-from benchmarks.tools import Row, glyphs_for_testing, production_model
-from dastkhat import Reading, Recognizer
+from benchmarks.tools import Row, exactness, glyphs_for_testing, production_model
+from dastkhat import Recognizer
 from dastkhat.core.model import Model
 from dastkhat.core.parallel import map_processes
 from dastkhat.core.tables import Table
@@ -14,6 +15,7 @@ from dastkhat.core.tables import Table
 _GLYPHS = 1000
 _EMPTY_CELLS = 200
 _ROWS = 1000
+_COMBS = 200
 _LAYOUTS: dict[str, Render] = {
     "free": free_row,
     "crowded": lambda glyphs, random: free_row(glyphs, random, gap=(1, 7)),
@@ -74,30 +76,30 @@ def cells() -> list[Row]:
 
 
 def rows() -> list[Row]:
-    """Rows of ten digits read exactly, and how many of those marked `ok` are."""
-    model, table = production_model("digits"), glyphs_for_testing("digits", 10 * _ROWS)
+    """Rows of ten digits."""
+    recognizer = Recognizer.load(production_model("digits"))
+    table = glyphs_for_testing("digits", 10 * _ROWS)
     random = np.random.default_rng(0)
     glyphs, texts = table.glyphs(), np.array(table.about["texts"])[table.codes()]
     starts = range(0, len(glyphs) - 9, 10)
-    truth, found = np.array(["".join(texts[at : at + 10]) for at in starts]), []
+    truth, found = ["".join(texts[at : at + 10]) for at in starts], []
     for name, compose in _LAYOUTS.items():
         pictures = [compose(glyphs[at : at + 10], random) for at in starts]
         for length in (None, 10):
-            jobs = [(model, pictures[at : at + 50], length) for at in range(0, len(pictures), 50)]
-            readings = [reading for part in map_processes(_read, jobs) for reading in part]
-            right = np.array([reading.text for reading in readings]) == truth
-            sure = np.array([reading.status == "ok" for reading in readings])
-            found.append(
-                {
-                    "layout": name,
-                    "length_given": length is not None,
-                    "exact": float(right.mean()),
-                    "unsure": float(1 - sure.mean()),
-                    "exact_when_sure": float(right[sure].sum() / max(1, sure.sum())),
-                }
-            )
+            figures = exactness(recognizer.read(pictures, length), truth)
+            found.append({"layout": name, "length_given": length is not None, **figures})
     return found
 
 
-def _read(job: tuple[Path, list[bytes], int | None]) -> list[Reading]:
-    return Recognizer.load(job[0]).read(*job[1:])
+def combs() -> list[Row]:
+    """Eight digits in ten boxes of each style, turned by up to 15 degrees."""
+    recognizer = Recognizer.load(production_model("digits"))
+    table, random = glyphs_for_testing("digits", 8 * _COMBS), np.random.default_rng(0)
+    glyphs, labels = table.glyphs(), table.rows["label"].to_list()
+    starts = range(0, len(glyphs) - 7, 8)
+    truth, found = ["".join(labels[at : at + 8]) for at in starts], []
+    for style, comb in COMBS.items():
+        filled = (comb.filled([None, None, *glyphs[at : at + 8]], random) for at in starts)
+        pictures = (turned(pixels, random.uniform(-15, 15)) for pixels in filled)
+        found.append({"style": style, **exactness(recognizer.read(pictures), truth)})
+    return found

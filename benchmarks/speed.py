@@ -1,22 +1,41 @@
 """Our speed beside peers on the same cores. `ratio` is the runner's time over ours."""
 
+import itertools
 import os
 import subprocess
 import sys
 import tempfile
+import zipfile
 from functools import partial
 from pathlib import Path
 
 import numpy as np
 
 from benchmarks.pictures import KINDS
-from benchmarks.tools import DASTKHAT, Row, against_ours, glyphs_for_testing, production_model, race
+from benchmarks.tools import (
+    DASTKHAT,
+    SHARED,
+    Row,
+    against_ours,
+    glyphs_for_testing,
+    is_at_hand,
+    production_model,
+    race,
+)
 from dastkhat.core import layout
 from dastkhat.core.glyphs import fit_square
 from dastkhat.core.model import Model
 from dastkhat.core.parallel import map_chunks, thread_count
 from dastkhat.core.tables import TRAINING, Table
 from dastkhat.numerics.neighbours import nearest
+
+_CELLS = 2500
+_DECODE = """
+import pathlib, sys
+from PIL import Image
+for path in pathlib.Path(sys.argv[1]).iterdir():
+    Image.open(path).load()
+"""
 
 
 def search() -> list[Row]:
@@ -74,6 +93,24 @@ def throughput() -> list[Row]:
     accuracy = {name: float(np.mean(run() == test.codes())) for name, run in runners.items()}
     rows = against_ours(f"{len(glyphs)} digits", race(runners, 3))
     return [{**row, "accuracy": accuracy[row["runner"]]} for row in rows]
+
+
+def files() -> list[Row]:
+    """`dastkhat predict` on 2,500 photographed cells, beside a process that only decodes them."""
+    if not is_at_hand(cells := SHARED / "forms" / "cells.zip"):
+        return []
+    with tempfile.TemporaryDirectory() as folder, zipfile.ZipFile(cells) as archive:
+        names = [name for name in archive.namelist() if name.endswith(".png")]
+        for number, name in zip(range(_CELLS), itertools.cycle(names)):
+            Path(folder, f"{number}.png").write_bytes(archive.read(name))
+        model = production_model("digits")
+        commands = {
+            "dastkhat": [*DASTKHAT, "predict", "--model", model, "--format", "csv", folder],
+            "Pillow": [sys.executable, "-c", _DECODE, folder],
+        }
+        run = partial(subprocess.run, check=True, capture_output=True)
+        seconds = race({name: partial(run, command) for name, command in commands.items()}, 7)
+    return against_ours(f"{_CELLS} cells, on {thread_count()} cores", seconds)
 
 
 def startup() -> list[Row]:

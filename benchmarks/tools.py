@@ -8,12 +8,19 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
+import numpy as np
+
+from dastkhat import Reading
 from dastkhat.core import layout
+from dastkhat.core.errors import notify
 from dastkhat.core.layout import Cell
 from dastkhat.core.params import Params
 from dastkhat.core.tables import Table
+from dastkhat.core.text import ascii_digits
 
 Row = dict[str, Any]
+# The folder that the tests on real data use.
+SHARED = Path(__file__).resolve().parents[2] / "shared" / "data"
 DASTKHAT = [sys.executable, "-m", "dastkhat"]
 
 
@@ -30,6 +37,21 @@ def glyphs_for_testing(dataset: str, count: int | None = None) -> Table:
     """Rows are in the order of their hashes, so the first ones are a fair sample."""
     table = Table.read(layout.glyphs(dataset), ["test"])
     return Table(table.rows.slice(0, count), table.about)
+
+
+def exactness(readings: Sequence[Reading], truths: Sequence[str]) -> Row:
+    """Shares of the rows."""
+    found = [ascii_digits(reading.text) for reading in readings]
+    right = np.array(found) == [ascii_digits(truth) for truth in truths]
+    sure = np.array([reading.status == "ok" for reading in readings])
+    shares = {"exact": right, "unsure": ~sure, "wrong_and_ok": sure & ~right}
+    return {"rows": len(right), **{name: float(part.mean()) for name, part in shares.items()}}
+
+
+def is_at_hand(path: Path) -> bool:
+    if not path.exists():
+        notify(f"left out, as there is no {path}")
+    return path.exists()
 
 
 def race(runners: dict[str, Callable[[], Any]], repeats: int) -> dict[str, float]:

@@ -82,7 +82,7 @@ class Band(NamedTuple):
     boxes: list[tuple[int, int]]
 
 
-def find_bands(ruled: Ink, unruled: Ink, rails: list[Line], thickest: int) -> list[Band]:
+def find_bands(ruled: Ink, unruled: Ink, rails: list[Line]) -> list[Band]:
     """`ruled` is the ink with the rails, and `unruled` without."""
     spaces = [Space(*pair) for pair in pairwise(rails)]
     bands = [_band(space, ruled, unruled) for space in spaces if space.depth >= _SHALLOWEST]
@@ -94,7 +94,7 @@ def find_bands(ruled: Ink, unruled: Ink, rails: list[Line], thickest: int) -> li
     below = replace(last, rows=last.rows + len(ruled.strength) - 1 - last.rows.max(), radius=0)
     spaces = [Space(above, first), Space(last, below)]
     cut_off = [_band(space, ruled, unruled) for space in spaces if space.depth >= _SHALLOWEST]
-    return bands + ([band for band in cut_off if band.boxes] or _ticked(unruled, last, thickest))
+    return bands + ([band for band in cut_off if band.boxes] or _ticked(unruled, last))
 
 
 def _band(space: Space, ruled: Ink, unruled: Ink) -> Band:
@@ -154,9 +154,9 @@ def _dividers(
     return [lines[index] for index in chosen], _whole(np.interp(spacing.boxes, even, columns))
 
 
-def _ticked(ink: Ink, rail: Line, thickest: int) -> list[Band]:
+def _ticked(ink: Ink, rail: Line) -> list[Band]:
     """A comb with no top: a rail with a tick at both ends, and evenly between."""
-    reach = rail.radius + max(_SHORTEST_TICK, thickest // 2)
+    reach = rail.radius + max(_SHORTEST_TICK, 2 * rail.radius)
     # Without its last row, in which the rail was erased.
     foot = Space(replace(rail, rows=rail.rows - reach, radius=0), rail).of(ink.strength)[:, :-1]
     is_tick = foot.min(axis=1) > max(faintest_line(ink), _PALEST_TICK * rail.strength)

@@ -28,7 +28,7 @@ def find_comb(grey: np.ndarray) -> Print:
     if not (rails := find_rails(level.ink.strength, faintest, thickest)):
         return plain
     cleared = _without(level, rails, [])
-    bands = find_bands(level.ink, cleared.ink, rails, thickest)
+    bands = find_bands(level.ink, cleared.ink, rails)
     cleared = _without(cleared, [], [line for band in bands for line in band.uprights])
     combs = [band for band in bands if band.boxes]
     if not 0 < len(combs) <= _MOST_COMBS:

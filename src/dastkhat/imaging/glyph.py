@@ -15,6 +15,8 @@ from dastkhat.imaging.printed import Box, Print
 # How far out a place is runs from 0 in the middle of a cell to 1 on its sides. What lies wholly
 # past the rim is a scrap of the frame or of a neighbour. Nobody aims a zero past the middle.
 RIM, _MIDDLE = 0.8125, 0.55
+# The corners of a rounded frame stay this far out; a letter's dot reaches farther in.
+_CORNER = 0.92
 # As shares of the cell's side: a smaller mark may be dirt, and a smaller one yet is.
 _SMALL, _SMALLEST_ZERO, _DUST = 0.09, 0.05, 0.025
 # As shares of a dot of the same pen: the least that a letter's dot is, off the print and on it.
@@ -144,7 +146,7 @@ def _is_near(mark: _Mark, main: _Mark) -> bool:
     gap = mark.box.gap_to(main.box)
     if mark.depth <= RIM:
         return gap <= _FARTHEST_DOT * max(main.length, mark.length)
-    is_dot = mark.is_clear and mark.depth < 1 and mark.length < main.length
+    is_dot = mark.is_clear and mark.depth < _CORNER and mark.length < main.length
     return is_dot and gap <= _FARTHEST_ON_RIM * main.length
 
 

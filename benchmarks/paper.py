@@ -1,0 +1,80 @@
+"""Accuracy on photographs of real paper, as they are and spoiled. The tests use these too."""
+
+import io
+import zipfile
+from collections.abc import Callable
+from pathlib import Path, PurePosixPath
+from typing import NamedTuple
+
+import numpy as np
+from PIL import Image
+
+from benchmarks.combs import spoilers
+from benchmarks.tools import SHARED, Row, is_at_hand, production_model
+from dastkhat import Recognizer
+from dastkhat.core.files import read_csv
+from dastkhat.core.text import ascii_digits
+
+ROW_SPOILERS, CELL_SPOILERS = spoilers(degrees=15, bend=0.12), spoilers(degrees=6, bend=0.03)
+
+
+class Sample(NamedTuple):
+    """Pictures of one sort, and their texts. An empty cell's is empty."""
+
+    dataset: str
+    are_rows: bool
+    pictures: list[np.ndarray]
+    truths: list[str]
+
+
+def samples(shared: Path) -> dict[str, Sample]:
+    form = shared / "forms" / "enrolment"
+    truth, found = read_csv(form / "truth.csv"), {}
+    for name, dataset, fields in (
+        ("numbers", "digits", ["student_id"]),
+        ("names", "letters", ["first_name", "last_name"]),
+    ):
+        rows = [(Path(row["file"]).stem, field, row[field]) for row in truth for field in fields]
+        files = [(form / "rows" / f"{stem}-{field}.png").read_bytes() for stem, field, _ in rows]
+        found[name] = Sample(dataset, True, _decoded(files), [text for *_, text in rows])
+    with zipfile.ZipFile(shared / "forms" / "cells.zip") as archive:
+        paths = [PurePosixPath(name) for name in archive.namelist() if name.endswith(".png")]
+        for folder, dataset in (("digits", "digits"), ("letters", "letters"), ("empty", "digits")):
+            own = [path for path in paths if path.parts[0] == folder]
+            truths = [path.parent.name * (folder != "empty") for path in own]
+            pictures = _decoded([archive.read(str(path)) for path in own])
+            found[f"cells, {folder}"] = Sample(dataset, False, pictures, truths)
+    return found
+
+
+def _decoded(files: list[bytes]) -> list[np.ndarray]:
+    return [np.asarray(Image.open(io.BytesIO(data))) for data in files]
+
+
+def score(sample: Sample, recognizer: Recognizer, spoil: Callable[[np.ndarray], np.ndarray]) -> Row:
+    """Counts of pictures."""
+    pictures = map(spoil, sample.pictures)
+    records = recognizer.read(pictures) if sample.are_rows else recognizer.predict(pictures)
+    statuses = np.array([record.status for record in records])
+    right = np.array([ascii_digits(record.text) for record in records]) == sample.truths
+    return {
+        "pictures": len(right),
+        "right": int(right.sum()),
+        "unsure": int((statuses == "unsure").sum()),
+        "wrong_and_ok": int((statuses[~right] == "ok").sum()),
+    }
+
+
+def photographed() -> list[Row]:
+    if not is_at_hand(SHARED / "forms"):
+        return []
+    rows = []
+    for name, sample in samples(SHARED).items():
+        recognizer = Recognizer.load(production_model(sample.dataset))
+        for how, spoil in (ROW_SPOILERS if sample.are_rows else CELL_SPOILERS).items():
+            rows.append({"sample": name, "how": how, **score(sample, recognizer, spoil)})
+    rings = Recognizer.load(production_model("digits")).predict(SHARED / "hands" / "ring-zeros.zip")
+    right = np.array([Path(record.source).name[0] == record.label for record in rings])
+    sure = np.array([record.status == "ok" for record in rings])
+    counts = (len(right), int(right.sum()), int((~sure).sum()), int((sure & ~right).sum()))
+    return [*rows, dict(zip(rows[0], ("ring zeros", "as it is", *counts), strict=True))]
