@@ -8,10 +8,11 @@ import numpy as np
 import pytest
 from PIL import Image
 
-from benchmarks.pictures import BLACK, KINDS, PAPERS, Sheet
+from benchmarks.pictures import BLACK, KINDS, PAPERS, Sheet, encode
 from dastkhat.core.errors import DataError
 from dastkhat.core.glyphs import crop, resize
 from dastkhat.imaging.decode import open_pages
+from dastkhat.imaging.page import Page
 from dastkhat.imaging.steps import look_at_cell
 from tests.samples import drawn
 
@@ -44,6 +45,46 @@ def test_a_frame_goes_while_a_dot_and_a_stroke_near_it_stay():
     dot = find(Sheet.blank(random, 96).write(bar[:5]).frame(BLACK).save())
     one = find(Sheet.blank(random, 96).write(bar, place=(0.5, 0.17)).frame(BLACK).save())
     assert max(dot.shape) < 9 and len(one) > 55 and one.shape[1] < 8
+
+
+def beaded(random):
+    """A rounded frame of dots that differ in size and tone, beside a neighbour's."""
+    pixels = np.full((320, 320), 250, np.uint8)
+    angles = np.linspace(0, 2 * np.pi, 400)
+    outline = (
+        np.sign([np.cos(angles), np.sin(angles)]) * np.abs([np.cos(angles), np.sin(angles)]) ** 0.25
+    )
+    along = np.append(0, np.cumsum(np.hypot(*np.diff(outline))))
+    beads = [np.interp(np.arange(0, along[-1], 0.17), along, side) for side in outline]
+    for x, y in np.transpose(beads) * [140, 120] + 160 + random.integers(-8, 9, 2):
+        for shift in (0, -300):
+            tone, radius = int(random.integers(40, 210)), int(random.integers(4, 9))
+            cv2.circle(pixels, (round(x) + shift, round(y)), radius, tone, -1)
+    return cv2.resize(pixels, (80, 80), interpolation=cv2.INTER_AREA)
+
+
+def test_a_beaded_frame_is_blank_until_a_zero_is_in_it():
+    random = np.random.default_rng(0)
+    for _ in range(20):
+        pixels = beaded(random)
+        assert find(encode(Image.fromarray(pixels), "JPEG")) is None
+        cv2.circle(pixels, (42, 38), 3, 60, -1)
+        assert 5 <= max(find(encode(Image.fromarray(pixels), "JPEG")).shape) <= 9
+
+
+@pytest.mark.parametrize(
+    ("place", "radius", "tone", "doubt"),
+    [
+        ((48, 48), 4, 40, ""),
+        ((48, 48), 1, 40, "dirt"),
+        ((30, 78), 2, 40, None),
+        ((48, 48), 6, 210, None),
+    ],
+)
+def test_a_dot_is_a_zero_only_if_it_is_large_dark_and_central(place, radius, tone, doubt):
+    pixels = cv2.rectangle(np.full((96, 96), 240, np.uint8), (4, 4), (91, 91), 20, 2)
+    writing = look_at_cell(Page(cv2.circle(pixels, place, radius, tone, -1))).writing
+    assert (writing and writing.doubt.rpartition(" ")[2]) == doubt
 
 
 def test_a_letter_keeps_its_dots():

@@ -6,8 +6,11 @@ import zipfile
 import numpy as np
 import pytest
 
+from benchmarks import paper
 from benchmarks.pictures import boxed_row, free_row
 from benchmarks.scans import kind_rows
+from benchmarks.tools import exactness
+from benchmarks.writer import TEXTS, hand, written
 from dastkhat import Recognizer
 from dastkhat.core.tables import Table, read_about
 from dastkhat.core.text import ascii_digits
@@ -84,7 +87,82 @@ def test_photos_are_read(project, shared_data, folder, count, least):
     assert len(right) == count and sum(right) >= least * count
 
 
-def test_form_cells_and_rows_are_read(project):
+@pytest.fixture(scope="module")
+def champions(project, shared_data, tmp_path_factory):
+    letters = Project.create(tmp_path_factory.mktemp("letters") / "project")
+    letters.dastkhat("data", "add", "letters", shared_data / "hoda/Persian-Character-DB-Test.cdb")
+    letters.repro("train-production@letters")
+    paths = {
+        "digits": project.root / MODEL,
+        "letters": letters.root / MODEL.replace("digits", "letters"),
+    }
+    return {dataset: Recognizer.load(path) for dataset, path in paths.items()}
+
+
+@pytest.fixture(scope="module")
+def photographed(shared_data):
+    return paper.samples(shared_data)
+
+
+@pytest.mark.parametrize(
+    ("name", "least"),
+    [
+        ("numbers", 7),
+        ("names", 13),
+        ("cells, digits", 166),
+        ("cells, letters", 500),
+        ("cells, empty", 59),
+    ],
+)
+def test_real_paper_is_read(champions, photographed, name, least):
+    sample = photographed[name]
+    assert paper.score(sample, champions[sample.dataset], np.asarray)["right"] >= least
+
+
+@pytest.mark.parametrize("how", paper.ROW_SPOILERS)
+def test_spoiled_real_paper_gives_no_wrong_number_marked_ok(champions, photographed, how):
+    for name, spoilers, least in (
+        ("numbers", paper.ROW_SPOILERS, 7),
+        ("cells, digits", paper.CELL_SPOILERS, 166),
+        ("cells, empty", paper.CELL_SPOILERS, 55),
+    ):
+        found = paper.score(photographed[name], champions["digits"], spoilers[how])
+        assert found["right"] >= least and found["wrong_and_ok"] == 0, name
+
+
+def test_the_faults_give_their_answers(champions, shared_data):
+    rows = {
+        "date.png": "1403/07/24",
+        "postcode-dash.png": "13975-46813",
+        "amount.png": "12,500,000",
+        "two-lines.png": "48151 62342",
+        "tilted.png": "5820374916",
+        "fax.tif": "2735890461",
+        "scan.pdf": "9051738264",
+    }
+    faults, recognizer = shared_data / "faults", champions["digits"]
+    readings = recognizer.read([faults / name for name in rows])
+    assert [ascii_digits(reading.text) for reading in readings] == list(rows.values())
+    cells = [*faults.glob("empty-beaded-*.jpg"), faults / "odd-exif.jpg"]
+    for records in (recognizer.predict(cells), recognizer.read(cells)):
+        assert [record.text or record.status for record in records] == ["blank"] * 4 + ["۳"]
+
+
+def test_ring_zeros_are_read(champions, shared_data):
+    records = champions["digits"].predict(shared_data / "hands/ring-zeros.zip")
+    assert np.mean([r.source.split("/")[-1][0] == r.label for r in records]) >= 0.97
+
+
+def test_composed_fields_are_read(project, champions):
+    holdout = Table.read(project.root / "data/glyphs/digits.parquet", ["holdout"])
+    writer, random = hand(holdout.glyphs(), holdout.rows["label"]), np.random.default_rng(0)
+    texts = [TEXTS[kind](random) for kind in ("date", "postcode", "amount") for _ in range(35)]
+    readings = champions["digits"].read([written(text, writer, random) for text in texts])
+    found = exactness(readings, texts)
+    assert found["exact"] >= 0.9 and found["wrong_and_ok"] <= 0.01
+
+
+def test_composed_cells_and_rows_are_read(project):
     holdout = Table.read(project.root / "data/glyphs/digits.parquet", ["holdout"])
     holdout.rows = holdout.rows.head(300)
     kinds = ["grey frame, red ink", "lined paper", "ruling at the edges"]

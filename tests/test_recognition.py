@@ -2,7 +2,10 @@
 
 import csv
 import io
+import itertools
 import json
+import multiprocessing
+import re
 import zipfile
 
 import numpy as np
@@ -102,5 +105,40 @@ def test_the_command_writes_csv_for_excel_and_goes_on_after_an_error(demo_model,
     missing, found = csv.DictReader(output[1:].splitlines()[:3])
     assert (missing["status"], found["source"], found["text"]) == ("error", "'=1+1.png", "7")
     assert len(list(tmp_path.glob("seen/*.png"))) == 1
+    steps = sorted(path.stem for path in tmp_path.glob("seen/*/*.png"))
+    assert steps == ["1-decoded", "2-print", "3-writing"]
+    output = project.dastkhat("read", *options, "--as", "mobile", "--explain", "rows", "row.png")
+    assert "should have 11 digits" in output and len(list(tmp_path.glob("rows/**/*.png"))) == 4
     assert '"=""007"""' in project.dastkhat("read", *options, "--keep-zeros", "row.png")
     project.dastkhat("predict", "--format", "xml", "row.png", code=2)
+
+
+# It has no guard for `__main__`, as a program that was written for one process need not.
+SCRIPT = """
+import os, sys, dastkhat
+print("started")
+records = dastkhat.Recognizer.load(sys.argv[1]).predict("cells")
+print(*(f"{record.source},{record.confidence}" for record in records), os.times().children_user)
+"""
+
+
+def test_helpers_give_the_same_records_in_order_to_a_script_and_the_command(demo_model, tmp_path):
+    cells = [picture(7), picture(8), b"junk"]
+    write_files(tmp_path, {f"cells/{n}.png": cells[n % 3] for n in range(700)})
+    write_files(tmp_path, {"script.py": SCRIPT.encode()})
+    alone, shared = (Project(tmp_path, {"DASTKHAT_THREADS": count}) for count in "13")
+    command = ["predict", "--model", demo_model, "--format", "jsonl", "cells"]
+    first, second = (re.findall("{.*}", p.dastkhat(*command, code=1)) for p in (alone, shared))
+    assert first == second
+    started, *records, helpers_time = shared.run("python", "script.py", demo_model).split()
+    assert started == "started" and float(helpers_time) > 0
+    assert records == [f"{r['source']},{r['confidence']}" for r in map(json.loads, first)]
+
+
+def test_a_stream_is_read_only_a_little_ahead(recognizer, monkeypatch):
+    monkeypatch.setenv("DASTKHAT_THREADS", "2")
+    taken, blank = itertools.count(), np.full((8, 8), 230, np.uint8)
+    records = recognizer.iter_predict(blank for _ in taken)
+    assert len(list(itertools.islice(records, 2000))) == 2000 and next(taken) < 3000
+    records.close()
+    assert not multiprocessing.active_children()

@@ -1,6 +1,7 @@
 """Publishing, promotion and serving, with the real MLflow."""
 
 import base64
+import io
 import json
 import shutil
 import signal
@@ -9,6 +10,7 @@ from urllib.request import Request, urlopen
 
 import numpy as np
 import pytest
+from PIL import Image
 
 from benchmarks.cdb import encode_cdb
 from dastkhat.core.files import file_hash
@@ -220,6 +222,9 @@ def test_a_moved_project_predicts_and_serves(project, tmp_path):
         .startswith(moved.root.as_uri())
     )
     port, images = free_port(), {"three.png": picture(3), "bad": b"no picture"}
+    first, second = (Image.open(io.BytesIO(picture(label))) for label in (7, 8))
+    first.save(scan := io.BytesIO(), "PDF", save_all=True, append_images=[second])
+    images["a.pdf"] = scan.getvalue()
     rows = [{"image": base64.b64encode(v).decode(), "source": k} for k, v in images.items()]
     body = json.dumps({"dataframe_records": rows}).encode()
     serve = f"mlflow models serve -m {CHAMPION} --env-manager local --port {port}"
@@ -227,8 +232,10 @@ def test_a_moved_project_predicts_and_serves(project, tmp_path):
         wait_until(lambda: answers(f"http://127.0.0.1:{port}/ping"))
         url = f"http://127.0.0.1:{port}/invocations"
         with urlopen(Request(url, body, {"Content-Type": "application/json"})) as reply:
-            good, bad = json.load(reply)["predictions"]
-    assert [good] == expected and bad["status"] == "error"
+            good, bad, several = json.load(reply)["predictions"]
+    assert json.loads(good.pop("pages")) == [good] == expected and bad["status"] == "error"
+    pages = [(page["source"], page["label"]) for page in json.loads(several["pages"])]
+    assert (several["label"], pages) == ("7", [("a.pdf#1", "7"), ("a.pdf#2", "8")])
 
 
 def test_an_mlflow_server_that_was_down_catches_up(project, tmp_path):

@@ -38,8 +38,10 @@ def _pdfium() -> Iterator[None]:
     try:
         with _ONE_AT_A_TIME:
             yield
-    except pdfium.PdfiumError as error:
-        if error.err_code == pdfium.raw.FPDF_ERR_PASSWORD:
+    except DataError:
+        raise
+    except (pdfium.PdfiumError, ValueError, OverflowError) as error:
+        if getattr(error, "err_code", None) == pdfium.raw.FPDF_ERR_PASSWORD:
             raise DataError("a PDF with a password: save a copy without it") from None
         raise DataError(f"a truncated or damaged PDF ({error})") from None
 

@@ -62,7 +62,8 @@ def _spans(tone: np.ndarray) -> np.ndarray:
 def _lies_as_ink(light: np.ndarray) -> bool:
     """Not so a slip of paper on a black desk, or the lit corner of a page in shadow."""
     square = np.ones((round(_THICKEST_STROKE * min(light.shape)) | 1,) * 2, np.uint8)
-    wide = cv2.morphologyEx(light, cv2.MORPH_OPEN, square)
+    unruled = cv2.morphologyEx(light, cv2.MORPH_CLOSE, None)
+    wide = cv2.morphologyEx(unruled, cv2.MORPH_OPEN, square)
     return bool(wide.mean() < _LARGEST_BLOT and not corners(wide).any())
 
 

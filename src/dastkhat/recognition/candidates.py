@@ -90,9 +90,7 @@ def find_candidates(pieces: list[Piece], model: Model, of_digits: bool) -> list[
     odds = np.zeros(len(pieces) + 1) if is_boxed else _joined_odds(pieces, boxes, height)
     spans = _spans(pieces, boxes, 1 if is_boxed else _MOST_PIECES, height)
     glyphs = [finish(span.mask) for span in spans]
-    chances = (
-        steady_chances(glyphs, model) if is_boxed else model.probabilities(model.extract(glyphs))
-    )
+    chances = steady_chances(glyphs, model)
     legible = chances.sum(axis=1).tolist()
     if of_digits:
         chances, height = _by_size(chances, model.texts, pieces, spans, height)
@@ -149,11 +147,14 @@ def _usual_height(heights: list[int]) -> float:
 def _by_size(
     chances: np.ndarray, texts: list[str], pieces: list[Piece], spans: list[_Span], height: float
 ) -> tuple[np.ndarray, float]:
-    """With the height of the digits other than zeros, of which an amount may be mostly made."""
+    """With the digits' height, less the zeros and commas that make up most of an amount."""
+    singles = [(at, span.box) for at, span in enumerate(spans) if span.end == span.start + 1]
+    boxes = np.array([box for _, box in singles])
     others = [
-        span.box.height
-        for span, code in zip(spans, chances.argmax(axis=1), strict=True)
-        if span.end == span.start + 1 and texts[code] != PERSIAN_DIGITS[0]
+        box.height
+        for at, box in singles
+        if texts[chances[at].argmax()] != PERSIAN_DIGITS[0]
+        and box.top < _middle(boxes, box) < box.top + box.height
     ]
     height = _usual_height(others) if others else height
     in_box = np.array([pieces[span.start].size or np.nan for span in spans])

@@ -10,7 +10,7 @@ _ZERO, _FIVE = PERSIAN_DIGITS[0], PERSIAN_DIGITS[5]
 # since hands differ: a digit takes from a third to two thirds of its box, and a zero half of that.
 _IN_BOX = ([0.18, 0.3, 0.36, 0.5], [4.0, 1.5, 0.0, -2.0])
 # The log odds at these sizes, as shares of the neighbours' height: of ۰, of ۵, and of the rest.
-_IN_ROW = {_ZERO: ([0.6, 1.0], [0.0, -2.5]), _FIVE: ([0.42, 0.5, 0.63], [-7.0, -4.0, 0.0])}
+_IN_ROW = {_ZERO: ([0.6, 1.0], [0.0, -2.5]), _FIVE: ([0.42, 0.52, 0.63], [-8.0, -2.0, 0.0])}
 _OTHER_IN_ROW = ([0.3, 0.65], [-5.0, 0.0])
 # A ring in a thin pen is ۵ to a model, however sure it is; if small, it is ۰ at least this often.
 _RING_IS_ZERO = 0.05

@@ -1,6 +1,5 @@
 """Choosing among a line's readings, by what is known of its field, and saying what is in doubt."""
 
-import math
 from collections import defaultdict
 from typing import NamedTuple
 
@@ -47,8 +46,6 @@ def judge(
     weighted = list(zip(fitting or guesses, weights, strict=True))
     confidences, unclear = _confidences(chosen, weighted, threshold)
     doubts += unclear
-    if not unclear and math.prod(confidences) < threshold:
-        doubts.append("several symbols are a little in doubt")
     own = next(weight for guess, weight in weighted if guess is chosen)
     for guess, weight in weighted:
         if len(guess.text) != len(chosen.text) and weight > _RIVAL_SPLIT * own:
