@@ -68,7 +68,7 @@ def test_a_comb_is_read_in_perspective_cut_off_and_on_any_ground(recognizer):
         corners, corners + np.float32([[0, 0], [0, 14], [0, -14], [0, 0]])
     )
     pictures = [cv2.warpPerspective(pixels, view, (width, height), borderValue=(225,) * 3)]
-    pictures += [pixels[28:], pixels[:-28], pixels[:, 28:-28]]
+    pictures += [pixels[28:], pixels[:-28], pixels[:, 28:-28], pixels[28:-28]]
     pictures += [np.pad(pixels * 0.7, ((70,), (30,), (0,)), constant_values=v) for v in (10, 255)]
     assert [read(recognizer, picture)[0] for picture in pictures] == ["17081197"] * len(pictures)
 
@@ -159,6 +159,25 @@ def test_two_lines_are_never_ok(recognizer, text, found, cause):
     (reading,) = recognizer.read(free(text, spacing=70), length=5)
     assert (ascii_digits(reading.text), reading.status) == (found, "unsure")
     assert cause in reading.reason
+
+
+def test_squared_paper_is_no_comb(recognizer):
+    for square in (24, 40):
+        pixels = free("5820374916") * 1.0
+        pixels[9::square] *= 0.7
+        pixels[:, 9::square] *= 0.7
+        assert read(recognizer, pixels)[0] == "5820374916"
+
+
+def test_what_would_be_dropped_or_added_in_silence_is_doubted(recognizer):
+    pale = free("78787")
+    pale[:, -62:] = 245 - (245 - pale[:, -62:].clip(0, 245)) * 0.33
+    overrun = np.pad(boxed("7887"), ((0, 0), (0, 40), (0, 0)), "edge")
+    cv2.polylines(overrun, [np.array([(275, 40), (287, 78), (299, 40)])], False, (30, 50, 160), 4)
+    sides = cv2.line(free("7887"), (8, 20), (8, 110), (0, 0, 0), 2)
+    causes = {"paler mark": pale, "box's side": sides, "outside": overrun}
+    for cause, pixels in causes.items():
+        assert cause in recognizer.read(pixels)[0].reason
 
 
 def test_writing_outside_a_comb_is_never_ok(recognizer):

@@ -75,11 +75,13 @@ class Space:
 
 
 class Band(NamedTuple):
-    """A space with the print that runs down it, and the left and right of each of its boxes."""
+    """A space with the print that runs down it, and the left and right of each of its boxes.
+    `whole` of its dividers are seen from one rail to the other."""
 
     space: Space
     uprights: list[Line]
     boxes: list[tuple[int, int]]
+    whole: int = 0
 
 
 def find_bands(ruled: Ink, unruled: Ink, rails: list[Line]) -> list[Band]:
@@ -88,13 +90,27 @@ def find_bands(ruled: Ink, unruled: Ink, rails: list[Line]) -> list[Band]:
     bands = [_band(space, ruled, unruled) for space in spaces if space.depth >= _SHALLOWEST]
     if any(band.boxes for band in bands):
         return bands
-    # Where the crop has lost a rail, the picture's edge stands in for it.
-    first, last = rails[0], rails[-1]
-    above = replace(first, rows=first.rows - first.rows.min(), radius=0)
-    below = replace(last, rows=last.rows + len(ruled.strength) - 1 - last.rows.max(), radius=0)
-    spaces = [Space(above, first), Space(last, below)]
-    cut_off = [_band(space, ruled, unruled) for space in spaces if space.depth >= _SHALLOWEST]
-    return bands + ([band for band in cut_off if band.boxes] or _ticked(unruled, last))
+    cut_off = [_band(space, ruled, unruled) for space in _by_edges(rails, ruled)]
+    if rails:
+        return bands + ([band for band in cut_off if band.boxes] or _ticked(unruled, rails[-1]))
+    # With no rail to vouch for them, dividers must run out of the picture at both ends.
+    return [band for band in cut_off if band.boxes and band.whole >= _FEWEST_SEEN]
+
+
+def _by_edges(rails: list[Line], ink: Ink) -> list[Space]:
+    """Where the crop has lost a rail, the picture's edge stands in for it."""
+    height, width = ink.strength.shape
+
+    def edge(rows: np.ndarray) -> Line:
+        return Line(rows, 0, width, radius=0, strength=0)
+
+    if rails:
+        first, last = rails[0], rails[-1]
+        above, below = first.rows - first.rows.min(), last.rows + height - 1 - last.rows.max()
+        spaces = [Space(edge(above), first), Space(last, edge(below))]
+    else:
+        spaces = [Space(edge(np.zeros(width)), edge(np.full(width, height - 1.0)))]
+    return [space for space in spaces if space.depth >= _SHALLOWEST]
 
 
 def _band(space: Space, ruled: Ink, unruled: Ink) -> Band:
@@ -107,14 +123,16 @@ def _band(space: Space, ruled: Ink, unruled: Ink) -> Band:
     stops = [x for x in (start, end) if 0 < x < len(top.rows)]
     sides = [line for line in lines if any(abs(line.middle - x) <= slack for x in stops)]
     printed, boxes = _dividers(lines, sides, space, start, end)
-    if boxes:
+    whole = [line for line in printed if line.share >= _WHOLE]
+    if boxes and top.strength and bottom.strength:
         is_railed = shows(top, ruled.strength) | shows(bottom, ruled.strength)
         boxes = [(left, right) for left, right in boxes if is_railed[left:right].mean() > _RAILED]
-    else:
+    elif not boxes:
         darkest = _DARKER * max(top.strength, bottom.strength)
         printed = [line for line in lines if line.share >= _WHOLE and line.strength <= darkest]
     height = len(ruled.strength)
-    return Band(space, [space.upright(x, height) for x in dict.fromkeys(printed + sides)], boxes)
+    uprights = [space.upright(line, height) for line in dict.fromkeys(printed + sides)]
+    return Band(space, uprights, boxes, len(whole))
 
 
 def _uprights(space: Space, ink: Ink) -> list[Line]:

@@ -23,8 +23,8 @@ _LOOSE_TONE, _LOOSE_WIDTH, _LOOSE_LENGTH = 0.7, 0.7, 0.13
 _OUTSIDE_HEIGHT = 0.6
 # Past the ends of the comb, a mark of this share of its height is a side, or the paper's edge.
 _SIDE = 0.7
-# What is longer than this many boxes is a scrap of print.
-_LONGEST_GLYPH = 1.2
+# What is wider than this many boxes, or has this share of its ink by the print, is a scrap of it.
+_WIDEST_GLYPH, _ON_PRINT = 2.0, 0.75
 
 
 def find_boxed_writing(found: Print) -> Row:
@@ -79,31 +79,34 @@ def _part_touching(found: Print, marks: Marks) -> Print:
 def _unclaimed(
     found: Print, marks: Marks, pieces: list[Piece], tone: float
 ) -> tuple[list[Piece], bool]:
-    """The pen's marks between the boxes, such as commas, and whether it wrote above or below."""
-    first = found.cells[0]
-    rails = found.lines[[first.top, first.top + first.height - 1]]
-    start, _, length, _ = cv2.boundingRect(rails)
+    """The pen's marks between the boxes, such as commas, and whether it wrote outside them."""
+    first, last = found.cells[0], found.cells[-1]
     left, top, width, height = marks.boxes.T
-    is_loose = marks.clear & (marks.peaks > _LOOSE_TONE * tone) & ~marks.cut_by_crop(found)
-    is_loose &= (marks.lengths > _LOOSE_LENGTH * first.height) & (marks.peaks > PALE)
-    is_loose &= marks.lengths < _LONGEST_GLYPH * first.height
-    is_loose &= (left > start) & (left + width < start + length)
-    on_print = np.bincount(
-        marks.owners, cv2.dilate(found.lines, None).take(marks.inked), len(marks.areas)
-    )
-    is_loose &= on_print < (1 - _SHARED) * marks.areas
-    is_claimed = np.zeros_like(is_loose)
+    is_claimed = np.zeros(len(marks.areas) + 1, bool)
     for piece in pieces:
-        claimed = marks.labels[piece.points[:, 1], piece.points[:, 0]]
-        is_claimed[claimed[claimed > 0] - 1] = True
-    is_loose &= ~is_claimed
+        is_claimed[marks.labels[piece.points[:, 1], piece.points[:, 0]]] = True
+    is_loose = _by_the_pen(found, marks, tone) & ~is_claimed[1:]
+    start, _, length, _ = cv2.boundingRect(found.lines[[first.top, first.top + first.height - 1]])
+    is_along = (left > start) & (left + width < start + length)
     is_within = np.abs(top + height / 2 - first.top - first.height / 2) < first.height / 2
     usual = np.median([np.ptp(p.points[:, 1]) for p in pieces]) if pieces else first.height / 2
-    outside = is_loose & ~is_within & (height > _OUTSIDE_HEIGHT * usual)
-    pen = pen_width(marks.mask(is_claimed)) if is_claimed.any() else 0
-    is_stroke = marks.areas > _LOOSE_WIDTH * pen * marks.lengths
-    is_stroke &= (left > first.left) & (left < found.cells[-1].left) | (
-        height < _SIDE * first.height
+    is_next = (left + width > first.left - first.width) & (left < last.left + 2 * last.width)
+    is_outside = np.where(is_within, is_next & ~is_along, is_along)
+    is_outside &= height > _OUTSIDE_HEIGHT * usual
+    is_sliver = marks.areas <= _LOOSE_WIDTH * pen_width(marks.mask(is_claimed[1:])) * marks.lengths
+    is_side = ((left <= first.left) | (left >= last.left)) & (height >= _SIDE * first.height)
+    is_loose &= ~is_sliver & ~(is_within & is_side)
+    between = np.flatnonzero(is_loose & is_within & is_along).tolist()
+    return [Piece(marks.points(m), m) for m in between], bool((is_loose & is_outside).any())
+
+
+def _by_the_pen(found: Print, marks: Marks, tone: float) -> np.ndarray:
+    """Which marks are whole, of a glyph's tone and size, and off the print."""
+    is_dark = marks.peaks > max(PALE, _LOOSE_TONE * tone)
+    lengths = marks.lengths / found.cells[0].height
+    is_sized = (lengths > _LOOSE_LENGTH) & (
+        marks.boxes[:, 2] < _WIDEST_GLYPH * found.cells[0].height
     )
-    within = np.flatnonzero(is_loose & is_within & is_stroke).tolist()
-    return [Piece(marks.points(mark), mark) for mark in within], bool(outside.any())
+    by_print = cv2.dilate(found.lines, None).take(marks.inked)
+    is_off_print = np.bincount(marks.owners, by_print, len(lengths)) < _ON_PRINT * marks.areas
+    return is_dark & is_sized & is_off_print & marks.clear & ~marks.cut_by_crop(found)

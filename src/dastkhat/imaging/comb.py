@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from dastkhat.imaging.bands import Band, find_bands
+from dastkhat.imaging.glyph import PALE
 from dastkhat.imaging.ink import measure_ink
 from dastkhat.imaging.lines import Line, faintest_line, ridges, without_lines
 from dastkhat.imaging.polarity import SMALLEST_CELL
@@ -15,8 +16,13 @@ from dastkhat.imaging.rails import find_rails, print_tilt
 _WIDEST_BLOT, _THICKEST_LINE = 0.75, 0.1
 # A gentler slope is not worth the blur that straightening brings.
 _LEVEL = 0.03
-# More rows of boxes than this are squared paper, on which people write across the lines.
-_MOST_COMBS = 2
+# More rows than this, of one depth within this share, are squared paper.
+_MOST_COMBS, _ALIKE = 2, 0.15
+# This share of a box at each side holds less than this share of the ink; heedless writing puts
+# 0.3 there.
+_RIM, _MOST_ON_RIMS = 0.15, 0.2
+# Less ink than a stroke from rail to rail and back says nothing.
+_LEAST_INK = 2
 
 
 def find_comb(grey: np.ndarray) -> Print:
@@ -26,17 +32,46 @@ def find_comb(grey: np.ndarray) -> Print:
     tilt = print_tilt(ridges(plain.ink.strength, thickest), faintest)
     level = plain.turned(tilt) if abs(tilt) > _LEVEL else plain
     if not (rails := find_rails(level.ink.strength, faintest, thickest)):
-        return plain
+        level = plain
     cleared = _without(level, rails, [])
     bands = find_bands(level.ink, cleared.ink, rails)
-    cleared = _without(cleared, [], [line for band in bands for line in band.uprights])
     combs = [band for band in bands if band.boxes]
-    if not 0 < len(combs) <= _MOST_COMBS:
-        longest = max(rails, key=lambda rail: rail.share)
-        return _straightened(cleared, longest, longest)
-    comb = max(combs, key=lambda band: np.square(band.space.of(cleared.ink.strength)).sum())
-    straight = _straightened(cleared, comb.space.top, comb.space.bottom)
-    return replace(straight, cells=_cells(comb, len(straight.lines)))
+    comb = max(combs, key=lambda band: _ink_by_column(band, cleared).sum(), default=None)
+    uprights = [line for band in bands for line in band.uprights]
+    written = _without(cleared, [], uprights)
+    if comb and not _is_squared(comb, rails) and _keeps_to_boxes(comb, written):
+        straight = _straightened(written, comb.space.top, comb.space.bottom)
+        return replace(straight, cells=_cells(comb, len(straight.lines)))
+    if combs:  # squared paper, whose lines run on past the rails
+        clearest = max(combs, key=lambda band: len(band.uprights))
+        ruling = [replace(line, start=0, end=len(line.rows)) for line in clearest.uprights]
+        written = _without(cleared, [], ruling)
+    longest = max(rails, key=lambda rail: rail.share, default=None)
+    return _straightened(written, longest, longest) if longest else plain
+
+
+def _is_squared(comb: Band, rails: list[Line]) -> bool:
+    depths = np.diff([rail.rows.mean() for rail in rails]) / comb.space.depth
+    return bool(np.count_nonzero(np.abs(depths - 1) < _ALIKE) > _MOST_COMBS)
+
+
+def _ink_by_column(band: Band, found: Print) -> np.ndarray:
+    """The pixels that are surely written, between the band's rails and clear of its corners."""
+    strength = band.space.of(found.ink.strength)
+    rim = int(_RIM * strength.shape[1])
+    strength = strength[:, rim : strength.shape[1] - rim]
+    return (strength > max(PALE, strength.max() / 2)).sum(axis=1)
+
+
+def _keeps_to_boxes(comb: Band, found: Print) -> bool:
+    """In a comb the ink thins out towards the dividers. On squared paper it takes no heed."""
+    ink = _ink_by_column(comb, found)
+    rims = middles = 0.0
+    for left, right in comb.boxes:
+        rim = round(_RIM * (right - left))
+        middles += (middle := ink[left + rim : right - rim].sum())
+        rims += ink[left:right].sum() - middle
+    return rims <= _MOST_ON_RIMS * (rims + middles) or rims < _LEAST_INK * comb.space.depth
 
 
 def _without(found: Print, across: list[Line], down: list[Line]) -> Print:

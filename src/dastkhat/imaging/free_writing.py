@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from dastkhat.core.glyphs import pen_width
-from dastkhat.imaging.glyph import FAINT, PALE
+from dastkhat.imaging.glyph import FAINT, PALE, SLIVER
 from dastkhat.imaging.marks import Marks, dot_pattern, faintest_pen, find_marks, pen_tone
 from dastkhat.imaging.printed import Print
 from dastkhat.imaging.rails import TILTS
@@ -27,6 +27,8 @@ _ON_PRINT = 0.8
 _NEIGHBOURS = 5
 # No digit can be told in fewer rows.
 _FEWEST_PIXELS = 8
+# Hardly a ۱ is both this many pens long, and this many times as high as every other digit.
+_HAIRLINE, _TOWERING = 12, 1.25
 # The rest are shares of the digits' height. Their centres scatter by this much about their line.
 _SCATTER = 0.25
 # A row that rises by less from end to end may be level, with its digits scattered.
@@ -64,12 +66,35 @@ def find_free_writing(found: Print) -> Row:
         if (turned := _writing(level)) is not None:
             found, ink = level, turned
     lines, strays = _lines(ink)
-    doubts = [f"the picture holds {len(lines)} lines of writing"] * (len(lines) > 1)
-    doubts += ["marks above or below the row were not read"] * (strays > 0)
-    doubts += [FAINT] * bool(ink.marks.peaks[ink.chosen].max() < PALE)
-    doubts += ["the writing is too small to read"] * (ink.height < _FEWEST_PIXELS)
+    doubts = {
+        f"the picture holds {len(lines)} lines of writing": len(lines) > 1,
+        "marks above or below the row were not read": strays > 0,
+        "a paler mark in the row was not read": _has_paler_glyph(ink),
+        "an upright stroke may be a box's side: crop with the whole box": _has_sides(ink),
+        "the writing is too small to read": ink.height < _FEWEST_PIXELS,
+        FAINT: ink.marks.peaks[ink.chosen].max() < PALE,
+    }
     pieces = [_pieces(ink, line) for line in lines]
-    return too_much if sum(map(len, pieces)) > _MOST_PIECES else Row(found, pieces, doubts)
+    if sum(map(len, pieces)) > _MOST_PIECES:
+        return too_much
+    return Row(found, pieces, [doubt for doubt, holds in doubts.items() if holds])
+
+
+def _has_paler_glyph(ink: _Found) -> bool:
+    """As a digit added in pencil is. What is left of pale print is narrower."""
+    marks = ink.marks
+    _, top, width, height = marks.boxes.T
+    is_in_row = np.abs(top + height / 2 - np.median(ink.centres[:, 1])) < _TALL * ink.height
+    is_sized = (height > _TALL * ink.height) & (height < SLIVER * width)
+    return bool((~marks.dark & (marks.peaks > PALE) & is_in_row & is_sized).any())
+
+
+def _has_sides(ink: _Found) -> bool:
+    """Whether bare upright strokes tower over the rest."""
+    _, _, width, height = ink.marks.boxes[ink.chosen].T
+    is_bare = (height > SLIVER * width) & (height**2 > _HAIRLINE * ink.marks.areas[ink.chosen])
+    others = height[~is_bare & (height > _SMALLEST_DIGIT * ink.height)]
+    return len(others) > 1 and bool((height[is_bare] > _TOWERING * others.max()).any())
 
 
 def _writing(found: Print) -> _Found | None:
@@ -112,10 +137,10 @@ def _lines(ink: _Found) -> tuple[list[np.ndarray], int]:
     is_tall = ink.marks.boxes[ink.chosen, 3] >= _TALL * ink.height
     tall = np.flatnonzero(is_tall)[np.argsort(y[is_tall])]
     groups = np.split(tall, 1 + np.flatnonzero(np.diff(y[tall]) > _LINE_GAP * ink.height))
-    # A comma may be as tall as a small digit, but a line has several marks, or stands well apart.
     main = max(groups, key=lambda group: ink.marks.areas[ink.chosen[group]].sum())
     apart = np.array([np.abs(y - _middles(x[group], y[group], x)) for group in groups])
     off_main = np.abs(y - _middles(x[main], y[main], x)) / ink.height
+    # Commas may be as tall as small digits, but a line stands well apart or has a full-size mark.
     is_line = [
         group is main
         or np.median(off_main[group]) > _FARTHEST_SMALL

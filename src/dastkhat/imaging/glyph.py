@@ -28,7 +28,7 @@ PALE, _LONG = 0.2, 0.3
 # As shares of the pen's tone in the rest of a comb: what is paler is doubted, or not looked at.
 _PALE_IN_ROW, _PALEST_IN_ROW = 0.55, 0.35
 # A mark this many times as high as wide is a bare upright stroke.
-_SLIVER = 3.5
+SLIVER = 3.5
 # A flat stroke of a letter is shorter than this share of the side.
 _WIDEST_STROKE = 0.7
 # More marks than this are no glyph: ژ and ش have four, and a dry pen breaks some.
@@ -82,8 +82,8 @@ class _Mark(NamedTuple):
     def is_like_side(self, side: int) -> bool:
         """As what is left of one that was too broken to be found."""
         _, _, width, height = self.box
-        is_upright = height > _SMALL * side and height > _SLIVER * width
-        is_flat = width > _WIDEST_STROKE * side and width > 2 * _SLIVER * height
+        is_upright = height > _SMALL * side and height > SLIVER * width
+        is_flat = width > _WIDEST_STROKE * side and width > 2 * SLIVER * height
         return self.depth > _MIDDLE and (is_upright or is_flat)
 
 

@@ -17,6 +17,8 @@ from dastkhat.recognition.verdict import Verdict, judge
 # What forms print between their boxes. Anything else there may be a scrap, unless the field's
 # kind calls for it.
 _BETWEEN_BOXES = "/-"
+# More would only bury the first.
+_MOST_REASONS = 4
 _TO_SPACES = str.maketrans(SEPARATORS, " " * len(SEPARATORS))
 
 
@@ -61,7 +63,7 @@ def read_row(
         round(math.prod(symbol.confidence for symbol in symbols), 6) if symbols else 0.0,
         "unsure" if doubts else "ok",
         tuple(symbols),
-        reason="; ".join(dict.fromkeys(doubts)),
+        reason="; ".join(list(dict.fromkeys(doubts))[:_MOST_REASONS]),
         corrected_from=instead_of,
     )
     return reading, glyphs
