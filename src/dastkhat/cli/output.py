@@ -38,7 +38,7 @@ def write_records(
                 print(_table_line({key: key for key in row}))
             print(_table_line({**row, "confidence": f"{record.confidence:.3f}"}))
             for note in _notes(row):
-                print(f"{'':8}{visible(note)}")
+                notify(visible(note))
             for digit in row.get("digits", []):
                 print(
                     f"{'':8}{digit['confidence']:<12.3f}{digit['text']}  at {tuple(digit['box'])}"
@@ -79,9 +79,10 @@ def _csv_cell(key: str, value: Any, keep_zeros: bool) -> Any:
 
 
 def _notes(row: dict[str, Any]) -> list[str]:
+    """What a table has no room for. It goes to stderr, as programs count the table's lines."""
     first = row.get("corrected_from")
     notes = [row["reason"], first and f"chosen over {first}, which fails the check"]
-    return [note for note in notes if note]
+    return [f"{row['status']}: {row['source']}: {note}" for note in notes if note]
 
 
 def _table_line(row: dict[str, Any]) -> str:
