@@ -1,6 +1,6 @@
 """The steps from a page to its writing, for one cell and for a row."""
 
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -8,14 +8,14 @@ from dastkhat.imaging.frame import find_frame
 from dastkhat.imaging.glyph import Writing, find_glyph
 from dastkhat.imaging.page import Page
 from dastkhat.imaging.printed import Print
-
-if TYPE_CHECKING:
-    from dastkhat.imaging.rows import Row
+from dastkhat.imaging.rows import Row
 
 # Larger pictures are shrunk to these sides, at which a pen's stroke is still a pixel or two wide.
 _CELL_SIDE, _ROW_SIDE = 400, 1600
 # A glyph of fewer pixels is looked at again, if the page has at least twice the detail.
 _ENOUGH_DETAIL = 28
+# A row of fewer widths to its height may be one empty cell, whose sides are too short to trace.
+_WIDEST_CELL = 1.5
 
 
 class CellSteps(NamedTuple):
@@ -28,7 +28,7 @@ class RowSteps(NamedTuple):
     """`scale` takes an x and a y of `grey` to those of the page."""
 
     grey: np.ndarray
-    row: "Row"
+    row: Row
     scale: np.ndarray
 
 
@@ -65,6 +65,10 @@ def look_at_row(page: Page) -> RowSteps:
     from dastkhat.imaging.free_writing import find_free_writing
 
     grey = page.grey(_ROW_SIDE)
+    if grey.shape[1] < _WIDEST_CELL * len(grey):
+        cell = look_at_cell(page)
+        if cell.found.cells and cell.writing is None:
+            return RowSteps(cell.grey, Row(cell.found), _scale(page, cell.grey))
     found = find_comb(grey)
     row = find_boxed_writing(found) if found.cells else find_free_writing(found)
     return RowSteps(grey, row, _scale(page, grey))
