@@ -87,6 +87,13 @@ def test_a_dot_is_a_zero_only_if_it_is_large_dark_and_central(place, radius, ton
     assert (writing and writing.doubt.rpartition(" ")[2]) == doubt
 
 
+def test_a_cropped_glyph_of_two_straight_strokes_is_no_frame():
+    six = cv2.polylines(
+        np.zeros((60, 50), np.uint8), [np.array([(0, 2), (38, 1), (48, 59)])], 0, 255, 4
+    )
+    assert np.array_equal(find(encode(Image.fromarray(255 - six))), six)
+
+
 def test_a_letter_keeps_its_dots():
     glyph = drawn("letters", 1)[1][1]
     found = find(PAPERS["solid frame"](glyph, np.random.default_rng(0)))

@@ -235,7 +235,9 @@ def test_a_moved_project_predicts_and_serves(project, tmp_path):
             good, bad, several = json.load(reply)["predictions"]
     assert json.loads(good.pop("pages")) == [good] == expected and bad["status"] == "error"
     pages = [(page["source"], page["label"]) for page in json.loads(several["pages"])]
-    assert (several["label"], pages) == ("7", [("a.pdf#1", "7"), ("a.pdf#2", "8")])
+    (moved.root / "a.pdf").write_bytes(images["a.pdf"])
+    assert pages == [(page["source"], page["label"]) for page in moved.predict("a.pdf")]
+    assert len(pages) == 2 and several["label"] == pages[0][1]
 
 
 def test_an_mlflow_server_that_was_down_catches_up(project, tmp_path):

@@ -7,7 +7,7 @@ import cv2
 import numpy as np
 
 from dastkhat.core.glyphs import scale_to
-from dastkhat.imaging.ink import measure_ink
+from dastkhat.imaging.ink import Ink, measure_ink
 from dastkhat.imaging.lines import Line, faintest_line, without_lines
 from dastkhat.imaging.polarity import SMALLEST_CELL, border
 from dastkhat.imaging.printed import Box, Print
@@ -23,6 +23,8 @@ _OUT_OF_SQUARE = 0.09
 _ALIKE = 0.8
 # A tight crop has at least this share of ink off its straight strokes, half of it at its edges.
 _LEAST_GLYPH = 0.04
+# A scanner's print is level within this slope, which few strokes are.
+_LEVEL = 0.05
 
 # The rest are shares of the picture's side.
 _WIDEST_BLOT, _THICKEST_LINE = 0.75, 0.1
@@ -82,7 +84,7 @@ def find_frame(grey: np.ndarray) -> Print:
     if not across.lines and not down.lines:
         return Print.none(ink)
     cleared, lines = without_lines(ink, across.lines, down.lines)
-    if _is_tight_crop(ink.strength, lines):
+    if _is_tight_crop(ink.strength, lines) or _is_cut_out(ink, across.lines + down.lines):
         return Print.none(ink)
     (top, bottom), (left, right) = across.inside, down.inside
     is_framed = across.first or across.last or down.first or down.last
@@ -156,8 +158,21 @@ def _is_tight_crop(strength: np.ndarray, lines: np.ndarray) -> bool:
     rest, least = cv2.subtract(mask, lines), _LEAST_GLYPH * mask.size
     if cv2.countNonZero(rest) < least or not np.count_nonzero(border(rest)):
         return False
-    if cv2.boundingRect(cv2.dilate(mask, None))[2:] != mask.shape[::-1]:
+    if not _reaches_all_edges(mask):
         return False
     _, parts, stats, _ = cv2.connectedComponentsWithStats(rest)
     hanging = set(parts[cv2.dilate(mask & lines, None) > 0].tolist()) & set(border(parts).tolist())
     return bool(stats[list(hanging - {0}), cv2.CC_STAT_AREA].sum() >= least / 2)
+
+
+def _is_cut_out(ink: Ink, lines: list[Line]) -> bool:
+    """Data sets hold glyphs that were thresholded and cropped to their ink. One line in such a
+    picture is a stroke, and so are two, unless both are level."""
+    are_strokes = len(lines) == 1 or (len(lines) == 2 and max(abs(x.slope) for x in lines) > _LEVEL)
+    if ink.grain or not are_strokes:
+        return False
+    return _reaches_all_edges((ink.strength > ink.strength.max() / 2).view(np.uint8))
+
+
+def _reaches_all_edges(mask: np.ndarray) -> bool:
+    return cv2.boundingRect(cv2.dilate(mask, None))[2:] == mask.shape[::-1]
