@@ -2,7 +2,7 @@
 
 import io
 import zipfile
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from pathlib import Path, PurePosixPath
 from typing import NamedTuple
 
@@ -11,7 +11,7 @@ from PIL import Image
 
 from benchmarks.combs import spoilers
 from benchmarks.tools import SHARED, Row, is_at_hand, production_model
-from dastkhat import Recognizer
+from dastkhat import Prediction, Reading, Recognizer
 from dastkhat.core.files import read_csv
 from dastkhat.core.text import ascii_digits
 
@@ -55,8 +55,11 @@ def score(sample: Sample, recognizer: Recognizer, spoil: Callable[[np.ndarray], 
     """Counts of pictures."""
     pictures = map(spoil, sample.pictures)
     records = recognizer.read(pictures) if sample.are_rows else recognizer.predict(pictures)
-    statuses = np.array([record.status for record in records])
-    right = np.array([ascii_digits(record.text) for record in records]) == sample.truths
+    return _counts(records, [ascii_digits(record.text) for record in records], sample.truths)
+
+
+def _counts(records: Sequence[Prediction | Reading], found: list[str], truths: list[str]) -> Row:
+    statuses, right = np.array([record.status for record in records]), np.array(found) == truths
     return {
         "pictures": len(right),
         "right": int(right.sum()),
@@ -74,7 +77,5 @@ def photographed() -> list[Row]:
         for how, spoil in (ROW_SPOILERS if sample.are_rows else CELL_SPOILERS).items():
             rows.append({"sample": name, "how": how, **score(sample, recognizer, spoil)})
     rings = Recognizer.load(production_model("digits")).predict(SHARED / "hands" / "ring-zeros.zip")
-    right = np.array([Path(record.source).name[0] == record.label for record in rings])
-    sure = np.array([record.status == "ok" for record in rings])
-    counts = (len(right), int(right.sum()), int((~sure).sum()), int((sure & ~right).sum()))
-    return [*rows, dict(zip(rows[0], ("ring zeros", "as it is", *counts), strict=True))]
+    counts = _counts(rings, [r.label for r in rings], [Path(r.source).name[0] for r in rings])
+    return [*rows, {"sample": "ring zeros", "how": "as it is", **counts}]

@@ -1,5 +1,6 @@
 """The steps from a page to its writing, for one cell and for a row."""
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -56,7 +57,7 @@ def _closer(page: Page, steps: CellSteps, writing: Writing) -> CellSteps:
     found = find_frame(grey)
     if (closer := find_glyph(found)) is None:
         return steps
-    return CellSteps(grey, found, Writing(closer.box, closer.mask, writing.size, writing.doubt))
+    return CellSteps(grey, found, replace(closer, size=writing.size, doubt=writing.doubt))
 
 
 def look_at_row(page: Page) -> RowSteps:

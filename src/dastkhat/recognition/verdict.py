@@ -35,15 +35,16 @@ def judge(
     guesses: list[Guess], threshold: float, length: int | None, kind: FieldKind | None
 ) -> Verdict:
     fitting = [guess for guess in guesses if _fits(guess, guesses[0], length, kind)]
-    first, doubts = (fitting or guesses)[0], []
+    considered = fitting or guesses
+    first, doubts = considered[0], []
     if length is not None and (count := first.layout.count("0")) != length:
         doubts.append(f"it has {count} symbols, not {length}")
-    chosen, weights = first, [likelihood(guess, first) for guess in fitting or guesses]
+    chosen, weights = first, [likelihood(guess, first) for guess in considered]
     if kind and fitting:
-        chosen, weights = _checked(fitting, kind)
+        chosen, weights = _checked(fitting, weights, kind)
     if kind and (objection := kind.objection(_plain(chosen))):
         doubts.append(objection)
-    weighted = list(zip(fitting or guesses, weights, strict=True))
+    weighted = list(zip(considered, weights, strict=True))
     confidences, unclear = _confidences(chosen, weighted, threshold)
     doubts += unclear
     own = next(weight for guess, weight in weighted if guess is chosen)
@@ -66,9 +67,10 @@ def _fits(guess: Guess, best: Guess, length: int | None, kind: FieldKind | None)
     return kind is None or kind.fits(guess.layout)
 
 
-def _checked(fitting: list[Guess], kind: FieldKind) -> tuple[Guess, list[float]]:
+def _checked(
+    fitting: list[Guess], weights: list[float], kind: FieldKind
+) -> tuple[Guess, list[float]]:
     """The reading to give, and each one's weight once the check has had its say."""
-    weights = [likelihood(guess, fitting[0]) for guess in fitting]
     passes = [not kind.fault(_plain(guess)) for guess in fitting]
     close = [at for at, weight in enumerate(weights) if passes[at] and weight >= _CLOSE]
     if not passes[0] and not (len(close) == 1 and weights[close[0]] >= _LIKELY):
