@@ -2,8 +2,13 @@ PYTHON ?= python3
 export PATH := $(CURDIR)/.venv/bin:$(PATH)
 BIN := .venv/bin
 READY := .venv/.installed
+PYTEST := $(BIN)/pytest -n 2 --dist loadfile --no-loadscope-reorder
+# uv installs several times faster than pip, but does not read pip's choice of index.
+UV = index="$${PIP_INDEX_URL:-$$($(BIN)/python -m pip config get global.index-url 2>/dev/null)}"; \
+	$(BIN)/uv pip $(1) --quiet --python $(BIN)/python $${index:+--default-index "$$index"}
+PIN = $(call UV,compile) --universal --python-version 3.11 --no-header --no-annotate
 
-.PHONY: help install run test lint studies benchmarks
+.PHONY: help install run check test lint studies benchmarks pins
 
 help: ## Show this list
 	@awk -F ':.*## ' '/^[a-z]+:.*## / {printf "make %-11s %s\n", $$1, $$2}' Makefile
@@ -14,10 +19,13 @@ install: $(READY) ## Build .venv from the pinned versions
 run: install ## Run the whole pipeline, then publish to MLflow
 	$(BIN)/dastkhat run
 
-test: lint ## Run ruff, mypy and all tests
-	$(BIN)/pytest -n 2 --dist loadfile --no-loadscope-reorder
+check: lint ## Run ruff, mypy and the quick tests
+	$(PYTEST) -m "not slow"
 
-lint: install ## Run ruff and mypy
+test: lint ## Run ruff, mypy and all tests
+	$(PYTEST)
+
+lint: install $(READY)-dev ## Run ruff and mypy
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
@@ -26,15 +34,26 @@ studies: install ## Run the studies, and put their table of claims in the report
 	$(BIN)/dvc repro studies/dvc.yaml
 	$(BIN)/dastkhat run
 
-benchmarks: install ## Run every benchmark; needs the real data and `make run`
+benchmarks: install $(READY)-bench ## Run every benchmark; needs the real data and `make run`
 	$(BIN)/python -m benchmarks
 
-# uv installs several times faster than pip, but does not read pip's choice of index.
+# Each file starts from its own pins, so only what pyproject.toml now demands will move.
+pins: ## Renew the requirements files after a change to pyproject.toml
+	$(PIN) pyproject.toml --extra dask -o requirements.txt
+	$(PIN) --group predict -c requirements.txt -o requirements-predict.txt
+	for extra in dev bench; do \
+		$(PIN) pyproject.toml --extra $$extra -c requirements.txt -o requirements-$$extra.txt && \
+		own=$$(grep -vxFf requirements.txt requirements-$$extra.txt) && \
+		echo "$$own" > requirements-$$extra.txt || exit 1; \
+	done
+
 $(READY): requirements.txt pyproject.toml
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "dastkhat needs Python 3.11 or newer: set PYTHON=...")'
 	test -x $(BIN)/pip || $(PYTHON) -m venv .venv
-	$(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint requirements.txt uv
-	index="$${PIP_INDEX_URL:-$$($(BIN)/python -m pip config get global.index-url 2>/dev/null)}"; \
-	$(BIN)/uv pip install --quiet --python $(BIN)/python --compile-bytecode \
-		$${index:+--default-index "$$index"} --requirements requirements.txt --editable .
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint requirements-dev.txt uv
+	$(call UV,install) --compile-bytecode --requirements requirements.txt --editable .
+	touch $@
+
+$(READY)-%: requirements-%.txt $(READY)
+	$(call UV,install) --compile-bytecode --requirements $< --constraints requirements.txt
 	touch $@

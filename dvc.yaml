@@ -7,6 +7,7 @@ stages:
       deps:
         - stages/ingest.py
         - src/dastkhat/core
+        - src/dastkhat/glyphs
         - src/dastkhat/datasets
         - src/dastkhat/files
         - src/dastkhat/imaging
@@ -21,6 +22,7 @@ stages:
       deps:
         - stages/preprocess.py
         - src/dastkhat/core
+        - src/dastkhat/glyphs
         - src/dastkhat/preprocess/${item.method}.py
         - data/glyphs/${item.dataset}.parquet
       params: ["preprocess.${key}"]
@@ -33,6 +35,8 @@ stages:
       deps:
         - stages/features.py
         - src/dastkhat/core
+        - src/dastkhat/glyphs
+        - src/dastkhat/models
         - src/dastkhat/numerics
         - src/dastkhat/features/${item.method}.py
         - data/images/${item.preprocess}.parquet
@@ -60,6 +64,7 @@ stages:
     deps:
       - stages/train.py
       - src/dastkhat/core
+      - src/dastkhat/models
       - src/dastkhat/numerics
       - src/dastkhat/classifiers/${item.row.classifier}.py
       - data/features/${item.row.features}.parquet
@@ -77,6 +82,7 @@ stages:
     deps:
       - stages/train.py
       - src/dastkhat/core
+      - src/dastkhat/models
       - src/dastkhat/numerics
       - src/dastkhat/classifiers/${item.row.classifier}.py
       - data/features/${item.row.features}.parquet
@@ -94,6 +100,8 @@ stages:
     deps:
       - stages/train_production.py
       - src/dastkhat/core
+      - src/dastkhat/glyphs
+      - src/dastkhat/models
       - src/dastkhat/numerics
       - src/dastkhat/production
       - src/dastkhat/preprocess/${production.preprocess}.py
@@ -115,6 +123,8 @@ stages:
     deps:
       - stages/train_production.py
       - src/dastkhat/core
+      - src/dastkhat/glyphs
+      - src/dastkhat/models
       - src/dastkhat/numerics
       - src/dastkhat/production
       - src/dastkhat/preprocess/${production.preprocess}.py
@@ -136,6 +146,7 @@ stages:
     deps:
       - stages/evaluate.py
       - src/dastkhat/core
+      - src/dastkhat/models
       - src/dastkhat/numerics
       - src/dastkhat/evaluation/metrics.py
       - src/dastkhat/classifiers/${item.row.classifier}.py
@@ -157,6 +168,7 @@ stages:
     deps:
       - stages/evaluate.py
       - src/dastkhat/core
+      - src/dastkhat/models
       - src/dastkhat/numerics
       - src/dastkhat/evaluation/metrics.py
       - src/dastkhat/classifiers/${item.row.classifier}.py
@@ -177,6 +189,7 @@ stages:
     deps:
       - stages/evaluate.py
       - src/dastkhat/core
+      - src/dastkhat/models
       - src/dastkhat/numerics
       - src/dastkhat/evaluation/metrics.py
       - src/dastkhat/classifiers/${production.classifier}.py
@@ -198,6 +211,7 @@ stages:
     deps:
       - stages/evaluate.py
       - src/dastkhat/core
+      - src/dastkhat/models
       - src/dastkhat/numerics
       - src/dastkhat/evaluation/metrics.py
       - src/dastkhat/classifiers/${production.classifier}.py
@@ -216,6 +230,8 @@ stages:
     deps:
       - stages/report.py
       - src/dastkhat/core
+      - src/dastkhat/glyphs
+      - src/dastkhat/models
       - src/dastkhat/numerics
       - src/dastkhat/evaluation
       - src/dastkhat/preprocess/paper.py

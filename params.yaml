@@ -104,3 +104,7 @@ promotion:
 #   on_promotion: ./restart-server.sh
 #   on_refusal: cat >> refusals.jsonl
 #   on_failure: mail -s "dastkhat failed" root
+
+# A name of its own in MLflow, for a project that shares a server with others. With this one its
+# models are dastkhat-clinic-digits and dastkhat-clinic-letters.
+# project: clinic

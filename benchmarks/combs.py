@@ -10,7 +10,7 @@ import numpy as np
 from PIL import Image
 
 from benchmarks.pictures import BLACK, BLUE, GREY, PENCIL, Colour, Random, Sheet
-from dastkhat.core.glyphs import resize
+from dastkhat.glyphs.geometry import resize
 
 _MARGIN = 22
 _PALE: Colour = (195, 195, 200)

@@ -17,8 +17,8 @@ from benchmarks.tools import (
 )
 from benchmarks.writer import TEXTS, Hand, hand, random_digits, written
 from dastkhat import Reading, Recognizer
-from dastkhat.core.glyphs import binarise, crop, scale_to
 from dastkhat.core.text import ascii_digits
+from dastkhat.glyphs.geometry import binarise, crop, scale_to
 from dastkhat.recognition.fields import KINDS
 
 _FIELDS, _VARIANTS, _CHECKED = 1000, 200, 300

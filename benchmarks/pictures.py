@@ -8,7 +8,7 @@ import cv2
 import numpy as np
 from PIL import Image
 
-from dastkhat.core.glyphs import binarise, disc, pad, pen_width, scale_to, skeleton
+from dastkhat.glyphs.geometry import binarise, disc, pad, pen_width, scale_to, skeleton
 
 Random = np.random.Generator
 Colour = tuple[int, int, int]

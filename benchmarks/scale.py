@@ -13,9 +13,9 @@ from benchmarks.cdb import encode_cdb
 from benchmarks.pictures import encode
 from benchmarks.tools import DASTKHAT, Row, glyphs_for_testing, measure, production_model
 from dastkhat.core import layout
-from dastkhat.core.glyphs import binarise, crop, pad
 from dastkhat.core.parallel import map_processes
 from dastkhat.core.tables import TRAINING, Table
+from dastkhat.glyphs.geometry import binarise, crop, pad
 from dastkhat.project.create import create_project
 
 _STAGES = (

@@ -8,9 +8,9 @@ from benchmarks.combs import COMBS, turned
 from benchmarks.pictures import KINDS, PAPERS, Render, boxed_row, free_row, struck_out
 from benchmarks.tools import Row, exactness, glyphs_for_testing, production_model
 from dastkhat import Recognizer
-from dastkhat.core.model import Model
 from dastkhat.core.parallel import map_processes
 from dastkhat.core.tables import Table
+from dastkhat.models.model import Model
 
 _GLYPHS = 1000
 _EMPTY_CELLS = 200

@@ -23,10 +23,10 @@ from benchmarks.tools import (
     race,
 )
 from dastkhat.core import layout
-from dastkhat.core.glyphs import fit_square
-from dastkhat.core.model import Model
 from dastkhat.core.parallel import map_chunks, thread_count
 from dastkhat.core.tables import TRAINING, Table
+from dastkhat.glyphs.geometry import fit_square
+from dastkhat.models.model import Model
 from dastkhat.numerics.neighbours import nearest
 
 _CELLS = 2500

@@ -10,7 +10,7 @@ import cv2
 import numpy as np
 
 from benchmarks.pictures import BLACK, BLUE, Random, Sheet
-from dastkhat.core.glyphs import crop, pen_width
+from dastkhat.glyphs.geometry import crop, pen_width
 from dastkhat.recognition.fields import KINDS
 
 Hand = Mapping[str, Iterator[np.ndarray]]

@@ -1,71 +1,16 @@
-"""A grid over a recipe's settings, here or on a Dask cluster."""
+"""`dastkhat sweep`"""
 
-import warnings
 from typing import Any
 
-from prefect import flow, get_client, task
-from prefect.cache_policies import NO_CACHE
-from prefect.settings import PREFECT_API_URL, temporary_settings
-from prefect.task_runners import ThreadPoolTaskRunner
+from prefect import flow
 
-from dastkhat.core import layout
-from dastkhat.core.errors import DastkhatError
-from dastkhat.core.params import Params
-from dastkhat.core.tables import read_about
-from dastkhat.evaluation.trials import Trial, expand, holdout_accuracy, make_trials
-from dastkhat.project.root import enter_project, project_lock
-from dastkhat.registry.sweeps import log_sweep
-from flows.reproduce import require_success, run_stages
-
-Scores = list[tuple[dict[str, Any], float]]
+from dastkhat.orchestration.sweep import Scores, Sweep
 
 
 @flow(name="dastkhat-sweep")
 def sweep(dataset: str, recipe: str, grid: dict[str, list[Any]], dask: str | None = None) -> Scores:
     """Each combination of the grid with its accuracy on the holdout, best first."""
-    enter_project()
-    params = Params.load()
-    chosen = params.recipe(dataset, recipe)
-    expand(params, chosen, grid)
-    # One trial at a time here, as each uses all the cores.
-    runner = _dask_runner(dask) if dask else ThreadPoolTaskRunner(max_workers=1)
-    with project_lock():
-        require_success(run_stages([str(layout.features(chosen.features))], quiet=True))
-        trials = make_trials(params, chosen, grid)
-        demo = read_about(layout.glyphs(dataset))["demo"]
-    scores = list(
-        zip((trial.settings for trial in trials), _score_all(runner, trials), strict=True)
-    )
-    with project_lock():
-        tags = {"dataset": dataset, "recipe": recipe, "demo": str(demo).lower()}
-        log_sweep(f"sweep {dataset}-{recipe}" + " (demo)" * demo, tags, scores)
+    job = Sweep.prepare(dataset, recipe, grid, dask)
+    scores = job.score()
+    job.log(scores)
     return sorted(scores, key=lambda score: -score[1])
-
-
-def _score_all(runner: Any, trials: list[Trial]) -> list[float]:
-    score = task(name="trial", cache_policy=NO_CACHE)(holdout_accuracy)
-
-    @flow(name="dastkhat-trials", task_runner=runner)
-    def score_trials() -> list[float]:
-        futures = [score.submit(trial) for trial in trials]
-        return [future.result() for future in futures]
-
-    # Told of no server, each thread of each worker would start a temporary one of its own.
-    server = str(get_client(sync_client=True).api_url)
-    with temporary_settings({PREFECT_API_URL: server}):
-        return score_trials()
-
-
-def _dask_runner(address: str) -> Any:
-    try:
-        from distributed import Client
-        from prefect_dask import DaskTaskRunner
-    except ImportError:
-        raise DastkhatError("--dask needs the extra: pip install prefect-dask") from None
-    try:
-        Client(address, timeout=10, set_as_default=False).close()
-    except (OSError, ValueError) as error:
-        raise DastkhatError(f"no Dask scheduler answers at {address} ({error})") from None
-    # Trials carry their features on purpose, as the workers cannot see the project.
-    warnings.filterwarnings("ignore", "Sending large graph")
-    return DaskTaskRunner(address=address)

@@ -2,10 +2,10 @@
 
 from dastkhat.core import layout, script
 from dastkhat.core.files import write_csv, write_json
-from dastkhat.core.model import Model
 from dastkhat.core.params import Params
 from dastkhat.core.tables import Table
 from dastkhat.evaluation import metrics
+from dastkhat.models.model import Model
 
 
 def main(dataset: str, recipe: str, rate: int) -> None:

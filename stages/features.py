@@ -3,11 +3,11 @@
 import numpy as np
 
 from dastkhat.core import layout, script
-from dastkhat.core.model import Model, Part
 from dastkhat.core.parallel import progress
 from dastkhat.core.params import Params
 from dastkhat.core.tables import Table
-from dastkhat.core.training import extractor_set
+from dastkhat.models.model import Model, Part
+from dastkhat.models.training import extractor_set
 
 
 def main(step: str) -> None:

@@ -1,9 +1,9 @@
 """Fit one recipe's classifier at one rate, and save it with its preprocessing and features."""
 
 from dastkhat.core import layout, script
-from dastkhat.core.model import Model
 from dastkhat.core.params import Params
-from dastkhat.core.training import assemble, training_set
+from dastkhat.models.model import Model
+from dastkhat.models.training import assemble, training_set
 
 
 def main(dataset: str, recipe: str, rate: int) -> None:

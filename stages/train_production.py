@@ -1,9 +1,9 @@
 """Fit the production recipe with distorted copies, and calibrate it on images that it left out."""
 
 from dastkhat.core import layout, script
-from dastkhat.core.model import Model
 from dastkhat.core.params import Params
 from dastkhat.core.tables import TRAINING, Table
+from dastkhat.models.model import Model
 from dastkhat.production.recipe import ProductionRecipe
 
 

@@ -11,12 +11,12 @@ from dastkhat.classifiers.cbwsvm import ClusterWeightedSVM
 from dastkhat.classifiers.mlp import MLP
 from dastkhat.classifiers.svm import KernelSVM
 from dastkhat.core import script
-from dastkhat.core.glyphs import pad, scale_to
 from dastkhat.core.parallel import map_processes
 from dastkhat.core.params import Params
 from dastkhat.core.rules import list_of, number, whole
 from dastkhat.features.pca import PixelPCA
 from dastkhat.features.pca_lda import PcaLda
+from dastkhat.glyphs.geometry import pad, scale_to
 from dastkhat.preprocess.centred import CentredPreprocessor
 from studies.protocol import Findings, Labelled, draw, extract, hits, load, settings
 

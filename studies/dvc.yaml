@@ -7,6 +7,8 @@ stages:
       - studies/mfd.py
       - studies/protocol.py
       - src/dastkhat/core
+      - src/dastkhat/glyphs
+      - src/dastkhat/models
       - src/dastkhat/numerics
       - src/dastkhat/evaluation/metrics.py
       - src/dastkhat/preprocess/paper.py
@@ -25,6 +27,8 @@ stages:
       - studies/ecoc.py
       - studies/protocol.py
       - src/dastkhat/core
+      - src/dastkhat/glyphs
+      - src/dastkhat/models
       - src/dastkhat/numerics
       - src/dastkhat/evaluation/metrics.py
       - src/dastkhat/preprocess/paper.py
@@ -49,6 +53,8 @@ stages:
       - studies/cbwsvm.py
       - studies/protocol.py
       - src/dastkhat/core
+      - src/dastkhat/glyphs
+      - src/dastkhat/models
       - src/dastkhat/numerics
       - src/dastkhat/evaluation/metrics.py
       - src/dastkhat/preprocess/centred.py
@@ -68,6 +74,8 @@ stages:
       - studies/wavelet.py
       - studies/protocol.py
       - src/dastkhat/core
+      - src/dastkhat/glyphs
+      - src/dastkhat/models
       - src/dastkhat/numerics
       - src/dastkhat/evaluation/metrics.py
       - src/dastkhat/preprocess/box.py
@@ -83,6 +91,8 @@ stages:
       - studies/profile.py
       - studies/protocol.py
       - src/dastkhat/core
+      - src/dastkhat/glyphs
+      - src/dastkhat/models
       - src/dastkhat/evaluation/metrics.py
       - src/dastkhat/preprocess/blocks.py
       - src/dastkhat/preprocess/centred.py
@@ -103,6 +113,7 @@ stages:
       - studies/protocol.py
       - studies/claimed.yaml
       - src/dastkhat/core
+      - src/dastkhat/models
       - src/dastkhat/evaluation/metrics.py
       - studies/results/mfd.csv
       - studies/results/ecoc.csv
@@ -117,6 +128,8 @@ stages:
       - studies/sieves.py
       - studies/protocol.py
       - src/dastkhat/core
+      - src/dastkhat/glyphs
+      - src/dastkhat/models
       - src/dastkhat/numerics
       - src/dastkhat/evaluation/metrics.py
       - src/dastkhat/sieves
@@ -135,6 +148,7 @@ stages:
       - studies/sieve_charts.py
       - studies/protocol.py
       - src/dastkhat/core
+      - src/dastkhat/models
       - src/dastkhat/evaluation/metrics.py
       - src/dastkhat/evaluation/charts.py
       - studies/results/sieves.csv

@@ -21,7 +21,7 @@ from dastkhat.core.files import file_hash, read_csv
 ROOT = Path(__file__).resolve().parents[1]
 SOURCES = (
     "src", "stages", "flows", "studies", "reports", "dvc.yaml", "params.yaml", "prefect.yaml",
-    "pyproject.toml", "README.md", "Makefile", "requirements.txt",
+    "pyproject.toml", "README.md", "Makefile", "requirements.txt", "requirements-dev.txt",
     ".dvc/config", ".dvc/.gitignore", ".dvcignore", ".gitignore", ".gitattributes",
 )  # fmt: skip
 # The developer's own servers, and settings that importing the library leaves behind.

@@ -4,8 +4,8 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from dastkhat.api import Recognizer
     from dastkhat.core.errors import DastkhatError
-    from dastkhat.recognition.recognizer import Recognizer
     from dastkhat.recognition.records import Prediction, Reading
 
 __all__ = ["DastkhatError", "Prediction", "Reading", "Recognizer"]
@@ -13,7 +13,7 @@ _HOMES = {
     "DastkhatError": "core.errors",
     "Prediction": "recognition.records",
     "Reading": "recognition.records",
-    "Recognizer": "recognition.recognizer",
+    "Recognizer": "api",
 }
 
 

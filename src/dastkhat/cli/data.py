@@ -12,7 +12,7 @@ from dastkhat.core.text import printable, visible
 from dastkhat.project.root import enter_project, project_lock
 
 if TYPE_CHECKING:
-    from dastkhat.core.model import Model
+    from dastkhat.models.model import Model
 
 app = typer.Typer(help="Put files in data/raw/, see them and take them out.", no_args_is_help=True)
 
@@ -103,8 +103,9 @@ def _enter(dataset: str) -> dict[str, Any]:
 
 def _champion(dataset: str) -> "Model | None":
     """Never the demo's, whose opinion of real handwriting is worth nothing."""
-    from dastkhat.core.model import Model
-    from dastkhat.registry.lookup import NoSuchAlias, model_file
+    from dastkhat.models.model import Model
+    from dastkhat.registry.aliases import NoSuchAlias
+    from dastkhat.registry.lookup import model_file
     from dastkhat.registry.store import model_name
 
     try:

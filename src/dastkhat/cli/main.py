@@ -6,8 +6,8 @@ from typing import Annotated
 
 import typer
 
-from dastkhat.cli import data, models, pipeline, recognise, status
-from dastkhat.core.errors import exit_on_error
+from dastkhat.cli import data, models, pipeline, project, recognise, status
+from dastkhat.core.errors import DastkhatError, exit_on_error
 
 app = typer.Typer(
     no_args_is_help=True,
@@ -15,12 +15,13 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
-app.command()(pipeline.init)
+app.command()(project.init)
+app.command()(project.upgrade)
 app.add_typer(data.app, name="data")
 for _verb in (
     *(pipeline.run, pipeline.retrain, pipeline.schedule, pipeline.sweep),
     *(models.publish, models.promote, models.rollback, status.status),
-    *(recognise.predict, recognise.read),
+    *(recognise.predict, recognise.read, recognise.serve),
 ):
     app.command()(_verb)
 
@@ -48,4 +49,10 @@ def main() -> None:
     os.environ.setdefault("OPENCV_FOR_THREADS_NUM", "1")
     sys.stdout.reconfigure(encoding="utf-8", errors="backslashreplace")  # type: ignore[union-attr]
     with exit_on_error():
-        app(prog_name="dastkhat")
+        try:
+            app(prog_name="dastkhat")
+        except ModuleNotFoundError as error:
+            raise DastkhatError(
+                f"this needs the package {error.name}, which is not installed. The light install "
+                "has only `predict` and `read`; `pip install .` in a clone gives everything."
+            ) from None

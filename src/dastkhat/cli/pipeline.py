@@ -1,9 +1,9 @@
-"""The verbs that make a project and run its flows."""
+"""The verbs that run a project's flows."""
 
-import logging
 import os
 import sys
-from datetime import datetime
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
 from importlib import import_module
 from pathlib import Path
 from typing import Annotated, Any
@@ -11,19 +11,10 @@ from typing import Annotated, Any
 import typer
 
 from dastkhat.cli.models import Datasets
-from dastkhat.core.errors import DastkhatError
-from dastkhat.project.root import enter_project
-
-
-def init(directory: Path) -> None:
-    """Make a project: git, DVC, parameters, stages and flows."""
-    from dastkhat.project.create import create_project
-
-    if create_project(directory.absolute()):
-        print(f"Made a project in {directory}.")
-        print("There, run `dastkhat data fetch` or `dastkhat data add`, then `dastkhat run`.")
-    else:
-        print(f"{directory} is already a project; it now uses this installation.")
+from dastkhat.core.errors import DastkhatError, SettingError
+from dastkhat.core.layout import Cell
+from dastkhat.core.text import ascii_digits
+from dastkhat.project.root import enter_project, find_root, project_lock
 
 
 def run(
@@ -40,9 +31,10 @@ def run(
     """Run the stale stages side by side, then publish."""
     _checked_params()
     if dry_run:
-        print(_flows("plan").dry_run(targets or []))
+        print(_flow_module("plan").dry_run(targets or []))
     else:
-        _flows("reproduce").reproduce(targets)
+        with _flows("reproduce") as module:
+            module.reproduce(targets)
 
 
 def retrain(datasets: Datasets = None) -> None:
@@ -50,14 +42,39 @@ def retrain(datasets: Datasets = None) -> None:
     from dastkhat.project.journal import logged_retrain
 
     enter_project()
-    try:
-        _checked_params().production_cells(datasets)
-        flow = _flows("retrain").retrain
-    except DastkhatError:
-        # The flow keeps its own log, but a retrain that cannot even start has failed too.
-        with logged_retrain(datasets):
-            raise
-    flow(datasets)
+    with ExitStack() as stack:
+        try:
+            cells = _checked_params().production_cells(datasets)
+            if _needs_no_flow(cells):
+                work = _publish_and_promote
+            else:
+                work = stack.enter_context(_flows("retrain")).retrain
+        except DastkhatError:
+            # The flow keeps its own log, but a retrain that cannot even start has failed too.
+            with logged_retrain(datasets):
+                raise
+        work(datasets)
+
+
+def _needs_no_flow(cells: list[Cell]) -> bool:
+    """Starting Prefect is most of a retrain with no stage to run. But a server that the user has
+    set should hear of every retrain, and a flow that he has edited may do anything."""
+    from dastkhat.orchestration.retraining import is_up_to_date
+    from dastkhat.project.template import has_stock_flows
+
+    if os.environ.get("PREFECT_API_URL") or not has_stock_flows(Path.cwd()):
+        return False
+    with project_lock():
+        return is_up_to_date(cells)
+
+
+def _publish_and_promote(datasets: list[str] | None) -> None:
+    from dastkhat.orchestration.retraining import retraining
+
+    with retraining(datasets) as job:
+        print("0 ran: every stage is up to date")
+        job.publish()
+        job.promote()
 
 
 def schedule(
@@ -74,20 +91,20 @@ def schedule(
     """Retrain on a schedule, until stopped."""
     from zoneinfo import available_timezones
 
-    from cronsim import CronSim, CronSimError
+    from dastkhat.orchestration.cron import next_times
 
-    try:
-        if len(cron.split()) != 5:  # libraries disagree on what a sixth field means
-            raise CronSimError("it needs five fields")
-        CronSim(cron, datetime.now())
-    except CronSimError as error:
-        raise typer.BadParameter(
-            f'{cron!r} is not a cron expression such as "0 3 * * *": {error}'
-        ) from None
     if timezone not in {"UTC", *available_timezones()}:
         raise typer.BadParameter(f"{timezone!r} is not a time zone such as Asia/Tehran")
+    cron = " ".join(ascii_digits(cron).split())
+    if find_root():
+        _prepare_flows()
+    try:
+        next_times(cron, timezone, 1)
+    except SettingError as error:
+        raise typer.BadParameter(str(error)) from None
     _checked_params().production_cells(datasets)
-    _flows("schedule").schedule(cron, timezone, datasets or [], port)
+    with _flows("schedule", port) as module:
+        module.schedule(cron, timezone, datasets or [], port)
 
 
 def sweep(
@@ -112,7 +129,8 @@ def sweep(
 
     grid, params = dict(map(_values, param)), _checked_params()
     expand(params, params.recipe(dataset, recipe), grid)
-    scores = _flows("sweep").sweep(dataset, recipe, grid, dask)
+    with _flows("sweep") as module:
+        scores = module.sweep(dataset, recipe, grid, dask)
     print("holdout accuracy" + " (DEMO data)" * read_about(glyphs(dataset))["demo"])
     for settings, accuracy in scores:
         print(f"{accuracy:.6f}", *(f"{key}={value}" for key, value in settings.items()))
@@ -133,33 +151,41 @@ def _values(text: str) -> tuple[str, list[Any]]:
 
 def _checked_params() -> Any:
     from dastkhat.core.params import Params
+    from dastkhat.project.create import renew_links
+    from dastkhat.project.upgrade import tell_once
 
-    enter_project()
+    root = enter_project()
     params = Params.load()
     params.check_methods()
+    renew_links(root)
+    tell_once(root)
     return params
 
 
-def _flows(module: str) -> Any:
-    """The flows are the project's own files, which its owner may edit."""
-    from dastkhat.project.create import link_package
+def _prepare_flows() -> None:
+    """Call it before Prefect is imported, which reads its settings then."""
+    from dastkhat.orchestration.environment import prepare
 
-    root = Path.cwd()
-    if (root / "src" / "dastkhat").is_symlink():
-        link_package(root)
+    root = enter_project()
     sys.path.insert(0, str(root))
-    url = os.environ.get("PREFECT_API_URL")
-    if url and module != "plan" and not import_module("flows.schedule").answers(url):
-        raise DastkhatError(
-            f"the Prefect server at {url} does not answer. Unset PREFECT_API_URL to do without it."
-        )
-    loaded = import_module(f"flows.{module}")
-    for name in ("prefect.flow_runs", "prefect.task_runs"):
-        logging.getLogger(name).addFilter(_is_unexpected)
-    return loaded
+    import_module("flows")
+    prepare(root)  # the flows of the first release do not
 
 
-def _is_unexpected(record: logging.LogRecord) -> bool:
-    """Prefect logs a traceback for every failure; ours come with a message of their own."""
-    error = record.exc_info[1] if record.exc_info else None
-    return not isinstance(error, DastkhatError) and "Finished in state" not in record.getMessage()
+def _flow_module(name: str) -> Any:
+    """The flows are the project's own files, which its owner may edit."""
+    _prepare_flows()
+    return import_module(f"flows.{name}")
+
+
+@contextmanager
+def _flows(name: str, port: int | None = None) -> Iterator[Any]:
+    """Yields a module of flows, with a Prefect server for them."""
+    from dastkhat.orchestration.environment import hide_expected_failures
+
+    module = _flow_module(name)
+    from dastkhat.orchestration.server import prefect_server  # only now may Prefect be imported
+
+    hide_expected_failures()
+    with prefect_server(port):
+        yield module

@@ -1,6 +1,8 @@
 """The verbs that read pictures."""
 
+import re
 from collections.abc import Iterator
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, Literal
 
@@ -10,7 +12,7 @@ from dastkhat.cli.output import Format, write_records
 from dastkhat.core.errors import notify
 
 if TYPE_CHECKING:
-    from dastkhat.recognition.recognizer import Recognizer
+    from dastkhat.api import Recognizer
 
 Paths = Annotated[list[Path], typer.Argument(help="Pictures, PDFs, folders, archives, .cdb files.")]
 ModelOption = Annotated[
@@ -67,8 +69,30 @@ def read(
     _finish(records, output_format, digits, keep_zeros)
 
 
+def serve(
+    model: Annotated[
+        str | None,
+        typer.Option(
+            "--model", help="An alias to follow, as models:/NAME@ALIAS. By default, the champion."
+        ),
+    ] = None,
+    dataset: DatasetOption = "digits",
+    host: str = "127.0.0.1",
+    port: Annotated[int, typer.Option(min=1, max=65535)] = 5001,
+) -> None:
+    """Answer over HTTP as `mlflow models serve` does, following promotions and rollbacks."""
+    from dastkhat.registry.lookup import champion_file, model_file
+    from dastkhat.serving import server
+
+    if model and not re.fullmatch(r"models:/[^/@]+@[\w-]+", model):
+        raise typer.BadParameter(f"--model takes models:/NAME@ALIAS, not {model!r}")
+    server.serve(
+        partial(model_file, model) if model else partial(champion_file, dataset), host, port
+    )
+
+
 def _load(model: str | None, dataset: str) -> "Recognizer":
-    from dastkhat.recognition.recognizer import Recognizer
+    from dastkhat.api import Recognizer
     from dastkhat.registry.lookup import champion_file
 
     recognizer = Recognizer.load(model or champion_file(dataset))

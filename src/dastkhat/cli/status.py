@@ -20,13 +20,17 @@ def status(
     datasets: Datasets = None,
     output_format: Annotated[Literal["table", "json"], typer.Option("--format")] = "table",
 ) -> None:
-    """Show each champion, the recent decisions, new data and the last retrain."""
+    """Show each champion, the recent decisions, new data, the last retrain and the next."""
     from dastkhat.core.params import Params
+    from dastkhat.orchestration.schedules import schedules_of
     from dastkhat.registry.status import dataset_status
 
     enter_project()
     cells = Params.load().production_cells(datasets)
-    found = {cell.dataset: dataset_status(cell.dataset) for cell in cells}
+    found = {
+        name: {**dataset_status(name), "schedules": schedules_of(name)}
+        for name in (cell.dataset for cell in cells)
+    }
     if output_format == "json":
         print(json.dumps({"format_version": 1, "datasets": found}, ensure_ascii=False, indent=1))
     else:
@@ -40,12 +44,13 @@ def status(
 def _lines(dataset: str, status: dict[str, Any]) -> Iterator[str]:
     yield dataset
     if status["error"]:
-        yield "  Champion: unknown, as the registry cannot be read"
+        yield "  Champion: unknown, see the error below"
     else:
         yield from _champion(status["champion"])
         yield from _decisions(status["decisions"][:_DECISIONS_SHOWN])
         yield from _data(status)
     yield from _retrain(status["last_retrain"])
+    yield from _schedules(status["schedules"])
 
 
 def _local(time: str) -> str:
@@ -112,3 +117,13 @@ def _retrain(last: dict[str, Any] | None) -> Iterator[str]:
         yield f"    {last['decision']['message'].splitlines()[0]}"
     for line in (*(last["error"] or "").splitlines(), *last["hook_errors"]):
         yield f"    {line}"
+
+
+def _schedules(schedules: list[dict[str, Any]]) -> Iterator[str]:
+    if not schedules:
+        yield "  Schedule: none running"
+    for entry in schedules:
+        state = "INTERRUPTED; start it again"
+        if entry["next_run"]:
+            state = f"next run {_local(entry['next_run'])}"
+        yield f"  Schedule: {entry['cron']} ({entry['timezone']}), as {entry['name']}; {state}"

@@ -77,7 +77,7 @@ _SCHEMA = section(
             {"max_source_drop": number(0, 1)},
         ),
     },
-    {"hooks": check_hooks},
+    {"hooks": check_hooks, "project": name},
 )
 
 

@@ -5,10 +5,10 @@ from functools import cache
 import cv2
 import numpy as np
 
-from dastkhat.core.glyphs import binarise, crop, resize
 from dastkhat.datasets.alphabets import hoda_class
 from dastkhat.datasets.sources import Sample, content_digest
 from dastkhat.datasets.strokes import TEMPLATES
+from dastkhat.glyphs.geometry import binarise, crop, resize
 
 _CANVAS = 160
 _UNIT = 9

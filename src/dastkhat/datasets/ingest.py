@@ -14,6 +14,7 @@ from dastkhat.core.text import listed
 from dastkhat.datasets.catalogue import Settings, counted_as, fingerprints, list_sources, place
 from dastkhat.datasets.demo import demo_samples
 from dastkhat.datasets.doubts import batches, folder_doubts, unknown_letters
+from dastkhat.datasets.links import is_stamped, linked_folders
 from dastkhat.datasets.sources import Sample, Source
 from dastkhat.files.names import is_housekeeping, is_stray, natural_order
 
@@ -25,8 +26,17 @@ def ingest(folder: Path, alphabet: str, demo_per_class: int | None = None, seed:
         before = _listing(folder)
         table = _read(folder, alphabet, demo_per_class, seed)
         if _listing(folder) == before:
+            _warn_of_links(folder)
             return table
         notify(f"{folder} changed while it was read; reading it again")
+
+
+def _warn_of_links(folder: Path) -> None:
+    if (links := linked_folders(folder)) and not is_stamped(folder):
+        notify(
+            f"warning: DVC does not see into the linked folder {listed(map(str, links))}. "
+            "`dastkhat run` and `dastkhat retrain` notice changes there, but `dvc repro` does not."
+        )
 
 
 def _listing(folder: Path) -> set[tuple[str, int, int]]:

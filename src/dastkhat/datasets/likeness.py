@@ -5,7 +5,7 @@ from collections.abc import Hashable, Sequence
 import cv2
 import numpy as np
 
-from dastkhat.core.glyphs import fit_square, pad
+from dastkhat.glyphs.geometry import fit_square, pad
 
 # True classes of digits or letters explain 0.3 to 0.5 of the variance in shape; writers explain
 # about 0.03, and shuffled labels none.

@@ -5,10 +5,10 @@ from typing import Any
 import numpy as np
 
 from dastkhat.core.errors import DataError
-from dastkhat.core.model import Model
 from dastkhat.core.parallel import map_chunks
 from dastkhat.core.tables import Table
 from dastkhat.evaluation.gates import Scored, judge
+from dastkhat.models.model import Model
 
 
 def compare(

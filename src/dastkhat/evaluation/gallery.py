@@ -8,9 +8,9 @@ import numpy as np
 import polars as pl
 
 from dastkhat.core import layout
-from dastkhat.core.glyphs import fit_square
 from dastkhat.core.tables import TRAINING, Table
 from dastkhat.evaluation.metrics import class_names
+from dastkhat.glyphs.geometry import fit_square
 from dastkhat.preprocess.paper import PaperPreprocessor
 from dastkhat.sieves import mfd
 

@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 import polars as pl
 
-from dastkhat.core.by_source import answer_shares, source_figures
-from dastkhat.core.model import Answers
 from dastkhat.core.tables import Table
+from dastkhat.models.by_source import answer_shares, source_figures
+from dastkhat.models.model import Answers
 
 _Z95 = 1.959964
 _CALIBRATION_BINS = 15

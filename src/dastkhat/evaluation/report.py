@@ -7,7 +7,6 @@ import numpy as np
 from jinja2 import Environment, StrictUndefined
 
 from dastkhat.core import layout
-from dastkhat.core.by_source import source_rows
 from dastkhat.core.files import read_csv, read_json
 from dastkhat.core.layout import Cell
 from dastkhat.core.params import Params
@@ -16,6 +15,7 @@ from dastkhat.evaluation import gallery, metrics, results
 from dastkhat.evaluation.charts import Series, line_chart
 from dastkhat.evaluation.confusion import confusion_svg
 from dastkhat.evaluation.results import Row
+from dastkhat.models.by_source import source_rows
 
 _MOST_REJECTED = 0.15
 

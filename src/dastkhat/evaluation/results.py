@@ -3,11 +3,11 @@
 from typing import Any
 
 from dastkhat.core import layout
-from dastkhat.core.by_source import without_sources
 from dastkhat.core.errors import DataError
 from dastkhat.core.files import read_json
 from dastkhat.core.layout import Cell
 from dastkhat.core.tables import read_about
+from dastkhat.models.by_source import without_sources
 
 Row = dict[str, Any]
 _FIRST = ("dataset", "recipe", "rate", "train_size", "test_size", "accuracy", "demo")

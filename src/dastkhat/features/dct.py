@@ -6,8 +6,8 @@ import numpy as np
 from scipy.fft import dctn
 
 from dastkhat.core.estimator import Extractor, setting
-from dastkhat.core.glyphs import unit_images
 from dastkhat.core.rules import whole
+from dastkhat.glyphs.geometry import unit_images
 
 _SIDE = 20
 

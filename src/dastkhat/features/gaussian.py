@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from dastkhat.core.estimator import Extractor, setting
-from dastkhat.core.glyphs import unit_images
 from dastkhat.core.rules import whole
+from dastkhat.glyphs.geometry import unit_images
 
 _SIDE = 20
 

@@ -6,8 +6,8 @@ import cv2
 import numpy as np
 
 from dastkhat.core.estimator import Extractor, setting
-from dastkhat.core.glyphs import skeleton, unit_images
 from dastkhat.core.rules import whole
+from dastkhat.glyphs.geometry import skeleton, unit_images
 
 _SIDE = 40
 _RING = ((0, 0), (0, 1), (0, 2), (1, 2), (2, 2), (2, 1), (2, 0), (1, 0))

@@ -8,7 +8,7 @@ import numpy as np
 from skimage.feature import graycomatrix, graycoprops
 
 from dastkhat.core.estimator import Extractor
-from dastkhat.core.glyphs import unit_images
+from dastkhat.glyphs.geometry import unit_images
 
 _SIDE, _LEVELS = 20, 4
 _MOMENTS = ("nu20", "nu11", "nu02", "nu30", "nu21", "nu12", "nu03")

@@ -6,8 +6,8 @@ import numpy as np
 import pywt
 
 from dastkhat.core.estimator import Extractor, setting
-from dastkhat.core.glyphs import unit_images
 from dastkhat.core.rules import choice
+from dastkhat.glyphs.geometry import unit_images
 from dastkhat.numerics.contourlet import decompose
 
 _SIDE = 24

@@ -5,7 +5,7 @@ from dataclasses import replace
 import cv2
 import numpy as np
 
-from dastkhat.core.glyphs import pen_width
+from dastkhat.glyphs.geometry import pen_width
 from dastkhat.imaging.glyph import PALE, RIM, Writing, find_glyph, outwardness
 from dastkhat.imaging.ink import Ink
 from dastkhat.imaging.marks import Marks, faintest_pen, find_marks, pen_tone

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import cv2
 import numpy as np
 
-from dastkhat.core.glyphs import scale_to
+from dastkhat.glyphs.geometry import scale_to
 from dastkhat.imaging.ink import Ink, measure_ink
 from dastkhat.imaging.lines import Line, faintest_line, without_lines
 from dastkhat.imaging.polarity import SMALLEST_CELL, border

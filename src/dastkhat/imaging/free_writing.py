@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dastkhat.core.glyphs import pen_width
+from dastkhat.glyphs.geometry import pen_width
 from dastkhat.imaging.glyph import FAINT, PALE, SLIVER
 from dastkhat.imaging.marks import Marks, dot_pattern, faintest_pen, find_marks, pen_tone
 from dastkhat.imaging.printed import Print

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import cv2
 import numpy as np
 
-from dastkhat.core.glyphs import binarise, crop, disc, pad, pen_width, scale_to
+from dastkhat.glyphs.geometry import binarise, crop, disc, pad, pen_width, scale_to
 from dastkhat.imaging.marks import Marks, dot_pattern, faintest_pen, find_marks, pen_tone
 from dastkhat.imaging.polarity import SMALLEST_CELL
 from dastkhat.imaging.printed import Box, Print

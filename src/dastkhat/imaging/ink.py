@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import cv2
 import numpy as np
 
-from dastkhat.core.glyphs import resize
+from dastkhat.glyphs.geometry import resize
 from dastkhat.imaging.polarity import corners, ink_is_light
 
 # Light changes slowly, so the paper is estimated on a copy in which the reach is this.

@@ -7,7 +7,7 @@ paper lies. In a photo, where that tone may be a shadow, the lighter must also l
 import cv2
 import numpy as np
 
-from dastkhat.core.glyphs import scale_to
+from dastkhat.glyphs.geometry import scale_to
 
 # Enough to see which tone lies where.
 _SIDE = 96

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from dastkhat.core import glyphs
 from dastkhat.core.estimator import Preprocessor, setting
 from dastkhat.core.rules import whole
+from dastkhat.glyphs import geometry
 
 
 @dataclass(eq=False, kw_only=True)
@@ -20,6 +20,10 @@ class BlockPreprocessor(Preprocessor):
     least_ink: int = setting(40, whole(0))
 
     def normalise(self, glyph: np.ndarray) -> np.ndarray:
-        large = glyphs.resize(glyphs.crop(glyph), self.rows * self.block, self.columns * self.block)
-        shares = glyphs.resize(glyphs.binarise(large).astype(np.float32), self.rows, self.columns)
+        large = geometry.resize(
+            geometry.crop(glyph), self.rows * self.block, self.columns * self.block
+        )
+        shares = geometry.resize(
+            geometry.binarise(large).astype(np.float32), self.rows, self.columns
+        )
         return (shares * (self.block**2 / 255) > self.least_ink + 0.5) * np.uint8(255)

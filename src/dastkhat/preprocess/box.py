@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from dastkhat.core import glyphs
 from dastkhat.core.estimator import Preprocessor, setting
 from dastkhat.core.rules import flag, whole
+from dastkhat.glyphs import geometry
 
 
 @dataclass(eq=False, kw_only=True)
@@ -21,8 +21,8 @@ class BoxPreprocessor(Preprocessor):
 
     def normalise(self, glyph: np.ndarray) -> np.ndarray:
         side = max(self.height, self.width)
-        image = glyphs.crop(glyph) if self.stretch else glyphs.fit_square(glyph, side)
-        image = glyphs.resize(image, self.height, self.width)
+        image = geometry.crop(glyph) if self.stretch else geometry.fit_square(glyph, side)
+        image = geometry.resize(image, self.height, self.width)
         if self.binary or self.thin:
-            image = glyphs.binarise(image)
-        return glyphs.skeleton(image).astype(np.uint8) * np.uint8(255) if self.thin else image
+            image = geometry.binarise(image)
+        return geometry.skeleton(image).astype(np.uint8) * np.uint8(255) if self.thin else image

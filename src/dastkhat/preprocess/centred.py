@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import cv2
 import numpy as np
 
-from dastkhat.core import glyphs
 from dastkhat.core.estimator import Preprocessor, setting
 from dastkhat.core.rules import number, whole
+from dastkhat.glyphs import geometry
 
 
 @dataclass(eq=False, kw_only=True)
@@ -19,12 +19,12 @@ class CentredPreprocessor(Preprocessor):
     speck_share: float = setting(0.02, number(0, 1))
 
     def normalise(self, glyph: np.ndarray) -> np.ndarray:
-        ink = glyphs.binarise(glyph)
+        ink = geometry.binarise(glyph)
         count, labels = cv2.connectedComponents(ink)
         if count > 2:
             areas = np.bincount(labels.ravel())
             ink = ink * (areas >= self.speck_share * areas[1:].max())[labels]
-        ink = glyphs.scale_to(glyphs.crop(ink), self.size)
+        ink = geometry.scale_to(geometry.crop(ink), self.size)
         moments = cv2.moments(ink)
         x, y = (moments[key] / max(1, moments["m00"]) + 0.5 for key in ("m10", "m01"))
         scale = self.size / 2 / max(x, y, ink.shape[1] - x, ink.shape[0] - y)

@@ -7,9 +7,9 @@ from dataclasses import dataclass
 import cv2
 import numpy as np
 
-from dastkhat.core import glyphs
 from dastkhat.core.estimator import Preprocessor, setting
 from dastkhat.core.rules import choice, list_of, number, whole
+from dastkhat.glyphs import geometry
 
 _VIEWS = ("stretched", "body", "marks", "top", "bottom", "thin")
 
@@ -35,27 +35,29 @@ class MomentPreprocessor(Preprocessor):
     def normalise(self, glyph: np.ndarray) -> np.ndarray:
         if not self.views:
             return self._place(glyph)
-        tight = glyphs.crop(glyph)
+        tight = geometry.crop(glyph)
         parted = "body" in self.views or "marks" in self.views
-        is_body = glyphs.largest_part(glyphs.binarise(tight)) if parted else None
+        is_body = geometry.largest_part(geometry.binarise(tight)) if parted else None
         body = tight if is_body is None else tight * is_body
         views = [self._view(tight, body, name) for name in self.views]
         return np.stack([self._place(tight), *views])
 
     def _view(self, glyph: np.ndarray, body: np.ndarray, name: str) -> np.ndarray:
         if name == "stretched":
-            return glyphs.resize(glyph, self.size, self.size)
+            return geometry.resize(glyph, self.size, self.size)
         if name == "top":
             return self._place(glyph[: max(1, len(glyph) // 2)])
         if name == "bottom":
             return self._place(glyph[len(glyph) // 2 :])
         if name == "thin":
-            lines = glyphs.skeleton(glyphs.binarise(glyphs.pad(glyphs.scale_to(glyph, 60), 3)))
-            return self._place(cv2.dilate(lines * np.uint8(255), glyphs.disc(3)))
+            lines = geometry.skeleton(
+                geometry.binarise(geometry.pad(geometry.scale_to(glyph, 60), 3))
+            )
+            return self._place(cv2.dilate(lines * np.uint8(255), geometry.disc(3)))
         if name == "body":
             return self._place(body)
         # A floor on the marks' extent keeps one dot smaller than three.
-        return self._place(glyph - body, 0.4 * max(glyphs.crop(body).shape))
+        return self._place(glyph - body, 0.4 * max(geometry.crop(body).shape))
 
     def _place(self, glyph: np.ndarray, least_extent: float = 0.0) -> np.ndarray:
         moments = cv2.moments(glyph)
@@ -67,7 +69,7 @@ class MomentPreprocessor(Preprocessor):
         longer = max(width, height)
         if longer > 2 * self.size:  # warping samples points, and would miss thin strokes
             factor = 1.5 * self.size / longer
-            smaller = glyphs.scale_to(glyph, max(1, int(max(glyph.shape) * factor)))
+            smaller = geometry.scale_to(glyph, max(1, int(max(glyph.shape) * factor)))
             return self._place(smaller, least_extent * factor)
         narrow = self.size * math.sqrt(math.sin(math.pi / 2 * min(width, height) / longer))
         scale_x = (self.size if width == longer else narrow) / width

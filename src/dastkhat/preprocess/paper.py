@@ -8,8 +8,8 @@ import cv2
 import numpy as np
 
 from dastkhat.core.estimator import Preprocessor, setting
-from dastkhat.core.glyphs import binarise, crop, fit_square, largest_part, pad, resize, skeleton
 from dastkhat.core.rules import choice, flag, whole
+from dastkhat.glyphs.geometry import binarise, crop, fit_square, largest_part, pad, resize, skeleton
 
 _SQUARE = np.ones((3, 3), np.uint8)
 _MAX_SLANT = 1.0

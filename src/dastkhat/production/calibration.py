@@ -5,11 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dastkhat.core.by_source import source_figures
 from dastkhat.core.errors import DataError
 from dastkhat.core.estimator import softmax
-from dastkhat.core.model import Model
 from dastkhat.core.tables import Table
+from dastkhat.models.by_source import source_figures
+from dastkhat.models.model import Model
 
 _TEMPERATURES = np.geomspace(0.02, 20, 241)
 # An error rate cannot be set from images among which it would allow fewer errors than this.

@@ -4,8 +4,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from dastkhat.core.model import Model
 from dastkhat.core.parallel import map_processes
+from dastkhat.models.model import Model
 from dastkhat.production.distort import distorted_copies
 from dastkhat.production.scribbles import scribble
 

@@ -5,7 +5,7 @@ import zlib
 import cv2
 import numpy as np
 
-from dastkhat.core.glyphs import (
+from dastkhat.glyphs.geometry import (
     binarise,
     crop,
     disc,

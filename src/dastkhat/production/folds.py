@@ -6,9 +6,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from dastkhat.core.model import Model, Part
 from dastkhat.core.parallel import progress
 from dastkhat.core.tables import Table
+from dastkhat.models.model import Model, Part
 
 FOLDS = 5
 

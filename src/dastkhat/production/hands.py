@@ -10,11 +10,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from dastkhat.core.blend import Hand, blend_scores, gate_scores, scores_over
 from dastkhat.core.estimator import class_members, softmax
-from dastkhat.core.model import Model, Part
 from dastkhat.core.tables import Table
-from dastkhat.core.training import LEAST_TO_CROSS_FIT
+from dastkhat.models.blend import Hand, blend_scores, gate_scores, scores_over
+from dastkhat.models.model import Model, Part
+from dastkhat.models.training import LEAST_TO_CROSS_FIT
 from dastkhat.production.calibration import LEAST_ALONE
 from dastkhat.production.copies import copy_features
 from dastkhat.production.folds import cross_fit

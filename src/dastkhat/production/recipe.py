@@ -5,11 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from dastkhat.core.blend import scores_over
 from dastkhat.core.layout import Cell
-from dastkhat.core.model import Model
 from dastkhat.core.tables import Table
-from dastkhat.core.training import assemble, is_cross_fitted
+from dastkhat.models.blend import scores_over
+from dastkhat.models.model import Model
+from dastkhat.models.training import assemble, is_cross_fitted
 from dastkhat.production.calibration import HeldOut, fit_temperature, set_temperature, set_threshold
 from dastkhat.production.copies import fit_with_copies
 from dastkhat.production.folds import FOLDS, cross_fit, refitted

@@ -3,7 +3,7 @@
 import cv2
 import numpy as np
 
-from dastkhat.core.glyphs import binarise, crop, pad, scale_to
+from dastkhat.glyphs.geometry import binarise, crop, pad, scale_to
 
 _SIDE = 96
 

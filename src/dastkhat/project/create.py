@@ -6,45 +6,40 @@ from pathlib import Path
 
 from dastkhat.core import layout
 from dastkhat.core.errors import DastkhatError
+from dastkhat.project.template import ENTRIES, PACKAGE, TEMPLATE, file_names
 from dastkhat.project.tools import allow_no_git, git
-
-_PACKAGE = Path(__file__).resolve().parents[1]
-_TEMPLATE = (
-    ".dvc/config", ".dvc/.gitignore", ".dvcignore", ".gitattributes", ".gitignore",
-    "dvc.yaml", "params.yaml", "prefect.yaml", "flows", "stages", "studies",
-)  # fmt: skip
-_NOT_TEMPLATE = shutil.ignore_patterns("__pycache__", "dvc.lock", "results")
 
 
 def create_project(root: Path) -> bool:
     """Whether the project is new. One that exists is only linked to this installation."""
-    if (root / "src" / "dastkhat").is_symlink():
-        link_package(root)
+    if renew_links(root):
         return False
-    if clashes := [name for name in (*_TEMPLATE, "src/dastkhat") if (root / name).exists()]:
+    if clashes := [name for name in (*ENTRIES, "src/dastkhat") if (root / name).exists()]:
         raise DastkhatError(f"{root} already has {', '.join(clashes)}. Choose an empty folder.")
-    # An editable install has the checkout in place of a template.
-    template = _PACKAGE / "template" if (_PACKAGE / "template").is_dir() else _PACKAGE.parents[1]
-    for name in _TEMPLATE:
+    for name in file_names():
         (root / name).parent.mkdir(parents=True, exist_ok=True)
-        if (template / name).is_dir():
-            shutil.copytree(template / name, root / name, ignore=_NOT_TEMPLATE)
-        else:
-            shutil.copyfile(template / name, root / name)
+        shutil.copyfile(TEMPLATE / name, root / name)
     empty = [layout.CLAIMS, *(layout.RAW / name / ".gitkeep" for name in ("digits", "letters"))]
     for path in empty:
         (root / path).parent.mkdir(parents=True, exist_ok=True)
         (root / path).touch()
     link_package(root)
-    _commit(root, [*_TEMPLATE, "src/dastkhat", *map(str, empty)])
+    _commit(root, [*ENTRIES, "src/dastkhat", *map(str, empty)])
     allow_no_git(root)
     return True
+
+
+def renew_links(root: Path) -> bool:
+    """Whether the project has links to renew. A checkout has the library itself."""
+    if is_linked := (root / "src" / "dastkhat").is_symlink():
+        link_package(root)
+    return is_linked
 
 
 def link_package(root: Path) -> None:
     """DVC hashes the library through `src/dastkhat`, so an upgrade makes just its users stale.
     Through `.venv` a stage finds these packages even if the environment is not activated."""
-    links = {root / "src" / "dastkhat": _PACKAGE}
+    links = {root / "src" / "dastkhat": PACKAGE}
     if sys.prefix != sys.base_prefix:
         links[root / ".venv"] = Path(sys.prefix).resolve()
     for link, target in links.items():

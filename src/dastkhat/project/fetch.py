@@ -1,16 +1,19 @@
 """Downloading the public copies of Hoda."""
 
 import hashlib
-import http.client
+import ssl
 from pathlib import Path, PurePosixPath
 from typing import NamedTuple
 from urllib.parse import quote
 from urllib.request import urlopen
 
+import httpx
+from socksio import SOCKSError
 from tqdm import tqdm
 
 from dastkhat.core.errors import DataError
 from dastkhat.core.files import atomic
+from dastkhat.project.network import bypass_for_loopback, first_cause
 
 HOST = "https://raw.githubusercontent.com"
 TERMS = (
@@ -58,24 +61,34 @@ def download(remote: Remote, target: Path, host: str = HOST) -> bool:
         if blob_id(target.read_bytes()) != remote.blob_id:
             raise DataError(f"{target} differs from the public copy. Move it away to fetch that.")
         return False
-    url, data = f"{host.rstrip('/')}/{quote(remote.path)}", bytearray()
+    url = f"{host.rstrip('/')}/{quote(remote.path)}"
     try:
-        with (
-            urlopen(url, timeout=30) as response,
-            tqdm(
-                desc=remote.name, total=getattr(response, "length", None), unit="B", unit_scale=True
-            ) as bar,
-        ):
-            while block := response.read(1 << 16):
-                data += block
-                bar.update(len(block))
-    except (OSError, ValueError, http.client.HTTPException) as error:
+        data = _receive(url, remote.name)
+    except (OSError, ValueError, httpx.HTTPError, httpx.InvalidURL, SOCKSError) as error:
         raise DataError(
-            f"{url}: cannot be downloaded ({error}). If you have the file, run "
+            f"{url}: cannot be downloaded ({first_cause(error)}). If you have the file, run "
             f"`dastkhat data add {remote.dataset} PATH`."
         ) from None
-    if blob_id(bytes(data)) != remote.blob_id:
+    if blob_id(data) != remote.blob_id:
         raise DataError(f"{url}: the {len(data):,} bytes received have the wrong checksum")
     with atomic(target) as scratch:
         scratch.write_bytes(data)
     return True
+
+
+def _receive(url: str, title: str) -> bytes:
+    """httpx goes through any proxy of the environment, SOCKS too, and lets that find the host."""
+    if url.startswith("file:"):
+        with urlopen(url) as file:
+            return bytes(file.read())
+    bypass_for_loopback(url)
+    trusted, data = ssl.create_default_context(), bytearray()
+    with httpx.stream("GET", url, timeout=30, follow_redirects=True, verify=trusted) as response:
+        if response.is_error:
+            raise OSError(f"HTTP {response.status_code} {response.reason_phrase}")
+        size = int(response.headers.get("Content-Length", 0)) or None
+        with tqdm(desc=title, total=size, unit="B", unit_scale=True) as bar:
+            for block in response.iter_bytes():
+                data += block
+                bar.update(len(block))
+    return bytes(data)

@@ -7,13 +7,13 @@ from pathlib import Path
 
 from dastkhat.core import layout
 from dastkhat.core.errors import DataError, notify
-from dastkhat.core.model import Model
 from dastkhat.core.text import canonical, listed, printable, visible
 from dastkhat.datasets.catalogue import Settings, list_sources, place
 from dastkhat.datasets.label_map import LabelMap
 from dastkhat.datasets.manifest import Manifest
 from dastkhat.datasets.sources import Source
 from dastkhat.files.names import is_stray, natural_order
+from dastkhat.models.model import Model
 from dastkhat.project import raw
 from dastkhat.project.vetting import vet
 

@@ -8,13 +8,14 @@ from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any
 
-from filelock import FileLock, Timeout
+from filelock import FileLock
 
 from dastkhat.core import layout
 from dastkhat.core.errors import DastkhatError
 from dastkhat.core.files import read_json, write_json
 from dastkhat.core.text import printable
 from dastkhat.project.hooks import call_hook, read_hooks
+from dastkhat.project.root import is_locked
 from dastkhat.project.transcript import transcript
 
 FORMAT_VERSION = 1
@@ -112,16 +113,8 @@ def last_retrain(dataset: str) -> dict[str, Any] | None:
         except (OSError, ValueError, KeyError):
             continue
         if dataset in (stored.pop("datasets") or [dataset]):
-            if stored["state"] == "running" and not _is_locked(path.with_suffix(".lock")):
+            if stored["state"] == "running" and not is_locked(path.with_suffix(".lock")):
                 stored["state"] = "interrupted"
             own = [facts for facts in stored.pop("decisions") if facts["dataset"] == dataset]
             return {**stored, "decision": own[0] if own else None}
     return None
-
-
-def _is_locked(path: Path) -> bool:
-    try:
-        with FileLock(path, timeout=0):
-            return False
-    except Timeout:
-        return True

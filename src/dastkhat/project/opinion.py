@@ -7,10 +7,10 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from dastkhat.core.model import Model
 from dastkhat.core.parallel import map_chunks
 from dastkhat.core.text import listed
 from dastkhat.datasets.sources import Sample
+from dastkhat.models.model import Model
 
 # Enough for a few dozen of each letter, and read in a second or two.
 _MOST_IMAGES = 2000

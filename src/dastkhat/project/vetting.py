@@ -5,11 +5,11 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from dastkhat.core.model import Model
 from dastkhat.core.text import PERSIAN_DIGITS, canonical, listed
 from dastkhat.datasets.doubts import Doubt, batches, folder_doubts, unknown_letters
 from dastkhat.datasets.likeness import UNRELATED, explained_share
 from dastkhat.datasets.sources import Sample, Source
+from dastkhat.models.model import Model
 from dastkhat.project.opinion import Opinion
 
 # Pictures beyond one a class, before their not looking alike is held against their labels.

@@ -6,12 +6,12 @@ from typing import NamedTuple
 import cv2
 import numpy as np
 
-from dastkhat.core.glyphs import pen_width
-from dastkhat.core.model import Model
 from dastkhat.core.text import PERSIAN_DIGITS
+from dastkhat.glyphs.geometry import pen_width
 from dastkhat.imaging.glyph import finish
 from dastkhat.imaging.printed import Box
 from dastkhat.imaging.rows import Piece
+from dastkhat.models.model import Model
 from dastkhat.recognition.redrawing import steady_chances
 from dastkhat.recognition.separators import Shape, separator_chances
 from dastkhat.recognition.sizes import by_size_in_box, by_size_in_row

@@ -8,10 +8,10 @@ import numpy as np
 from PIL import Image
 
 from dastkhat.core.files import atomic
-from dastkhat.core.glyphs import fit_square, pad
-from dastkhat.core.model import Model
+from dastkhat.glyphs.geometry import fit_square, pad
 from dastkhat.imaging.printed import Print
 from dastkhat.imaging.steps import CellSteps, RowSteps
+from dastkhat.models.model import Model
 
 _TILE = 96
 # Small pictures are enlarged to about this height, by whole pixels.

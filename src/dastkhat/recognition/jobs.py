@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from dastkhat.core.errors import DataError
-from dastkhat.core.model import Model
 from dastkhat.imaging.steps import look_at_cell, look_at_row
+from dastkhat.models.model import Model
 from dastkhat.recognition.inputs import Picture
 from dastkhat.recognition.records import Prediction, Reading, Status
 from dastkhat.recognition.sizes import by_size_in_box

@@ -5,8 +5,8 @@ from itertools import pairwise
 
 import numpy as np
 
-from dastkhat.core.model import Model
 from dastkhat.imaging.rows import Piece, Row
+from dastkhat.models.model import Model
 from dastkhat.recognition.candidates import Candidate, find_candidates
 from dastkhat.recognition.fields import FieldKind
 from dastkhat.recognition.records import BoxedDigit, Reading

@@ -7,8 +7,8 @@ from typing import Any, Self
 
 from dastkhat.core.errors import ModelError, SettingError
 from dastkhat.core.files import file_hash
-from dastkhat.core.model import Model, short_name
 from dastkhat.core.rules import whole
+from dastkhat.models.model import Model, short_name
 from dastkhat.recognition.inputs import pictures
 from dastkhat.recognition.jobs import PredictJob, ReadJob
 from dastkhat.recognition.records import Prediction, Reading
@@ -31,11 +31,7 @@ class Recognizer:
 
     @classmethod
     def load(cls, path: str | os.PathLike[str]) -> Self:
-        """From a model file, or an MLflow URI such as `models:/dastkhat-digits@champion`."""
-        if str(path).startswith(("models:/", "runs:/")):
-            from dastkhat.registry.lookup import model_file
-
-            path = model_file(str(path))
+        """From a model file."""
         model = Model.load(Path(path))
         try:
             for role in ("preprocess", "features", "classifier"):

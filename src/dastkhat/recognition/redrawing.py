@@ -8,8 +8,8 @@ steadier, and shows the doubt.
 import cv2
 import numpy as np
 
-from dastkhat.core.glyphs import crop, pad, pen_width
-from dastkhat.core.model import Model
+from dastkhat.glyphs.geometry import crop, pad, pen_width
+from dastkhat.models.model import Model
 
 # A pen of fewer pixels is drawn coarsely.
 _FINE_PEN = 3.0

@@ -12,7 +12,7 @@ from typing import NamedTuple
 import cv2
 import numpy as np
 
-from dastkhat.core.glyphs import pen_width
+from dastkhat.glyphs.geometry import pen_width
 
 SEPARATORS = "/-,٬،.٫"
 

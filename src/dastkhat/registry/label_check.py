@@ -7,12 +7,12 @@ way, such as all off by one, the challenger learns them and so seems to gain.
 from typing import Any, NamedTuple
 
 from dastkhat.core import layout
-from dastkhat.core.model import Model
 from dastkhat.core.tables import Table
 from dastkhat.core.text import listed
 from dastkhat.datasets import catalogue
 from dastkhat.datasets.alphabets import Class
 from dastkhat.datasets.sources import Sample
+from dastkhat.models.model import Model
 from dastkhat.project.opinion import LEAST_DISPUTES, Opinion
 
 # Sources that the champion reads less of go together, as each may be the folder of one class.

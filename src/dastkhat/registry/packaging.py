@@ -6,14 +6,15 @@ import tempfile
 import warnings
 from importlib.metadata import version
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from PIL import Image
 
-from dastkhat.core.glyphs import pad
 from dastkhat.datasets.demo import draw
+from dastkhat.glyphs.geometry import pad
+from dastkhat.project.template import PACKAGE
 
-_PACKAGE = Path(__file__).resolve().parents[1]
 _NEEDED = (
     "jdatetime",
     "loky",
@@ -24,10 +25,31 @@ _NEEDED = (
     "pillow",
     "pillow-heif",
     "pypdfium2",
+    "pywavelets",
     "scikit-image",
     "scipy",
     "threadpoolctl",
 )
+
+
+def signature() -> Any:
+    """Callers rely on these names and their order. Each mode has columns that the other lacks."""
+    from mlflow.models import ModelSignature
+    from mlflow.types import ColSpec, ParamSchema, ParamSpec, Schema
+
+    names = ("source", "label", "text", "confidence", "status", "error", "model", "reason", "pages")
+    of_one_mode = ("label", "digits", "corrected_from")
+    outputs: list[Any] = [
+        ColSpec("double" if name == "confidence" else "string", name, name not in of_one_mode)
+        for name in dict.fromkeys((*names, *of_one_mode))
+    ]
+    inputs: list[Any] = [ColSpec("binary", "image"), ColSpec("string", "source", required=False)]
+    params = [
+        ParamSpec("mode", "string", "predict"),
+        ParamSpec("length", "long", 0),
+        ParamSpec("kind", "string", ""),
+    ]
+    return ModelSignature(Schema(inputs), Schema(outputs), ParamSchema(params))
 
 
 def log_pyfunc(model: Path, rebuild: Path, run_id: str) -> str:
@@ -35,24 +57,7 @@ def log_pyfunc(model: Path, rebuild: Path, run_id: str) -> str:
     the folder `rebuild`."""
     import mlflow
     import pandas as pd
-    from mlflow.models import ModelSignature
-    from mlflow.types import ColSpec, Schema
 
-    outputs = (
-        "source",
-        "label",
-        "text",
-        "confidence",
-        "status",
-        "error",
-        "model",
-        "reason",
-        "pages",
-    )
-    signature = ModelSignature(
-        Schema([ColSpec("binary", "image"), ColSpec("string", "source", required=False)]),
-        Schema([ColSpec("double" if name == "confidence" else "string", name) for name in outputs]),
-    )
     with (
         tempfile.TemporaryDirectory() as folder,
         warnings.catch_warnings(),
@@ -60,13 +65,13 @@ def log_pyfunc(model: Path, rebuild: Path, run_id: str) -> str:
     ):
         warnings.simplefilter("ignore")
         code = Path(folder, "dastkhat")
-        shutil.copytree(_PACKAGE, code, ignore=shutil.ignore_patterns("__pycache__", "template"))
+        shutil.copytree(PACKAGE, code, ignore=shutil.ignore_patterns("__pycache__", "template"))
         logged = mlflow.pyfunc.log_model(
             name="model",
-            python_model=str(Path(__file__).with_name("served_model.py")),
+            python_model=str(PACKAGE / "serving" / "served_model.py"),
             artifacts={"model": str(model), "rebuild": str(rebuild)},
             code_paths=[str(code)],
-            signature=signature,
+            signature=signature(),
             input_example=pd.DataFrame({"image": [_example()]}),
             pip_requirements=[f"{name}=={version(name)}" for name in _NEEDED],
         )

@@ -5,25 +5,31 @@ from dataclasses import asdict, dataclass, field
 from typing import Any
 
 from dastkhat.core import layout
-from dastkhat.core.by_source import source_rows
 from dastkhat.core.errors import ModelError
-from dastkhat.core.model import Model, short_name
 from dastkhat.core.tables import TRAINING, Table
 from dastkhat.core.text import visible
-from dastkhat.core.training import is_cross_fitted
 from dastkhat.evaluation.contest import compare
-from dastkhat.registry.history import DECISION, aliases, record
+from dastkhat.models.by_source import source_rows
+from dastkhat.models.model import Model, short_name
+from dastkhat.models.training import is_cross_fitted
+from dastkhat.registry.history import (
+    DECISION,
+    PREVIOUS,
+    aliases,
+    last_champion,
+    lost_champion,
+    record,
+    versions,
+)
 from dastkhat.registry.label_check import check_labels
 from dastkhat.registry.lookup import model_file
 from dastkhat.registry.store import HASH_TAG, Store, model_name
 
-_PREVIOUS = "previous_champion"
 # The evidence must fit in a tag, and the message on a screen.
 _MOST_LISTED = 20
 _OLD_STAGE = (
     "  Its small sources were judged on a tenth of their images, as this project's stages are "
-    "those of an earlier release. To cross-fit them, copy stages/features.py and "
-    "stages/train_production.py from a new project."
+    "those of an earlier release. To cross-fit them, run `dastkhat upgrade`."
 )
 
 
@@ -66,6 +72,9 @@ def decide(dataset: str, gates: dict[str, Any], *, reconsider: bool = True) -> D
                 f"{name} has no challenger. Run `dastkhat publish` or `dastkhat retrain`."
             )
         version, champion = known["challenger"], known.get("champion")
+        # Unopposed, the challenger would take the place of a version that it may never have beaten.
+        if not champion and last_champion(client, name):
+            raise ModelError(lost_champion(client, name, dataset))
         tags = client.get_model_version(name, version).tags
         model, rival = short_name(dataset, demo, tags.get(HASH_TAG, "")), champion and int(champion)
 
@@ -81,7 +90,7 @@ def decide(dataset: str, gates: dict[str, Any], *, reconsider: bool = True) -> D
         reigning = _load(name, "champion", demo) if champion else None
         reasons, evidence = _judge(challenger, reigning, glyphs, gates)
         if not reasons:
-            client.set_model_version_tag(name, version, _PREVIOUS, champion or "none")
+            client.set_model_version_tag(name, version, PREVIOUS, champion or "none")
             client.set_registered_model_alias(name, "champion", version)
         event = "refused" if reasons else "promoted"
         evidence |= {"champion": champion, "data_hash": glyphs.about["data_hash"], "gates": gates}
@@ -137,12 +146,20 @@ def rollback(dataset: str) -> str:
         for name in (model_name(dataset), model_name(dataset, demo=True)):
             if champion := aliases(client, name).get("champion"):
                 break
+            if last := last_champion(client, name):
+                client.set_registered_model_alias(name, "champion", last)
+                return f"{name}: version {last} is the champion again, in place of the lost one"
         else:
             raise ModelError(f"{dataset} has no champion to roll back")
-        previous = client.get_model_version(name, champion).tags.get(_PREVIOUS, "none")
+        previous = client.get_model_version(name, champion).tags.get(PREVIOUS, "none")
         if previous == "none":
             raise ModelError(
                 f"{name}: version {champion} is the first champion; there is none before it"
+            )
+        if previous not in {str(version.version) for version in versions(client, name)}:
+            raise ModelError(
+                f"{name}: version {previous}, the champion before {champion}, was deleted. "
+                f"Version {champion} stays."
             )
         client.set_registered_model_alias(name, "champion", previous)
         record(client, name, champion, "rolled back", {"restored": previous})
@@ -151,7 +168,7 @@ def rollback(dataset: str) -> str:
 
 def has_real_versions(dataset: str) -> bool:
     store = Store.locate()
-    if store.database and not store.database.exists():
+    if store.is_empty:
         return False
     with store.client() as client:
         return bool(aliases(client, model_name(dataset)))

@@ -10,13 +10,14 @@ from pathlib import Path
 from typing import Any
 
 from dastkhat.core import layout
-from dastkhat.core.by_source import source_rows, without_sources
 from dastkhat.core.errors import DastkhatError, notify
 from dastkhat.core.files import file_hash, read_json
 from dastkhat.core.layout import Cell
 from dastkhat.core.parallel import progress
 from dastkhat.core.params import Params
 from dastkhat.core.tables import read_about
+from dastkhat.models.by_source import source_rows, without_sources
+from dastkhat.project.identity import copy_id
 from dastkhat.project.tools import git
 from dastkhat.registry.lookup import keep_copy
 from dastkhat.registry.packaging import log_pyfunc
@@ -25,6 +26,7 @@ from dastkhat.registry.rebuild import write_rebuild_files
 from dastkhat.registry.store import HASH_TAG, RAW_TAG, SOURCES_FILE, Store, model_name
 
 _KEY_TAG = "dastkhat.key"
+_OWNER_TAG = "dastkhat.copy"
 # Of the tags and their meaning, for later versions to migrate from.
 _RECORD_FORMAT = {"dastkhat.format_version": "1"}
 _DESCRIPTIVE = ("dataset", "recipe", "rate", "demo", "pooled", "data_hash")
@@ -46,7 +48,7 @@ def publish(
     commit, new_runs, lines = _commit_tags(), 0, []
     with store.client() as client:
         experiment = store.experiment(client)
-        runs = _finished_runs(client, experiment)
+        runs = _finished_runs(client, store, experiment)
         for cell in progress(ready, "publish"):
             key = _key(cell, ready[cell])
             if key not in runs:
@@ -78,8 +80,9 @@ def _commit_tags() -> dict[str, str]:
     }
 
 
-def _finished_runs(client: Any, experiment: str) -> dict[str, str]:
-    """Run ids by key. A run that an interrupted publish left without its key is deleted."""
+def _finished_runs(client: Any, store: Store, experiment: str) -> dict[str, str]:
+    """Run ids by key. A run that an interrupted publish of this project left without its key is
+    deleted. On a server, any other run without one may be another project's, still in flight."""
     runs, token = [], None
     while True:
         page = client.search_runs(
@@ -89,7 +92,8 @@ def _finished_runs(client: Any, experiment: str) -> dict[str, str]:
         if not (token := page.token):
             break
     for run in runs:
-        if _KEY_TAG not in run.data.tags:
+        is_own = store.database or run.data.tags.get(_OWNER_TAG) == copy_id()
+        if is_own and _KEY_TAG not in run.data.tags:
             client.delete_run(run.info.run_id)
     return {run.data.tags[_KEY_TAG]: run.info.run_id for run in runs if _KEY_TAG in run.data.tags}
 
@@ -111,9 +115,8 @@ def _log_run(
             figures[f"{step}_seconds"] = read_json(cell.timing(step))["seconds"]
     name = cell.name + " (demo)" * (described["demo"] == "true")
     hashes = {f"dvc.{path}": digest for path, digest in provenance.hashes.items()}
-    run_id = client.create_run(
-        experiment, tags={**_RECORD_FORMAT, **described, **hashes}, run_name=name
-    ).info.run_id
+    first_tags = {**_RECORD_FORMAT, _OWNER_TAG: copy_id(), **described, **hashes}
+    run_id = client.create_run(experiment, tags=first_tags, run_name=name).info.run_id
     client.log_batch(
         run_id,
         metrics=[Metric(key, value, int(time.time() * 1000), 0) for key, value in figures.items()],

@@ -7,10 +7,10 @@ from pathlib import Path
 from typing import Any
 
 from dastkhat.core import layout
-from dastkhat.core.errors import DastkhatError
+from dastkhat.core.errors import DastkhatError, ModelError
 from dastkhat.core.files import read_json
-from dastkhat.core.model import short_name
 from dastkhat.datasets import catalogue
+from dastkhat.models.model import short_name
 from dastkhat.project.journal import last_retrain
 from dastkhat.registry import history
 from dastkhat.registry.store import HASH_TAG, RAW_TAG, SOURCES_FILE, Store, model_name
@@ -31,7 +31,7 @@ def dataset_status(dataset: str) -> dict[str, Any]:
     }
     store, present = Store.locate(), catalogue.fingerprints(layout.RAW / dataset)
     status["not_trained_on"] = [_pending(name, "new") for name in present]
-    if store.database and not store.database.exists():
+    if store.is_empty:
         return status
     try:
         with store.client() as client:
@@ -43,6 +43,8 @@ def dataset_status(dataset: str) -> dict[str, Any]:
 def _from_registry(client: Any, dataset: str, present: dict[str, str]) -> dict[str, Any]:
     names = [model_name(dataset, demo) for demo in (False, True)]
     known = {name: history.aliases(client, name) for name in names}
+    if "champion" not in known[names[0]] and history.last_champion(client, names[0]):
+        raise ModelError(history.lost_champion(client, names[0], dataset))
     # As for `predict`, the demo's champion serves until there is a real one.
     serving = next((name for name in names if "champion" in known[name]), None)
     newest = next((name for name in names if known[name]), None)
@@ -57,8 +59,9 @@ def _from_registry(client: Any, dataset: str, present: dict[str, str]) -> dict[s
         found["champion"] = _describe(client, champion, dataset, its_own)
     trained_on = _trained_on(champion, dataset, present) if champion else {}
     pending = [name for name in present if trained_on.get(name) != present[name]]
-    challenger = client.get_model_version(newest, known[newest].get("challenger", "1"))
-    tried = _trained_on(challenger, dataset, present)
+    number = known[newest].get("challenger")
+    challenger = client.get_model_version(newest, number) if number else None
+    tried = _trained_on(challenger, dataset, present) if challenger else {}
     found["not_trained_on"] = [
         _pending(
             name,
@@ -87,7 +90,7 @@ def _model(version: Any, dataset: str) -> str:
 
 
 def _decisions(client: Any, name: str, dataset: str) -> list[dict[str, Any]]:
-    versions = client.search_model_versions(f"name = '{name}'")
+    versions = history.versions(client, name)
     models = {int(version.version): _model(version, dataset) for version in versions}
     return [{**entry, "model": models[entry["version"]]} for entry in history.decisions(versions)]
 

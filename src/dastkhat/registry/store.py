@@ -1,24 +1,35 @@
 """Where MLflow keeps things: the project's own SQLite file, or a server."""
 
 import os
+import shlex
 import sqlite3
+import textwrap
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Self
-from urllib.parse import urlsplit
 
 from dastkhat.core import layout
 from dastkhat.core.errors import DastkhatError
 from dastkhat.core.files import atomic
+from dastkhat.project.identity import project_name
+from dastkhat.project.network import bypass_for_loopback, first_cause, without_password
 from dastkhat.project.root import find_root
 
-EXPERIMENT = "dastkhat"
 HASH_TAG = "model_sha256"
 RAW_TAG = "raw_sources"
 SOURCES_FILE = "sources.json"
+# A server that is up answers a plain request far sooner than this.
+PROBE_SECONDS = 5
+# MLflow quotes the whole page of whatever else answered.
+_LONGEST_CAUSE = 500
 _ARTIFACTS = "mlruns"
+_ELSEWHERE_QUERY = f"""
+    SELECT DISTINCT artifact_location FROM experiments
+    WHERE name LIKE 'dastkhat%' AND artifact_location LIKE '%/{_ARTIFACTS}'
+    AND artifact_location != ?
+"""
 _PATH_COLUMNS = (
     ("experiments", "artifact_location"),
     ("runs", "artifact_uri"),
@@ -28,8 +39,13 @@ _PATH_COLUMNS = (
 )
 
 
+def experiment_name() -> str:
+    project = project_name()
+    return f"dastkhat-{project}" if project else "dastkhat"
+
+
 def model_name(dataset: str, demo: bool = False) -> str:
-    return f"dastkhat-{dataset}" + "-demo" * demo
+    return f"{experiment_name()}-{dataset}" + "-demo" * demo
 
 
 @dataclass(frozen=True)
@@ -51,7 +67,13 @@ class Store:
                 "there is no registry here. Run this in a dastkhat project, set "
                 "MLFLOW_TRACKING_URI, or give a model's path with --model."
             )
+        bypass_for_loopback(uri)
         return cls(uri, home / "models")
+
+    @property
+    def is_empty(self) -> bool:
+        """Whether it is the embedded store, and has yet to be made."""
+        return self.database is not None and not self.database.exists()
 
     @property
     def is_server(self) -> bool:
@@ -59,23 +81,19 @@ class Store:
 
     @property
     def shown(self) -> str:
-        """The address without any password in it."""
-        parts = urlsplit(self.uri)
-        return self.uri.replace(parts.netloc, parts.netloc.rpartition("@")[2], 1)
+        return without_password(self.uri)
 
     def check_reachable(self) -> None:
         """MLflow's client would retry for minutes."""
-        from urllib.error import HTTPError
-        from urllib.request import urlopen
+        import requests
 
         try:
-            urlopen(f"{self.shown.rstrip('/')}/health", timeout=5).close()
-        except HTTPError:
-            return  # it answered, and the client knows how to log in
+            # Any answer will do, as the client knows how to log in.
+            requests.get(f"{self.shown.rstrip('/')}/health", timeout=PROBE_SECONDS)
+        except requests.exceptions.SSLError:
+            return  # the client has certificate settings of its own
         except (OSError, ValueError) as error:
-            if "CERTIFICATE" in str(error):
-                return  # the client has certificate settings of its own
-            cause = getattr(error, "reason", error)
+            cause = first_cause(error)
             raise DastkhatError(
                 f"the MLflow server at {self.shown} does not answer ({cause}). "
                 "The pipeline's outputs are intact; once it is back, `dastkhat publish` catches up."
@@ -86,12 +104,10 @@ class Store:
         assert self.database
         here = (self.database.parent / _ARTIFACTS).as_uri()
         with closing(sqlite3.connect(self.database, timeout=30)) as db, db:
-            query = "SELECT artifact_location FROM experiments WHERE name = ?"
-            found = db.execute(query, [EXPERIMENT]).fetchone()
-            if found and found[0] != here:
+            for (before,) in db.execute(_ELSEWHERE_QUERY, [here]).fetchall():
                 for table, column in _PATH_COLUMNS:
                     db.execute(
-                        f"UPDATE {table} SET {column} = replace({column}, ?, ?)", [found[0], here]
+                        f"UPDATE {table} SET {column} = replace({column}, ?, ?)", [before, here]
                     )
 
     @contextmanager
@@ -109,14 +125,21 @@ class Store:
             mlflow.set_tracking_uri(self.uri)
             yield mlflow.MlflowClient(self.uri)
         except (MlflowException, sqlite3.Error) as error:
-            raise DastkhatError(f"MLflow at {self.shown}: {error}") from None
+            cause = textwrap.shorten(str(error), _LONGEST_CAUSE)
+            raise DastkhatError(f"MLflow at {self.shown}: {cause}") from None
 
     def experiment(self, client: Any) -> str:
-        found = client.get_experiment_by_name(EXPERIMENT)
+        found = client.get_experiment_by_name(name := experiment_name())
+        if found and found.lifecycle_stage == "deleted":
+            raise DastkhatError(
+                f"the experiment {name} at {self.shown} was deleted, and MLflow keeps its name "
+                f"taken. Bring it back with `MLFLOW_TRACKING_URI={shlex.quote(self.shown)} mlflow "
+                f"experiments restore -x {found.experiment_id}`."
+            )
         if found:
             return str(found.experiment_id)
         location = (self.database.parent / _ARTIFACTS).as_uri() if self.database else None
-        return str(client.create_experiment(EXPERIMENT, location))
+        return str(client.create_experiment(name, location))
 
     def _create_database(self) -> None:
         """Under another name first, as MLflow cannot open one whose migrations were cut short."""

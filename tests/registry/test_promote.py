@@ -14,8 +14,8 @@ from PIL import Image
 
 from benchmarks.cdb import encode_cdb
 from dastkhat.core.files import file_hash
-from dastkhat.core.glyphs import pad
 from dastkhat.core.tables import read_about
+from dastkhat.glyphs.geometry import pad
 from tests.projects import Project, answers, free_port, wait_until
 from tests.samples import drawn, picture, write_cdb, write_folders
 

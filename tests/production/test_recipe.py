@@ -7,10 +7,7 @@ import polars as pl
 import pytest
 
 from dastkhat.classifiers.svm import KernelSVM
-from dastkhat.core import training
-from dastkhat.core.blend import blend_scores
 from dastkhat.core.layout import Cell
-from dastkhat.core.model import Model, Part
 from dastkhat.core.params import Params
 from dastkhat.core.tables import TRAINING
 from dastkhat.datasets.alphabets import hoda_class
@@ -18,6 +15,9 @@ from dastkhat.datasets.ingest import tabulate
 from dastkhat.datasets.sources import Sample, content_digest
 from dastkhat.evaluation.contest import compare, fair_images
 from dastkhat.features.gradient import GradientFeatures
+from dastkhat.models import training
+from dastkhat.models.blend import blend_scores
+from dastkhat.models.model import Model, Part
 from dastkhat.preprocess.moments import MomentPreprocessor
 from dastkhat.production.calibration import calibrate
 from dastkhat.production.copies import fit_with_copies

@@ -8,8 +8,8 @@ import numpy as np
 
 from dastkhat.core import layout
 from dastkhat.core.layout import Cell
-from dastkhat.core.model import Model, Part
 from dastkhat.core.tables import TRAINING, Table, read_about
+from dastkhat.models.model import Model, Part
 
 # Under this many images a source is drowned by a large one, and a tenth of it proves little.
 SMALL_SOURCE = 4000

@@ -10,10 +10,10 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 
 from dastkhat.core import methods
-from dastkhat.core.blend import Hand, blend_scores, scores_over
 from dastkhat.core.errors import ModelError
 from dastkhat.core.estimator import Estimator, softmax
 from dastkhat.core.files import atomic
+from dastkhat.models.blend import Hand, blend_scores, scores_over
 
 FORMAT = "dastkhat-model"
 FORMAT_VERSION = 2

@@ -15,8 +15,8 @@ from PIL import Image
 from benchmarks.pictures import boxed_row, free_row, struck_out
 from dastkhat import DastkhatError, Recognizer
 from dastkhat.core.files import file_hash
-from dastkhat.core.model import Model
 from dastkhat.core.tables import Table
+from dastkhat.models.model import Model
 from tests.projects import Project
 from tests.samples import drawn, picture, write_cdb, write_files
 

@@ -11,12 +11,12 @@ from PIL import Image
 from benchmarks.combs import COMBS, Comb, bent, turned
 from benchmarks.writer import hand, written
 from dastkhat import DastkhatError, Recognizer
-from dastkhat.core.glyphs import binarise, scale_to
-from dastkhat.core.model import Model
 from dastkhat.core.text import ascii_digits
+from dastkhat.glyphs.geometry import binarise, scale_to
 from dastkhat.imaging.dividers import Upright, even_spacing
 from dastkhat.imaging.page import Page
 from dastkhat.imaging.steps import look_at_row
+from dastkhat.models.model import Model
 from tests.samples import drawn
 
 DIGITS = [glyph for _, glyph in drawn("digits", 1, seed=5)]

@@ -6,13 +6,13 @@ import pytest
 from sklearn.decomposition import PCA
 
 from dastkhat.core import methods
-from dastkhat.core.glyphs import crop
 from dastkhat.features.gradient import direction_planes
 from dastkhat.features.pca import PixelPCA
 from dastkhat.features.pca_lda import PcaLda
 from dastkhat.features.profile import ProfileFeatures
 from dastkhat.features.structural import StructuralFeatures
 from dastkhat.features.wavelet import WaveletFeatures, four_moments
+from dastkhat.glyphs.geometry import crop
 from dastkhat.numerics import contourlet
 from dastkhat.preprocess import paper
 from dastkhat.preprocess.moments import MomentPreprocessor

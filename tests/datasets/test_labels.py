@@ -14,7 +14,6 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from dastkhat.core.errors import DataError
-from dastkhat.core.model import Model
 from dastkhat.datasets import file_names
 from dastkhat.datasets.alphabets import resolve
 from dastkhat.datasets.catalogue import Settings, list_sources
@@ -23,6 +22,7 @@ from dastkhat.datasets.label_map import LabelMap
 from dastkhat.datasets.manifest import Manifest
 from dastkhat.datasets.sources import Source
 from dastkhat.files.entries import walk
+from dastkhat.models.model import Model
 from dastkhat.project import raw
 from dastkhat.project.intake import Options, add_sources
 from tests.samples import picture, write_cdb, write_files, write_folders

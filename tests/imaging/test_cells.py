@@ -10,7 +10,7 @@ from PIL import Image
 
 from benchmarks.pictures import BLACK, KINDS, PAPERS, Sheet, encode
 from dastkhat.core.errors import DataError
-from dastkhat.core.glyphs import crop, resize
+from dastkhat.glyphs.geometry import crop, resize
 from dastkhat.imaging.decode import open_pages
 from dastkhat.imaging.page import Page
 from dastkhat.imaging.steps import look_at_cell

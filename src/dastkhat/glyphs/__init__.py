@@ -1,0 +1,1 @@
+"""What every maker and user of glyphs shares."""

@@ -1,0 +1,1 @@
+"""A trained model: its file, what it learns from, and its figures by source."""

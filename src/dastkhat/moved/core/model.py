@@ -1,0 +1,3 @@
+"""`dastkhat.core.model` is now `dastkhat.models.model`."""
+
+from dastkhat.models.model import *  # noqa: F403

@@ -1,0 +1,44 @@
+"""Preparing this process for Prefect, which reads its settings when it is imported."""
+
+import logging
+import os
+from pathlib import Path
+
+from dastkhat.core import layout
+from dastkhat.core.errors import DastkhatError, notify
+from dastkhat.project.network import bypass_for_loopback
+
+
+def prepare(root: Path) -> None:
+    os.environ["PREFECT_SERVER_ANALYTICS_ENABLED"] = "false"
+    os.environ["DO_NOT_TRACK"] = "true"
+    os.environ.setdefault("PREFECT_CLOUD_ENABLE_ORCHESTRATION_TELEMETRY", "false")
+    # A flow that is called from Python starts Prefect's own temporary server.
+    os.environ.setdefault("PREFECT_SERVER_EPHEMERAL_ENABLED", "true")
+    os.environ.setdefault("PREFECT_SERVER_EPHEMERAL_STARTUP_TIMEOUT_SECONDS", "180")
+    os.environ.setdefault("PREFECT_LOGGING_LEVEL", "WARNING")
+    url = os.environ.get("PREFECT_API_URL")
+    if not url:
+        home = os.environ.setdefault("PREFECT_HOME", str(root / layout.STATE / "prefect"))
+        Path(home).mkdir(parents=True, exist_ok=True)
+    bypass_for_loopback(url)
+    _drop_socks4()
+
+
+def _drop_socks4() -> None:
+    """Prefect's client cannot be made while one is set, even for a server that needs no proxy."""
+    for name, value in list(os.environ.items()):
+        if name.lower().endswith("_proxy") and value.startswith("socks4"):
+            notify(f"warning: {name} is ignored, as Prefect speaks only version 5 of SOCKS")
+            del os.environ[name]
+
+
+def hide_expected_failures() -> None:
+    """Prefect logs a traceback for every failure; ours come with a message of their own."""
+    for name in ("prefect.flow_runs", "prefect.task_runs"):
+        logging.getLogger(name).addFilter(_is_unexpected)
+
+
+def _is_unexpected(record: logging.LogRecord) -> bool:
+    error = record.exc_info[1] if record.exc_info else None
+    return not isinstance(error, DastkhatError) and "Finished in state" not in record.getMessage()

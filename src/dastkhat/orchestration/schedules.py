@@ -1,0 +1,81 @@
+"""A project's schedules: their names on the server, and their records for `status`."""
+
+import re
+import signal
+from collections.abc import Iterator
+from contextlib import contextmanager
+from datetime import UTC, datetime
+from pathlib import Path
+from typing import Any
+
+from filelock import FileLock
+
+from dastkhat.core import layout
+from dastkhat.core.errors import DastkhatError, notify
+from dastkhat.core.files import read_json, write_json
+from dastkhat.orchestration.cron import next_times
+from dastkhat.orchestration.environment import prepare
+from dastkhat.project.identity import copy_id, project_name
+from dastkhat.project.root import enter_project, is_locked
+
+FORMAT_VERSION = 1
+_RECORDS = layout.STATE / "schedules"
+_TIMES_SHOWN = 3
+
+
+@contextmanager
+def scheduled(cron: str, timezone: str, datasets: list[str], port: int) -> Iterator[str]:
+    """Yields the name to serve a flow under, with a server that fires schedules at hand."""
+    from dastkhat.orchestration.server import prefect_server
+
+    enter_project()
+    _stop_gracefully()
+    scope = "+".join(sorted(set(datasets))) or "all"
+    # Prefect replaces a deployment with any other of its name.
+    title = re.sub(r"[/%&><]", "-", project_name() or Path.cwd().name)
+    name, record = f"{title}-{scope}-{copy_id()}", _RECORDS / f"{scope}.json"
+    if is_locked(lock := record.with_suffix(".lock")):
+        raise DastkhatError(
+            f"a schedule for {scope} is already running in this project. Stop it first, or give "
+            'one schedule several times, as in "0 3,15 * * *".'
+        )
+    with FileLock(lock), prefect_server(port) as server:
+        about = {"name": name, "cron": cron, "timezone": timezone, "datasets": datasets}
+        started = datetime.now(UTC).isoformat(timespec="seconds")
+        stored = {"format_version": FORMAT_VERSION, **about, "server": server, "started": started}
+        write_json(record, stored)
+        notify(f"Retraining at {cron!r} ({timezone}), as {name} on {server}. Ctrl-C stops it.")
+        for time in next_times(cron, timezone, _TIMES_SHOWN):
+            notify(f"  next: {time:%a %Y-%m-%d %H:%M %Z}")
+        yield name
+        # That of a schedule which crashed or was killed stays, for `status` to show.
+        record.unlink(missing_ok=True)
+
+
+def _stop_gracefully() -> None:
+    """On SIGTERM Prefect pauses the schedule. A closed terminal gets the same, except in nohup."""
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    if hasattr(signal, "SIGHUP") and signal.getsignal(signal.SIGHUP) != signal.SIG_IGN:
+        signal.signal(signal.SIGHUP, lambda *_: signal.raise_signal(signal.SIGTERM))
+
+
+def schedules_of(dataset: str) -> list[dict[str, Any]]:
+    """Those that retrain the data set. `state` is running, or interrupted with no `next_run`."""
+    found = []
+    for path in sorted(_RECORDS.glob("*.json")):
+        try:
+            stored = read_json(path)
+            is_readable = stored.pop("format_version") <= FORMAT_VERSION
+        except (OSError, ValueError, KeyError):
+            continue
+        if is_readable and dataset in (stored["datasets"] or [dataset]):
+            found.append(stored | _progress(stored, is_locked(path.with_suffix(".lock"))))
+    return found
+
+
+def _progress(stored: dict[str, Any], is_running: bool) -> dict[str, Any]:
+    if not is_running:
+        return {"state": "interrupted", "next_run": None}
+    prepare(Path.cwd())
+    (time,) = next_times(stored["cron"], stored["timezone"], 1)
+    return {"state": "running", "next_run": time.isoformat(timespec="seconds")}

@@ -1,0 +1,90 @@
+"""Adding later releases' parameters to a `params.yaml`. Text is inserted, and none is rewritten."""
+
+import codecs
+import re
+from typing import Any, NamedTuple
+
+from ruamel.yaml import YAML, YAMLError
+
+
+class NewKey(NamedTuple):
+    section: str
+    key: str
+    default: float
+    comment: str
+
+
+# Named one by one, as any other key that a project lacks is one that its owner took out.
+NEW_KEYS = (
+    NewKey(
+        "promotion",
+        "max_source_drop",
+        0.002,
+        "No source may lose more of its accuracy than this, unless chance could explain it.",
+    ),
+)
+# Optional sections, which are added as comments.
+NEW_EXAMPLES = {
+    "hooks": """\
+# Commands of your own that a retrain calls, with the facts as JSON on stdin.
+# hooks:
+#   on_promotion: ./restart-server.sh
+#   on_refusal: cat >> refusals.jsonl
+#   on_failure: mail -s "dastkhat failed" root
+""",
+    "project": """\
+# A name of its own in MLflow, for a project that shares a server with others. With this one its
+# models are dastkhat-clinic-digits and dastkhat-clinic-letters.
+# project: clinic
+""",
+}
+
+
+def with_new_params(data: bytes) -> tuple[bytes, list[str]]:
+    """The file's new content, and a line on each addition. The file must be valid."""
+    mark = codecs.BOM_UTF8 if data.startswith(codecs.BOM_UTF8) else b""
+    text, notes = data.decode("utf-8-sig"), []
+    line_end = "\r\n" if "\r\n" in text else "\n"
+    for new in NEW_KEYS:
+        values, name = _values(text), f"{new.section}.{new.key}"
+        if new.key in values[new.section]:
+            continue
+        longer = _insert(text, new, line_end)
+        values[new.section] = {**values[new.section], new.key: new.default}
+        if _values(longer) == values:
+            text = longer
+            notes.append(f"added {name}: {new.default} to params.yaml")
+        else:
+            notes.append(f"left params.yaml without {name}, so its default of {new.default} holds")
+    for name, example in NEW_EXAMPLES.items():
+        if not re.search(rf"""^[#\s{{]*["']?{name}["']?\s*:""", text, re.MULTILINE):
+            ending = line_end * (not text.endswith("\n"))
+            text += ending + line_end.join(["", *example.splitlines(), ""])
+            notes.append(f"added an example of {name} to params.yaml, as a comment")
+    return mark + text.encode(), notes
+
+
+def _values(text: str) -> Any:
+    try:
+        return YAML(typ="safe").load(text)
+    except YAMLError:
+        return None
+
+
+def _insert(text: str, new: NewKey, line_end: str) -> str:
+    """After the section's last key, or in braces before its first. The caller checks the result."""
+    section, lines = YAML().load(text)[new.section], text.splitlines(keepends=True)
+    # Each is the line and column of a key, and then those of its value.
+    places, entry = sorted((section.lc.data or {}).values()), f"{new.key}: {new.default}"
+    if not places:
+        return text
+    if section.fa.flow_style():
+        row, column, _, _ = places[0]
+        lines[row] = f"{lines[row][:column]}{entry}, {lines[row][column:]}"
+    else:
+        _, column, row, _ = places[-1]
+        lines[row] += line_end * (not lines[row].endswith("\n"))
+        lines[row] += "".join(
+            " " * column + line + line_end for line in (f"# {new.comment}", entry)
+        )
+    return "".join(lines)
