@@ -8,6 +8,7 @@ import multiprocessing
 import re
 import zipfile
 
+import cv2
 import numpy as np
 import pytest
 from PIL import Image
@@ -42,7 +43,9 @@ def test_each_format_keeps_its_predictions(demo_model, version):
     assert bool(model.blend) == (version == 2)
     answers = model.classify(model.extract(table.glyphs()))
     assert answers.codes.tolist() == expected["codes"]
-    assert np.allclose(answers.confidence, expected["confidence"], atol=2e-3)
+    # OpenCV 4, the last with wheels for Intel Macs, interpolates more coarsely.
+    tolerance = 5e-3 if cv2.__version__.startswith("4.") else 2e-3
+    assert np.allclose(answers.confidence, expected["confidence"], atol=tolerance)
 
 
 def test_a_newer_or_damaged_model_gets_a_clear_message(demo_model, tmp_path):

@@ -36,11 +36,17 @@ def _show_version(wanted: bool) -> None:
 
 @app.callback()
 def _options(
+    context: typer.Context,
     version: Annotated[
         bool, typer.Option("--version", callback=_show_version, help="Show the version.")
     ] = False,
 ) -> None:
     """Train, compare, ship and retrain recognisers of handwritten Persian digits and letters."""
+    # These import little, and must free each picture's memory as they go.
+    if context.invoked_subcommand not in ("predict", "read", "serve"):
+        from dastkhat.core.script import collect_garbage_rarely
+
+        collect_garbage_rarely()
 
 
 def main() -> None:

@@ -1,6 +1,8 @@
 """Running a function as a stage's script."""
 
 import argparse
+import atexit
+import gc
 import inspect
 import time
 from collections.abc import Callable, Iterator
@@ -10,12 +12,23 @@ from pathlib import Path
 from dastkhat.core.errors import exit_on_error
 from dastkhat.core.files import write_json
 
+# Python's own 700 has it search for cycles hundreds of times while scikit-learn, MLflow or Prefect
+# is imported, which with the last search, at exit, is a fifth of a short command's time.
+_OBJECTS_BETWEEN_COLLECTIONS = 50_000
+
+
+def collect_garbage_rarely() -> None:
+    """For a process that is ours alone."""
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+    atexit.register(gc.freeze)
+
 
 def run(main: Callable[..., None]) -> None:
     """Call `main` with the command's arguments, converted to its annotated types."""
     parser = argparse.ArgumentParser(description=inspect.getmodule(main).__doc__)
     for name, parameter in inspect.signature(main).parameters.items():
         parser.add_argument(name, type=parameter.annotation)
+    collect_garbage_rarely()
     with exit_on_error():
         main(**vars(parser.parse_args()))
 

@@ -1,5 +1,7 @@
 """Exact nearest neighbours: the choice of a search, and the one for small problems."""
 
+from importlib.util import find_spec
+
 import numpy as np
 
 from dastkhat.core.parallel import map_chunks
@@ -16,7 +18,7 @@ def nearest(samples: np.ndarray, queries: np.ndarray, k: int) -> tuple[np.ndarra
     """
     samples, queries = (np.ascontiguousarray(rows, np.float32) for rows in (samples, queries))
     k = min(k, len(samples))
-    if len(samples) * len(queries) > _FEW_PAIRS:
+    if len(samples) * len(queries) > _FEW_PAIRS and find_spec("numba"):  # a light install has none
         from dastkhat.numerics.pruned_search import search
 
         squares, rows = search(samples, queries, k)

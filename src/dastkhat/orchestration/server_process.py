@@ -10,6 +10,8 @@ import sys
 import threading
 import time
 
+from dastkhat.core.script import collect_garbage_rarely
+
 HOST = "127.0.0.1"
 # Enough to finish a write to its database, after which it is killed.
 STOP_SECONDS = 10
@@ -35,5 +37,6 @@ def _serve(role: str, port: str) -> None:
 
 
 if __name__ == "__main__":
+    collect_garbage_rarely()
     threading.Thread(target=_end_with_parent, daemon=True).start()
     _serve(*sys.argv[1:])
