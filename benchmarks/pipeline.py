@@ -9,7 +9,7 @@ from dastkhat.core import layout
 from dastkhat.core.files import file_hash
 from dastkhat.project.create import create_project
 
-_FLOW, _DVC = "dastkhat run", "dvc repro"
+_FLOW, _DVC, _RETRAIN = "dastkhat run", "dvc repro", "dastkhat retrain"
 
 
 def from_cold() -> list[Row]:
@@ -27,6 +27,8 @@ def from_cold() -> list[Row]:
             ("real, nothing changed", _DVC): measure(_DVC.split(), flow),
             ("demo", _FLOW): measure([*DASTKHAT, "run"], demo),
         }
+        measure([*DASTKHAT, "promote"], flow)
+        usages["real, nothing changed", _RETRAIN] = measure([*DASTKHAT, "retrain"], flow)
         differing = len(_outputs(flow) - _outputs(plain))
     rows = [{"data": data, "runner": by, **usage._asdict()} for (data, by), usage in usages.items()]
     rows = [{**row, "ratio": row["seconds"] / usages["real", _FLOW].seconds} for row in rows]

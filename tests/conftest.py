@@ -2,17 +2,22 @@ import pytest
 from hypothesis import settings
 
 from tests.projects import ROOT, Project, answers, free_port, wait_until
+from tests.samples import picture, write_cdb
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=60, database=None)
 settings.load_profile("seeded")
 
 # The longest files go first, so that the workers end together.
-_LONGEST = ["registry", "install", "real_data", "pipeline", "flows", "studies"]
+_LONGEST = [
+    "registry/test_promote.py", "test_install.py", "test_real_data.py", "test_pipeline.py",
+    "orchestration/test_flows.py", "project/test_first_release.py", "registry/test_server.py",
+    "serving/test_serve.py", "orchestration/test_schedules.py", "test_studies.py",
+]  # fmt: skip
 
 
 def pytest_collection_modifyitems(items):
-    order = {f"test_{name}": place for place, name in enumerate(_LONGEST)}
-    items.sort(key=lambda item: order.get(item.path.stem, len(order)))
+    order = {ROOT / "tests" / name: place for place, name in enumerate(_LONGEST)}
+    items.sort(key=lambda item: order.get(item.path, len(order)))
 
 
 @pytest.fixture(scope="session")
@@ -37,3 +42,26 @@ def prefect_url(tmp_path_factory):
     with server.start("prefect", "server", "start", *options):
         wait_until(lambda: answers(f"http://127.0.0.1:{port}/api/health"))
         yield f"http://127.0.0.1:{port}/api"
+
+
+@pytest.fixture(scope="session")
+def weak(tmp_path_factory, prefect_url):
+    """A project whose champion is easy to beat. Tests work on copies of it."""
+    root = tmp_path_factory.mktemp("weak") / "project"
+    project = Project.create(root, PREFECT_API_URL=prefect_url).shrink(letters=False)
+    project.set_components(3)
+    write_cdb(root / "data/raw/digits/first.cdb", per_class=80)
+    (root / "three.png").write_bytes(picture(3))
+    project.commit()
+    assert "dastkhat retrain" in project.dastkhat("predict", "three.png", code=1)
+    assert "promoted version 1" in project.dastkhat("retrain")
+    return project
+
+
+@pytest.fixture(scope="session")
+def improved(weak, tmp_path_factory):
+    """The same after a promotion."""
+    project = weak.copy(tmp_path_factory.mktemp("improved") / "project")
+    project.set_components(60)
+    assert "promoted version 2" in project.dastkhat("retrain")
+    return project

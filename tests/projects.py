@@ -12,8 +12,9 @@ import time
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 from pathlib import Path
-from urllib.request import urlopen
+from urllib.request import Request, urlopen
 
+import pytest
 from ruamel.yaml import YAML
 
 from dastkhat.core.files import file_hash, read_csv
@@ -26,6 +27,12 @@ SOURCES = (
 )  # fmt: skip
 # The developer's own servers, and settings that importing the library leaves behind.
 _FOREIGN = ("MLFLOW_", "PREFECT_", "DVC_", "GIT_", "PYTHONDONTWRITEBYTECODE", "VIRTUAL_ENV")
+
+
+# uv does not read pip's choice of index.
+UV_INDEX = (
+    {"UV_DEFAULT_INDEX": os.environ["PIP_INDEX_URL"]} if "PIP_INDEX_URL" in os.environ else {}
+)
 
 
 def copy_sources(target):
@@ -69,7 +76,7 @@ class Project:
             "DVC_NO_ANALYTICS": "1",
         }
         path = f"{self.bin}{os.pathsep}{os.environ['PATH']}"
-        return {**inherited, **quiet, "PATH": path, **self.variables}
+        return {**inherited, **quiet, **UV_INDEX, "PATH": path, **self.variables}
 
     def run(self, *command, code=0):
         """What the command printed, on both streams."""
@@ -146,6 +153,11 @@ class Project:
             p["promotion"]["min_accuracy"] = 0.3
         return self
 
+    def set_components(self, count):
+        """The more there are, the better the production model."""
+        with self.params() as p:
+            p["features"]["digits-gradient"]["components"] = count
+
     def outputs(self):
         paths = [*self.root.glob("models/*"), *self.root.glob("data/*/*.parquet")]
         paths += [*self.root.glob("data/features/*.model"), *self.root.glob("reports/metrics/*")]
@@ -168,9 +180,9 @@ class Project:
         uri = self.variables.get("MLFLOW_TRACKING_URI", f"sqlite:///{self.root}/mlflow.db")
         return MlflowClient(uri, uri)
 
-    def runs(self):
+    def runs(self, experiment="dastkhat"):
         client = self.mlflow()
-        return client.search_runs([client.get_experiment_by_name("dastkhat").experiment_id])
+        return client.search_runs([client.get_experiment_by_name(experiment).experiment_id])
 
     def versions(self, name="dastkhat-digits"):
         return {int(v.version): v for v in self.mlflow().search_model_versions(f"name = '{name}'")}
@@ -196,6 +208,13 @@ def answers(url):
     except OSError:
         return False
     return True
+
+
+def post(url, body, content_type="application/json"):
+    """The JSON that comes back, which may not hold Python's NaN."""
+    data = body if isinstance(body, bytes) else json.dumps(body).encode()
+    with urlopen(Request(url, data, {"Content-Type": content_type}), timeout=60) as reply:
+        return json.load(reply, parse_constant=pytest.fail)
 
 
 def wait_until(condition, seconds=240, pause=0.2):

@@ -3,41 +3,69 @@
 import os
 import sys
 
+import pytest
+
 from tests.projects import ROOT, Project, copy_sources
-from tests.samples import picture
+from tests.samples import picture, write_files
+
+pytestmark = pytest.mark.slow
+UV = [sys.executable, "-m", "uv"]
+PINS = ["--constraints", ROOT / "requirements.txt"]
+# uv takes a Mac to have macOS 13.
+PLATFORMS = [
+    "aarch64-apple-darwin",
+    "x86_64-apple-darwin",
+    "x86_64-pc-windows-msvc",
+    "aarch64-unknown-linux-gnu",
+]
 
 
-def install(requirement, folder):
-    outside, uv = Project(folder.parent), [sys.executable, "-m", "uv"]
-    index = (
-        ["--default-index", os.environ["PIP_INDEX_URL"]] if "PIP_INDEX_URL" in os.environ else []
-    )
-    outside.run(*uv, "venv", "--python", sys.executable, folder)
-    pins = ["--constraints", ROOT / "requirements.txt"]
-    outside.run(*uv, "pip", "install", "--python", folder, *index, *pins, requirement)
+def install(folder, *arguments):
+    outside = Project(folder.parent)
+    outside.run(*UV, "venv", "--python", sys.executable, folder)
+    outside.run(*UV, "pip", "install", "--python", folder, *arguments)
     return folder / "bin"
+
+
+@pytest.mark.parametrize("platform", PLATFORMS)
+@pytest.mark.parametrize("python", ["3.11", "3.13"])
+def test_the_pins_resolve_from_wheels(tmp_path, platform, python):
+    # DVC needs this version of ANTLR, which is plain Python but has no wheel.
+    wheels = ["--only-binary", ":all:", "--no-binary", "antlr4-python3-runtime"]
+    target = ["--target", tmp_path, "--python-platform", platform, "--python-version", python]
+    output = Project(ROOT).run(
+        *UV, "pip", "install", "--dry-run", *target, *wheels, "-r", "requirements.txt"
+    )
+    assert "+ numba==" in output
+    assert not any(f"+ {name}==" in output for name in ("faiss-cpu", "pytest", "mypy", "ruff"))
 
 
 def test_a_wheel_makes_a_project_and_an_upgrade_from_git_reruns_little(tmp_path, prefect_url):
     source = Project.create(tmp_path / "source")
     source.run(sys.executable, "-m", "hatchling", "build", "--target", "wheel")
     (wheel,) = source.root.glob("dist/*.whl")
-    first = install(wheel, tmp_path / "first")
+    first = install(tmp_path / "first", *PINS, wheel)
     Project(tmp_path, bin=first).dastkhat("init", "mine")
     project = Project(tmp_path / "mine", {"PREFECT_API_URL": prefect_url}, first).shrink(False)
     assert len(project.repro()) == 15
     assert "dastkhat-digits-demo: promoted" in project.dastkhat("retrain")
+    write_files(project.root, {"seven.png": picture(7)})
+    (record,) = project.predict("seven.png")
+    assert record["label"] == "7"
 
     with (source.root / "src/dastkhat/classifiers/knn.py").open("a") as module:
         module.write("# upgraded\n")
     source.commit()
-    project.bin = install(f"git+{source.root.as_uri()}", tmp_path / "second")
+    project.bin = install(tmp_path / "second", *PINS, f"git+{source.root.as_uri()}")
     project.dastkhat("init", ".")
     users = {f"{verb} digits pca-knn {rate}" for verb in ("train", "evaluate") for rate in (1, 2)}
     assert project.repro() == users | {"report"}
+    assert "already the champion" in project.dastkhat("retrain")
+    assert "up to date" in project.dastkhat("upgrade")
+    assert project.predict("seven.png") == [record]
 
 
-def test_make_run_works_from_a_zip_and_every_model_predicts(tmp_path):
+def test_make_run_works_from_a_zip_and_a_light_install_predicts_with_every_model(tmp_path):
     root = tmp_path / "دست خط"
     copy_sources(root)
     if (ROOT / "dvc.lock").exists():  # it describes the real data, of which a ZIP has none
@@ -52,11 +80,16 @@ def test_make_run_works_from_a_zip_and_every_model_predicts(tmp_path):
     page = (root / "reports/index.html").read_text("utf-8")
     assert 'class="demo"' in page and 'id="claims"' not in page and 'src="http' not in page
 
-    from dastkhat import Recognizer
+    assert not (root / ".venv/bin/pytest").exists()
 
-    rows = project.table()
+    light = install(tmp_path / "light", "--no-deps", root, "-r", ROOT / "requirements-predict.txt")
+    reader, rows = Project(root, bin=light), project.table()
     assert len(rows) == 15 and {row["demo"] for row in rows} == {"true"}
     for row in rows:
-        pictures = [picture(label, alphabet=row["dataset"]) for label in range(10)]
-        records = Recognizer.load(root / row["model"]).predict(pictures)
-        assert sum(r.label == str(label) for label, r in enumerate(records)) >= 2, row["recipe"]
+        cells = {f"{label}.png": picture(label, alphabet=row["dataset"]) for label in range(10)}
+        records = reader.predict("--model", row["model"], write_files(tmp_path / "cells", cells))
+        assert sum(r["label"] == str(label) for label, r in enumerate(records)) >= 2, row["recipe"]
+    project.run(".venv/bin/dastkhat", "promote")
+    assert "DEMO" in reader.dastkhat("read", "--as", "date", tmp_path / "cells/7.png")
+    for verb in ("retrain", "status", "serve"):
+        assert "light install" in reader.dastkhat(verb, code=1)

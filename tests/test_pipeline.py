@@ -10,6 +10,8 @@ import pytest
 from tests.projects import Project, grid_row, wait_until
 from tests.samples import picture, write_cdb, write_files
 
+pytestmark = pytest.mark.slow
+
 
 def models(dataset, recipe, rates=(1, 2)):
     train = "train_production" if recipe == "gradient-svm" else "train"

@@ -20,6 +20,8 @@ from dastkhat.files.cdb import Cdb
 from dastkhat.files.mat import read_mat
 from tests.projects import Project
 
+pytestmark = pytest.mark.slow
+
 MODEL = "models/digits-gradient-svm-1.model"
 
 

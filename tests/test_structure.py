@@ -4,6 +4,8 @@ import ast
 import re
 import subprocess
 import sys
+from functools import cache
+from graphlib import TopologicalSorter
 from importlib import import_module
 from pathlib import Path
 
@@ -17,6 +19,7 @@ from tests.projects import ROOT, Project
 PARAMS = Params.load(ROOT / "params.yaml")
 
 
+@cache
 def imports(path):
     names = set()
     for node in ast.walk(ast.parse(path.read_bytes())):
@@ -79,6 +82,12 @@ def test_each_stage_declares_the_code_that_it_imports(stages):
             assert any(path.is_relative_to(item) for item in declared), (stage.addressing, path)
 
 
+def test_core_holds_only_what_every_stage_imports():
+    core = {path.relative_to(ROOT) for path in ROOT.glob("src/dastkhat/core/[!_]*.py")}
+    for script in ROOT.glob("stages/[!_]*.py"):
+        assert core <= reached([f"stages.{script.stem}"]), script
+
+
 def test_packages_hold_no_code_that_stages_would_miss():
     for kind in (*methods.KINDS, "evaluation"):
         assert len(ast.parse((ROOT / "src/dastkhat" / kind / "__init__.py").read_bytes()).body) == 1
@@ -105,12 +114,16 @@ def test_imports_follow_the_architecture_page():
     rows = re.findall(r"^\| `(\w+)` \|[^|]*\|([^|]*)\|$", page, re.M)
     allowed = {name: {name, "core", *re.findall(r"`(\w+)`", uses)} for name, uses in rows}
     assert set(allowed) == {path.parent.name for path in ROOT.glob("src/dastkhat/*/__init__.py")}
-    outside = {"mlflow": {"registry"}, "dvc": (), "prefect": (), "flows": (), "stages": ()}
+    TopologicalSorter({name: uses - {name} for name, uses in allowed.items()}).prepare()  # no cycle
+    outside = {"flows": (), "stages": (), "mlflow": {"registry", "serving"}}
+    outside |= dict.fromkeys(("dvc", "prefect"), ("orchestration",))
     for path in (ROOT / "src/dastkhat").glob("*/*.py"):
         package = path.parent.name
         for top, *rest in (name.split(".") for name in imports(path)):
             if top == "dastkhat" and rest and rest[0] in allowed:
                 assert rest[0] in allowed[package], (path, rest)
+            elif top == "dastkhat":  # the public names, behind which stand these two
+                assert allowed[package] >= {"recognition", "registry"}, path
             assert top not in outside or package in outside[top], (path, top)
 
 

@@ -24,6 +24,7 @@ def test_runs_that_differ_widen_the_interval():
     assert np.allclose(interval([0.4, 0.5, 0.6], 100), (0.5 - half, 0.5 + half), atol=1e-4)
 
 
+@pytest.mark.slow
 def test_the_studies_fill_the_table_of_claims(tmp_path):
     project = Project.create(tmp_path / "project").shrink()
     with project.params("studies/params.yaml") as p:

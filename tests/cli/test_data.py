@@ -1,14 +1,17 @@
 """`dastkhat data …`"""
 
+import os
 import threading
 from functools import partial
 from http.server import HTTPServer, SimpleHTTPRequestHandler
+from unittest.mock import patch
 
 import pytest
 
 from dastkhat.core.errors import DataError
 from dastkhat.project.fetch import FILES, Remote, blob_id, download
 from tests.projects import Project
+from tests.relays import Gateway, Socks5, relay
 from tests.samples import write_cdb, write_files, write_folders
 
 
@@ -32,6 +35,29 @@ def test_a_download_is_checked_against_its_git_blob_id(tmp_path, mirror):
     assert list(target.parent.iterdir()) == [target]
 
 
+@pytest.mark.parametrize(
+    ("variable", "scheme", "handler"),
+    [
+        ("HTTP_PROXY", "http", Gateway),
+        ("ALL_PROXY", "socks5", Socks5),
+        ("all_proxy", "socks5h", Socks5),
+        ("all_proxy", "socks", Socks5),
+    ],
+)
+def test_a_download_goes_through_the_proxy_unless_it_is_from_this_machine(
+    tmp_path, mirror, variable, scheme, handler
+):
+    remote = Remote("digits", "a b.cdb", blob_id(b"hello\n"))
+    with (
+        relay(handler, mirror) as proxy,
+        patch.dict(os.environ, {variable: f"{scheme}://{proxy.address}"}, clear=True),
+    ):
+        assert download(remote, tmp_path / "near.cdb", mirror) and not proxy.asked
+        assert download(remote, tmp_path / "far.cdb", "http://mirror.invalid")
+        assert "mirror.invalid" in str(proxy.asked)
+
+
+@pytest.mark.slow
 def test_a_bad_download_or_source_leaves_the_data_set_empty(tmp_path, mirror):
     project, good = Project.create(tmp_path / "project"), write_cdb(tmp_path / "good.cdb")
     output = project.dastkhat("data", "fetch", "digits", "--mirror", mirror, code=1)
@@ -43,6 +69,7 @@ def test_a_bad_download_or_source_leaves_the_data_set_empty(tmp_path, mirror):
     assert "good.cdb" in project.dastkhat("data", "list")
 
 
+@pytest.mark.slow
 def test_sources_are_grouped_tracked_and_removed_without_loss(tmp_path):
     project, folder = Project.create(tmp_path / "project"), tmp_path / "project/data/raw/digits"
     scans = [write_folders(tmp_path / str(seed) / "scans", 1, seed) for seed in (1, 2, 3)]

@@ -5,54 +5,16 @@ import numpy as np
 import pytest
 from sklearn.decomposition import PCA
 
-from dastkhat.core import methods
 from dastkhat.features.gradient import direction_planes
 from dastkhat.features.pca import PixelPCA
 from dastkhat.features.pca_lda import PcaLda
 from dastkhat.features.profile import ProfileFeatures
 from dastkhat.features.structural import StructuralFeatures
 from dastkhat.features.wavelet import WaveletFeatures, four_moments
-from dastkhat.glyphs.geometry import crop
-from dastkhat.numerics import contourlet
-from dastkhat.preprocess import paper
-from dastkhat.preprocess.moments import MomentPreprocessor
-from tests.samples import drawn
 
 
 def canvas(side=50):
     return np.zeros((side, side), np.uint8)
-
-
-def parts(image):
-    return cv2.connectedComponents((image > 60).view(np.uint8))[0] - 1
-
-
-@pytest.mark.parametrize("name", methods.available("preprocess"))
-@pytest.mark.parametrize("shape", [(1, 1), (2, 40), (40, 1), (300, 200)])
-def test_no_glyph_comes_out_empty(name, shape):
-    preprocessor = methods.create("preprocess", name, {}, name)
-    assert preprocessor.transform([np.full(shape, 255, np.uint8)]).any()
-
-
-def test_digits_are_mended_and_letters_keep_their_dots():
-    broken = canvas()
-    broken[:20, 20:26] = broken[30:, 20:26] = 255
-    for mend, count in ((True, 1), (False, 2)):
-        (image,) = paper.PaperPreprocessor(drop_specks=mend, join_parts=mend).transform([broken])
-        assert parts(image) == count
-
-
-@pytest.mark.parametrize("how", ["shear", "rotate"])
-def test_slant_is_measured_and_removed(how):
-    leaning = cv2.line(canvas(), (10, 2), (32, 46), 255, 3)
-    assert paper.slant_of(leaning) == pytest.approx(0.5, abs=0.03)
-    assert paper.slant_of(crop(paper.straighten(leaning, how))) == pytest.approx(0, abs=0.04)
-
-
-def test_moment_normalisation_forgets_resolution():
-    glyph = drawn("digits", 1)[4][1]
-    small, large = MomentPreprocessor().transform([glyph, glyph.repeat(9, 0).repeat(9, 1)])
-    assert np.corrcoef(small.ravel(), large.ravel())[0, 1] > 0.97
 
 
 def test_a_gradient_is_split_by_the_parallelogram_rule():
@@ -90,19 +52,3 @@ def test_wavelet_moments():
     full = np.full((1, 24, 24), 255, np.uint8)
     features = WaveletFeatures().fit_transform(full)
     assert features.shape == (1, 76) and features[0, 0] == pytest.approx(4)  # 2 for each level
-
-
-def test_the_contourlet_transform_reconstructs_perfectly():
-    images = np.random.default_rng(0).random((3, 24, 32))
-    assert np.allclose(contourlet.reconstruct(*contourlet.decompose(images, 2)), images, atol=1e-12)
-
-
-def test_each_direction_has_a_subband_of_its_own():
-    y, x = np.indices((64, 64))
-    winners = set()
-    for down, across in ((22, 10), (22, -10), (10, 22), (-10, 22)):
-        subbands = contourlet.decompose(np.cos(2 * np.pi * (down * y + across * x) / 64), 1)[1][0]
-        energy = np.square(subbands).sum(axis=(1, 2))
-        assert energy.max() > 0.85 * energy.sum()
-        winners.add(energy.argmax())
-    assert len(winners) == 4

@@ -1,14 +1,14 @@
 """The flows, on a real Prefect server."""
 
-import json
-import sqlite3
-from contextlib import ExitStack, closing
-from urllib.request import Request, urlopen
+from contextlib import ExitStack
 
 import pytest
 
-from tests.projects import Project, answers, free_port, wait_until
-from tests.samples import write_cdb, write_folders
+from dastkhat.core.tables import read_about
+from tests.projects import Project, free_port, post
+from tests.samples import picture, write_cdb, write_folders
+
+pytestmark = pytest.mark.slow
 
 
 @pytest.fixture(scope="module")
@@ -26,9 +26,7 @@ def project(built, tmp_path):
 
 
 def latest(url, kind, sort):
-    body = json.dumps({"sort": sort, "limit": 1}).encode()
-    with urlopen(Request(f"{url}/{kind}/filter", body, {"Content-Type": "application/json"})) as r:
-        return json.load(r)[0]
+    return post(f"{url}/{kind}/filter", {"sort": sort, "limit": 1})[0]
 
 
 def test_the_flow_and_dvc_agree(project, built, prefect_url):
@@ -84,20 +82,17 @@ def test_a_sweep_on_dask_gives_the_local_scores(project, tmp_path):
     assert sum("mlflow.parentRunId" in run.data.tags for run in project.runs()) == 8
 
 
-def test_a_schedule_fires_and_registers_new_images(project, tmp_path):
-    del project.variables["PREFECT_API_URL"]
-    port = free_port()
+def test_new_scans_in_a_linked_folder_are_noticed(project, tmp_path):
+    def images():
+        return sum(read_about(project.root / "data/glyphs/digits.parquet")["counts"].values())
 
-    def versions():
-        with closing(sqlite3.connect(project.root / "mlflow.db", timeout=60)) as db:
-            query = "SELECT count(*) FROM model_version_tags WHERE key = 'decision' AND version = 2"
-            return db.execute(query).fetchone()[0]
-
-    with project.start("dastkhat", "schedule", "--cron", "* * * * *", "--port", port):
-        write_folders(tmp_path / "scans").rename(project.root / "data/raw/digits/scans")
-        wait_until(versions, pause=1)
-    assert not answers(f"http://127.0.0.1:{port}/api/health")
-    first, second = (project.versions()[number].tags["data_hash"] for number in (1, 2))
-    assert first != second
-    logs = "".join(path.read_text() for path in project.root.glob(".dastkhat/logs/*.log"))
-    assert "train-production@digits ran" in logs
+    scans = write_folders(tmp_path / "on another disk")
+    (project.root / "data/raw/digits/scans").symlink_to(scans)
+    assert "1 ran" in project.dastkhat("run", "ingest") and images() == 430
+    assert "0 of 1 stages" in project.dastkhat("run", "--dry-run", "ingest")
+    (scans / "3/later.png").write_bytes(picture(3, 7))
+    assert "linked" in project.run("dvc", "repro", "--force", "ingest")
+    (scans / "4/later.png").write_bytes(picture(4, 7))
+    assert "1 ran" in project.dastkhat("run", "ingest") and images() == 432
+    scans.rename(tmp_path / "unmounted")
+    assert "scans" in project.dastkhat("run", "ingest", code=1)

@@ -1,24 +1,21 @@
-"""Publishing, promotion and serving, with the real MLflow."""
+"""Publishing and promotion, with the real MLflow."""
 
-import base64
-import io
 import json
 import shutil
 import signal
 import sys
-from urllib.request import Request, urlopen
 
 import numpy as np
 import pytest
-from PIL import Image
 
 from benchmarks.cdb import encode_cdb
 from dastkhat.core.files import file_hash
 from dastkhat.core.tables import read_about
 from dastkhat.glyphs.geometry import pad
-from tests.projects import Project, answers, free_port, wait_until
-from tests.samples import drawn, picture, write_cdb, write_folders
+from tests.projects import Project, wait_until
+from tests.samples import drawn, picture, write_folders
 
+pytestmark = pytest.mark.slow
 CHAMPION = "models:/dastkhat-digits@champion"
 # `retrain`, killed as it is about to make a given call to MLflow.
 KILLED = """
@@ -35,32 +32,17 @@ main()
 """
 
 
-@pytest.fixture(scope="module")
-def weak(tmp_path_factory, prefect_url):
-    """Its champion is easy to beat."""
-    root = tmp_path_factory.mktemp("registry") / "project"
-    project = Project.create(root, PREFECT_API_URL=prefect_url).shrink(letters=False)
-    set_components(project, 3)
-    write_cdb(root / "data/raw/digits/first.cdb", per_class=80)
-    (root / "three.png").write_bytes(picture(3))
-    project.commit()
-    assert "dastkhat retrain" in project.dastkhat("predict", "three.png", code=1)
-    assert "promoted version 1" in project.dastkhat("retrain")
-    return project
-
-
 @pytest.fixture
 def project(weak, tmp_path):
     return weak.copy(tmp_path / "project")
 
 
-def set_components(project, count):
-    with project.params() as p:
-        p["features"]["digits-gradient"]["components"] = count
-
-
 def test_nothing_new_adds_nothing(project):
     assert "already the champion" in project.dastkhat("retrain")
+    del project.variables["PREFECT_API_URL"]
+    assert "already the champion" in project.dastkhat("retrain")
+    assert project.status()["last_retrain"]["state"] == "finished"
+    assert not (project.root / ".dastkhat/prefect-temporary.log").exists()
     (run,) = project.runs()
     assert list(project.versions()) == [1]
     assert run.data.params["features.digits-gradient.components"] == "3"
@@ -71,18 +53,17 @@ def test_nothing_new_adds_nothing(project):
     assert 0 < run.data.metrics["sources/first.cdb/cross-fit/unsure"] <= 1
 
 
-def test_only_a_better_model_is_promoted(project):
-    set_components(project, 60)
-    assert "promoted version 2" in project.dastkhat("retrain")
+def test_only_a_better_model_is_promoted(improved, tmp_path):
+    project = improved.copy(tmp_path / "project")
     better = project.predict("three.png")
 
-    set_components(project, 5)
+    project.set_components(5)
     assert "refused version 3" in project.dastkhat("retrain")
     tags = project.versions()[3].tags
     (evidence,) = (json.loads(tags[key]) for key in tags if key.startswith("decision."))
     assert tags["decision"] == "refused" and evidence["lost"] > evidence["gained"]
 
-    set_components(project, 60)
+    project.set_components(60)
     labels, glyphs = zip(*drawn("digits", 80), strict=True)
     shuffled = zip(np.random.default_rng(0).permutation(labels).tolist(), glyphs, strict=True)
     (project.root / "data/raw/digits/first.cdb").write_bytes(encode_cdb(list(shuffled)))
@@ -114,10 +95,10 @@ def test_status_logs_and_hooks_tell_what_happened(project, tmp_path):
     odd = "$(touch run) <b>"
     write_folders(project.root / "data/raw/digits" / odd, 1)
     assert [entry["source"] for entry in project.status()["not_trained_on"]] == [odd]
-    set_components(project, 2)
+    project.set_components(2)
     project.dastkhat("retrain")
     assert f"{odd} (new; tried in version 2, refused)" in project.dastkhat("status")
-    set_components(project, 60)
+    project.set_components(60)
     assert "hooks.on_promotion ended with exit code 3" in project.dastkhat("retrain")
     status, (refusal, promotion) = project.status(), events()
     assert (refusal["event"], refusal["version"], refusal["champion"]) == ("refused", 2, 1)
@@ -141,9 +122,8 @@ def test_status_logs_and_hooks_tell_what_happened(project, tmp_path):
     assert bad_file["error"] == last["error"] and "not valid YAML" in bad_params["error"]
 
 
-def test_labels_off_by_one_are_not_promoted_until_their_owner_insists(project):
-    set_components(project, 60)
-    project.dastkhat("retrain")
+def test_labels_off_by_one_are_not_promoted_until_their_owner_insists(improved, tmp_path):
+    project = improved.copy(tmp_path / "project")
     # Slanted, so that its hand can be told from the first and its labels learned.
     slanted = [
         ((label + 1) % 10, np.stack([np.roll(row, y // 4) for y, row in enumerate(pad(glyph, 20))]))
@@ -163,9 +143,9 @@ def test_a_version_is_rebuilt_from_what_it_holds_with_nothing_committed(project,
     scans = write_folders(tmp_path / "scans")
     project.dastkhat("data", "add", "digits", scans, "--source", "mine")
     (project.root / "data/raw/digits/scans/3/later.png").write_bytes(picture(3, 7))
-    set_components(project, 40)
+    project.set_components(40)
     project.repro("evaluate-production")
-    set_components(project, 7)
+    project.set_components(7)
     assert "warning" not in project.dastkhat("publish")
     project.dastkhat("data", "remove", "digits", "first.cdb", "mine")
     project.run("mlflow", "artifacts", "download", "-u", "models:/dastkhat-digits/2", "-d", "../v2")
@@ -181,7 +161,7 @@ def test_a_version_is_rebuilt_from_what_it_holds_with_nothing_committed(project,
 
 def test_the_champion_outlives_a_kill_at_each_step(project):
     before = project.predict("three.png")
-    set_components(project, 60)
+    project.set_components(60)
     with project.start("dastkhat", "retrain") as process:
         wait_until(lambda: not list(project.root.glob("models/*.model")), pause=0.02)
         process.send_signal(signal.SIGKILL)
@@ -201,7 +181,7 @@ def test_the_champion_outlives_a_kill_at_each_step(project):
 
 def test_files_that_arrive_mid_run_are_taken_in(project, tmp_path):
     scans = write_folders(tmp_path / "scans")
-    set_components(project, 60)
+    project.set_components(60)
     with project.start("dastkhat", "retrain") as process:
         wait_until(lambda: not list(project.root.glob("models/*.model")), pause=0.02)
         scans.rename(project.root / "data/raw/digits/scans")
@@ -211,7 +191,7 @@ def test_files_that_arrive_mid_run_are_taken_in(project, tmp_path):
     assert project.versions()[2].tags["data_hash"] == about["data_hash"]
 
 
-def test_a_moved_project_predicts_and_serves(project, tmp_path):
+def test_a_moved_project_predicts(project, tmp_path):
     expected = project.predict("three.png")
     moved = Project(project.root.rename(tmp_path / "جای تازه"))
     shutil.rmtree(moved.root / ".dastkhat/models")
@@ -221,40 +201,20 @@ def test_a_moved_project_predicts_and_serves(project, tmp_path):
         .get_model_version_download_uri("dastkhat-digits", "1")
         .startswith(moved.root.as_uri())
     )
-    port, images = free_port(), {"three.png": picture(3), "bad": b"no picture"}
-    first, second = (Image.open(io.BytesIO(picture(label))) for label in (7, 8))
-    first.save(scan := io.BytesIO(), "PDF", save_all=True, append_images=[second])
-    images["a.pdf"] = scan.getvalue()
-    rows = [{"image": base64.b64encode(v).decode(), "source": k} for k, v in images.items()]
-    body = json.dumps({"dataframe_records": rows}).encode()
-    serve = f"mlflow models serve -m {CHAMPION} --env-manager local --port {port}"
-    with moved.start(*serve.split()):
-        wait_until(lambda: answers(f"http://127.0.0.1:{port}/ping"))
-        url = f"http://127.0.0.1:{port}/invocations"
-        with urlopen(Request(url, body, {"Content-Type": "application/json"})) as reply:
-            good, bad, several = json.load(reply)["predictions"]
-    assert json.loads(good.pop("pages")) == [good] == expected and bad["status"] == "error"
-    pages = [(page["source"], page["label"]) for page in json.loads(several["pages"])]
-    (moved.root / "a.pdf").write_bytes(images["a.pdf"])
-    assert pages == [(page["source"], page["label"]) for page in moved.predict("a.pdf")]
-    assert len(pages) == 2 and several["label"] == pages[0][1]
 
 
-def test_an_mlflow_server_that_was_down_catches_up(project, tmp_path):
-    url = project.variables["MLFLOW_TRACKING_URI"] = f"http://127.0.0.1:{free_port()}"
-    outputs = project.outputs()
-    assert "does not answer" in project.dastkhat("publish", code=1)
-    assert project.outputs() == outputs
-    (tmp_path / "server").mkdir()
-    server = Project(tmp_path / "server", {"MLFLOW_SERVER_ENABLE_JOB_EXECUTION": "false"})
-    with server.start("mlflow", "server", "--workers", 1, "--port", url.rpartition(":")[2]):
-        wait_until(lambda: answers(f"{url}/health"))
-        assert "no champion" in project.dastkhat("predict", "three.png", code=1)
-        assert "Registered version 1" in project.dastkhat("publish")
-        assert "promoted version 1" in project.dastkhat("promote")
-        first = project.predict("three.png")
-        set_components(project, 60)
-        assert "promoted version 2" in project.dastkhat("retrain")
-        project.dastkhat("rollback")
-        shutil.rmtree(project.root / ".dastkhat/models")
-        assert project.predict("three.png") == first
+def test_deleted_versions_and_experiments_are_named(improved, tmp_path):
+    project = improved.copy(tmp_path / "project")
+    without_first = project.copy(tmp_path / "other")
+    without_first.mlflow().delete_model_version("dastkhat-digits", "1")
+    assert "the champion before 2, was deleted" in without_first.dastkhat("rollback", code=1)
+
+    client = project.mlflow()
+    client.delete_model_version("dastkhat-digits", "2")
+    assert "has lost its champion" in project.dastkhat("predict", "three.png", code=1)
+    assert "version 1 is the champion again" in project.dastkhat("rollback")
+    assert project.predict("three.png")[0]["model"] == project.status()["champion"]["model"]
+
+    client.delete_experiment(number := client.get_experiment_by_name("dastkhat").experiment_id)
+    output = project.dastkhat("publish", code=1)
+    assert "was deleted" in output and f"mlflow experiments restore -x {number}" in output

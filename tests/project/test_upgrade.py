@@ -1,0 +1,96 @@
+"""What an upgrade replaces, adds and leaves."""
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from ruamel.yaml import YAML
+
+from dastkhat.project import template
+from dastkhat.project.create import create_project
+from dastkhat.project.new_params import NEW_EXAMPLES, NEW_KEYS, with_new_params
+from dastkhat.project.upgrade import tell_once, upgrade
+from tests.projects import ROOT
+
+FLOW = "flows/retrain.py"
+COMMENTS = st.sampled_from(["", "  # توضیح: {1}", "\n# on a line of its own", "\n"])
+
+
+@pytest.fixture
+def root(tmp_path):
+    create_project(tmp_path)
+    return tmp_path
+
+
+def files(root):
+    return {name: (root / name).read_bytes() for name in template.file_names()}
+
+
+def test_the_record_of_releases_ends_with_each_file_as_it_is():
+    """After a change to a file that `init` copies, add its digest to released.json."""
+    scripts = (path for name in ("flows", "stages", "studies") for path in ROOT.glob(f"{name}/*.*"))
+    paths = {*scripts, *(ROOT / name for name in template.ENTRIES)} - {ROOT / "studies/dvc.lock"}
+    today = {p.relative_to(ROOT).as_posix(): template.digest(p) for p in paths if p.is_file()}
+    assert {name: digests[-1] for name, digests in template.released().items()} == today
+
+
+def test_a_new_project_has_short_flows_and_nothing_to_upgrade(root, capsys):
+    assert sum(len(path.read_text().splitlines()) for path in root.glob("flows/*.py")) < 120
+    assert list(upgrade(root)) == ["The project is up to date."]
+    tell_once(root)
+    assert not capsys.readouterr().err
+
+
+def test_a_released_file_is_replaced_whatever_its_line_ends(root, monkeypatch, capsys):
+    fresh = files(root)
+    (root / FLOW).write_bytes(b"first\n")
+    digests = [template.digest(root / FLOW), *template.released()[FLOW]]
+    monkeypatch.setitem(template.released(), FLOW, digests)
+    (root / FLOW).write_bytes(b"first\r\n")
+    (root / "stages/report.py").unlink()
+    for _ in range(2):
+        tell_once(root)
+    assert capsys.readouterr().err.count("logs and hooks") == 1
+    planned = list(upgrade(root, dry_run=True))
+    assert planned[:-1] == [f"replaced {FLOW}", "added stages/report.py"]
+    assert (root / FLOW).read_bytes() == b"first\r\n"
+    assert list(upgrade(root))[:-1] == planned[:-1] and files(root) == fresh
+
+
+def test_an_edited_flow_is_left_shown_and_always_run(root):
+    assert template.has_stock_flows(root)
+    (root / FLOW).write_text("mine = '\x1b[2J'\n")
+    edited, report = files(root), "\n".join(upgrade(root))
+    assert "\n-mine = " in report and "\n+def retrain(" in report and "\x1b" not in report
+    assert files(root) == edited and not template.has_stock_flows(root)
+
+
+def test_what_is_added_to_old_parameters_is_what_a_new_project_has():
+    text = (ROOT / "params.yaml").read_text("utf-8")
+    assert all(example in text for example in NEW_EXAMPLES.values())
+    assert all(YAML().load(text)[new.section][new.key] == new.default for new in NEW_KEYS)
+
+
+@given(
+    comments=st.lists(COMMENTS, min_size=3, max_size=3),
+    indent=st.sampled_from([" ", "  ", "    "]),
+    in_braces=st.booleans(),
+    is_last=st.booleans(),
+    line_end=st.sampled_from(["\n", "\r\n"]),
+    encoding=st.sampled_from(["utf-8", "utf-8-sig"]),
+)
+def test_a_new_parameter_takes_nothing_away(
+    comments, indent, in_braces, is_last, line_end, encoding
+):
+    first, second, third = comments
+    section = f"promotion:{first}\n{indent}min_gain: 1e-3{second}\n{indent}'same': yes{third}"
+    if in_braces:
+        section = f"promotion: {{min_gain: 1e-3,{first}\n  'same': yes}}{second}"
+    text = f"seed: 007\n{section}" + "\nrates: [2,3]\n" * (not is_last)
+    before = text.replace("\n", line_end).encode(encoding)
+    after, notes = with_new_params(before)
+    remaining = iter(after)
+    assert all(byte in remaining for byte in before)  # every byte is still there, in order
+    expected = YAML(typ="safe").load(before)
+    expected["promotion"]["max_source_drop"] = 0.002
+    assert YAML(typ="safe").load(after) == expected and len(notes) == 3
+    assert with_new_params(after) == (after, [])
