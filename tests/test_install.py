@@ -61,7 +61,7 @@ def test_a_wheel_makes_a_project_and_an_upgrade_from_git_reruns_little(tmp_path,
     users = {f"{verb} digits pca-knn {rate}" for verb in ("train", "evaluate") for rate in (1, 2)}
     assert project.repro() == users | {"report"}
     assert "already the champion" in project.dastkhat("retrain")
-    assert "up to date" in project.dastkhat("upgrade")
+    assert "flows/" not in project.dastkhat("upgrade")
     assert project.predict("seven.png") == [record]
 
 

@@ -95,4 +95,4 @@ def test_new_scans_in_a_linked_folder_are_noticed(project, tmp_path):
     (scans / "4/later.png").write_bytes(picture(4, 7))
     assert "1 ran" in project.dastkhat("run", "ingest") and images() == 432
     scans.rename(tmp_path / "unmounted")
-    assert "scans" in project.dastkhat("run", "ingest", code=1)
+    assert "scans is a link to" in project.dastkhat("run", "ingest", code=1)

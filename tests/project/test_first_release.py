@@ -69,6 +69,6 @@ def test_it_works_before_and_after_an_upgrade_which_keeps_an_edited_flow(release
     assert flow.read_text() == edited
     for name in ("dvc.yaml", "flows/pipeline.py", "stages/train_production.py"):
         assert (project.root / name).read_bytes() == (ROOT / name).read_bytes()
-    assert set(before.splitlines()) < set(params.read_text().splitlines())
+    assert params.read_text().replace("max_source_drop: 0.002, ", "", 1).startswith(before)
     assert "max_source_drop: 0.002" in params.read_text()
     assert "his own flow" in goes_through_a_promotion_and_back(project, record, 50, version=3)

@@ -41,4 +41,5 @@ def hide_expected_failures() -> None:
 
 def _is_unexpected(record: logging.LogRecord) -> bool:
     error = record.exc_info[1] if record.exc_info else None
-    return not isinstance(error, DastkhatError) and "Finished in state" not in record.getMessage()
+    has_message = isinstance(error, DastkhatError | OSError)
+    return not has_message and "Finished in state" not in record.getMessage()

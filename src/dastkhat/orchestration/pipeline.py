@@ -39,6 +39,12 @@ def _in_turn(
             return self._thread.submit(method, self, *args, **kwargs).result()
         except DvcException as error:
             raise DastkhatError(f"DVC: {error}") from None
+        except FileNotFoundError as error:
+            if error.filename and (link := Path(error.filename)).is_symlink():
+                raise DastkhatError(
+                    f"{link} is a link to {link.readlink()}, which is not there"
+                ) from None
+            raise
 
     return call
 
