@@ -57,11 +57,13 @@ def test_a_released_file_is_replaced_whatever_its_line_ends(root, monkeypatch, c
 
 
 def test_an_edited_flow_is_left_shown_and_always_run(root):
-    assert template.has_stock_flows(root)
+    (root / "flows/sweep.py").unlink()
+    assert template.has_stock_retrain(root)
+    (root / "flows/sweep.py").touch()
     (root / FLOW).write_text("mine = '\x1b[2J'\n")
     edited, report = files(root), "\n".join(upgrade(root))
     assert "\n-mine = " in report and "\n+def retrain(" in report and "\x1b" not in report
-    assert files(root) == edited and not template.has_stock_flows(root)
+    assert files(root) == edited and not template.has_stock_retrain(root)
 
 
 def test_what_is_added_to_old_parameters_is_what_a_new_project_has():

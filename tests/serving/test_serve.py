@@ -74,6 +74,11 @@ def test_each_form_of_request_gives_the_records_of_predict(url, expected, form):
     assert good == expected and (bad["source"], bad["status"]) == ("1e3", "error")
 
 
+def test_a_source_that_is_a_number_is_not_replaced_by_the_row_s_position(url):
+    (record,) = post(url, {"dataframe_records": rows({7: picture(3)})})["predictions"]
+    assert record["source"] == "7"
+
+
 def test_text_is_never_taken_for_a_path_on_the_server(url, project):
     body = f"image\n{project.root / 'three.png'}\n".encode()
     assert post(url, body, "text/csv")["predictions"][0]["status"] == "error"

@@ -60,9 +60,9 @@ def _needs_no_flow(cells: list[Cell]) -> bool:
     """Starting Prefect is most of a retrain with no stage to run. But a server that the user has
     set should hear of every retrain, and a flow that he has edited may do anything."""
     from dastkhat.orchestration.retraining import is_up_to_date
-    from dastkhat.project.template import has_stock_flows
+    from dastkhat.project.template import has_stock_retrain
 
-    if os.environ.get("PREFECT_API_URL") or not has_stock_flows(Path.cwd()):
+    if os.environ.get("PREFECT_API_URL") or not has_stock_retrain(Path.cwd()):
         return False
     with project_lock():
         return is_up_to_date(cells)

@@ -14,6 +14,7 @@ ENTRIES = (
     ".dvc/config", ".dvc/.gitignore", ".dvcignore", ".gitattributes", ".gitignore",
     "dvc.yaml", "params.yaml", "prefect.yaml", "flows", "stages", "studies",
 )  # fmt: skip
+_RETRAIN_RUNS = ("flows/__init__.py", "flows/retrain.py", "flows/reproduce.py", "flows/pipeline.py")
 
 
 class State(Enum):
@@ -48,7 +49,6 @@ def state(root: Path, name: str) -> State:
     return State.OUTDATED if found in earlier else State.EDITED
 
 
-def has_stock_flows(root: Path) -> bool:
-    """Whether the flows do nothing but what a release made them do."""
-    flows = (name for name in released() if name.startswith("flows/"))
-    return all(state(root, name) in (State.CURRENT, State.OUTDATED) for name in flows)
+def has_stock_retrain(root: Path) -> bool:
+    """Whether the retraining flow does nothing but what a release made it do."""
+    return all(state(root, name) in (State.CURRENT, State.OUTDATED) for name in _RETRAIN_RUNS)

@@ -59,7 +59,7 @@ def _chosen(
 def _answer(
     recognise: Callable[[Any], Iterator[Any]], row: dict[str, Any], position: int
 ) -> dict[str, Any]:
-    source = str(row["source"]) if isinstance(row.get("source"), str) else str(position)
+    source = str(position if pd.isna(row.get("source")) else row["source"])
     pages = [
         {**asdict(record), "source": source + record.source.removeprefix("0")}
         for record in recognise([_file_bytes(row["image"])])

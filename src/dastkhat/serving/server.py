@@ -59,12 +59,12 @@ class Follower:
 
 def serve(locate: Callable[[], Path], host: str, port: int) -> None:
     """Runs until it is interrupted or terminated."""
-    follower = Follower(locate)
     try:
         family = socket.AF_INET6 if ":" in host else socket.AF_INET
         listener = socket.create_server((host, port), family=family)
     except OSError as error:
         raise DastkhatError(f"cannot listen on {host}, port {port} ({error.strerror})") from None
+    follower = Follower(locate)
     described = Model(signature=signature(), flavors={"python_function": {}})
     app = scoring_server.init(PyFuncModel(described, follower))
     threading.Thread(target=follower.follow, daemon=True).start()
