@@ -77,7 +77,7 @@ def test_what_is_added_to_old_parameters_is_what_a_new_project_has():
     indent=st.sampled_from([" ", "  ", "    "]),
     in_braces=st.booleans(),
     is_last=st.booleans(),
-    line_end=st.sampled_from(["\n", "\r\n"]),
+    line_end=st.sampled_from(["\n", "\r\n", "\r"]),
     encoding=st.sampled_from(["utf-8", "utf-8-sig"]),
 )
 def test_a_new_parameter_takes_nothing_away(

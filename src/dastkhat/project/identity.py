@@ -12,7 +12,7 @@ from dastkhat.core.text import detect_encoding
 from dastkhat.project.root import find_root
 
 _TOKEN = layout.STATE / "token"
-_NAME_KEY = re.compile(r"""^[^#\n]*\bproject["']?\s*:""", re.MULTILINE)
+_NAME_KEY = re.compile(r"""[^#]*\bproject["']?\s*:""")
 
 
 def project_name() -> str | None:
@@ -22,7 +22,8 @@ def project_name() -> str | None:
         return None
     data = (root / layout.PARAMS).read_bytes()
     # Without a name, `predict` neither waits for the parser nor minds a mistake in the file.
-    if not _NAME_KEY.search(data.decode(detect_encoding(data), "replace")):
+    lines = data.decode(detect_encoding(data), "replace").splitlines()
+    if not any(map(_NAME_KEY.match, lines)):
         return None
     from dastkhat.core.params import blame, read_yaml
 

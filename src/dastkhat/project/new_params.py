@@ -6,6 +6,8 @@ from typing import Any, NamedTuple
 
 from ruamel.yaml import YAML, YAMLError
 
+_LINE_ENDS = ("\n", "\r")
+
 
 class NewKey(NamedTuple):
     section: str
@@ -44,7 +46,7 @@ def with_new_params(data: bytes) -> tuple[bytes, list[str]]:
     """The file's new content, and a line on each addition. The file must be valid."""
     mark = codecs.BOM_UTF8 if data.startswith(codecs.BOM_UTF8) else b""
     text, notes = data.decode("utf-8-sig"), []
-    line_end = "\r\n" if "\r\n" in text else "\n"
+    line_end = next((end for end in ("\r\n", "\r") if end in text), "\n")
     for new in NEW_KEYS:
         values, name = _values(text), f"{new.section}.{new.key}"
         if new.key in values[new.section]:
@@ -57,8 +59,9 @@ def with_new_params(data: bytes) -> tuple[bytes, list[str]]:
         else:
             notes.append(f"left params.yaml without {name}, so its default of {new.default} holds")
     for name, example in NEW_EXAMPLES.items():
-        if not re.search(rf"""^[#\s{{]*["']?{name}["']?\s*:""", text, re.MULTILINE):
-            ending = line_end * (not text.endswith("\n"))
+        mention = re.compile(rf"""[#\s{{]*["']?{name}["']?\s*:""")
+        if not any(map(mention.match, text.splitlines())):
+            ending = line_end * (not text.endswith(_LINE_ENDS))
             text += ending + line_end.join(["", *example.splitlines(), ""])
             notes.append(f"added an example of {name} to params.yaml, as a comment")
     return mark + text.encode(), notes
@@ -83,7 +86,7 @@ def _insert(text: str, new: NewKey, line_end: str) -> str:
         lines[row] = f"{lines[row][:column]}{entry}, {lines[row][column:]}"
     else:
         _, column, row, _ = places[-1]
-        lines[row] += line_end * (not lines[row].endswith("\n"))
+        lines[row] += line_end * (not lines[row].endswith(_LINE_ENDS))
         lines[row] += "".join(
             " " * column + line + line_end for line in (f"# {new.comment}", entry)
         )
