@@ -19,8 +19,9 @@ install: $(READY) ## Build .venv from the pinned versions
 run: install ## Run the whole pipeline, then publish to MLflow
 	$(BIN)/dastkhat run
 
+# Two workers fill two cores, and further threads would only fight over them.
 check: lint ## Run ruff, mypy and the quick tests
-	$(PYTEST) -m "not slow"
+	OPENBLAS_NUM_THREADS=1 OMP_NUM_THREADS=1 $(PYTEST) -m "not slow"
 
 test: lint ## Run ruff, mypy and all tests
 	$(PYTEST)
