@@ -2,10 +2,13 @@ PYTHON ?= python3
 export PATH := $(CURDIR)/.venv/bin:$(PATH)
 BIN := .venv/bin
 READY := .venv/.installed
-PYTEST := $(BIN)/pytest -n 2 --dist loadfile --no-loadscope-reorder
+# Two workers fill two cores, and further threads would only fight over them.
+PYTEST := OPENBLAS_NUM_THREADS=1 OMP_NUM_THREADS=1 $(BIN)/pytest -n 2 --dist loadfile --no-loadscope-reorder
 # uv installs several times faster than pip, but does not read pip's choice of index.
 UV = index="$${PIP_INDEX_URL:-$$($(BIN)/python -m pip config get global.index-url 2>/dev/null)}"; \
 	$(BIN)/uv pip $(1) --quiet --python $(BIN)/python $${index:+--default-index "$$index"}
+# Without this, each module is compiled when it is first imported.
+COMPILE := --compile-bytecode
 PIN = $(call UV,compile) --universal --python-version 3.11 --no-header --no-annotate
 
 .PHONY: help install run check test lint studies benchmarks pins
@@ -19,9 +22,8 @@ install: $(READY) ## Build .venv from the pinned versions
 run: install ## Run the whole pipeline, then publish to MLflow
 	$(BIN)/dastkhat run
 
-# Two workers fill two cores, and further threads would only fight over them.
 check: lint ## Run ruff, mypy and the quick tests
-	OPENBLAS_NUM_THREADS=1 OMP_NUM_THREADS=1 $(PYTEST) -m "not slow"
+	$(PYTEST) -m "not slow"
 
 test: lint ## Run ruff, mypy and all tests
 	$(PYTEST)
@@ -52,9 +54,9 @@ $(READY): requirements.txt pyproject.toml
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "dastkhat needs Python 3.11 or newer: set PYTHON=...")'
 	test -x $(BIN)/pip || $(PYTHON) -m venv .venv
 	$(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint requirements-dev.txt uv
-	$(call UV,install) --compile-bytecode --requirements requirements.txt --editable .
+	$(call UV,install) $(COMPILE) --requirements requirements.txt --editable .
 	touch $@
 
 $(READY)-%: requirements-%.txt $(READY)
-	$(call UV,install) --compile-bytecode --requirements $< --constraints requirements.txt
+	$(call UV,install) $(COMPILE) --requirements $< --constraints requirements.txt
 	touch $@

@@ -1,4 +1,5 @@
 import pytest
+from filelock import FileLock
 from hypothesis import settings
 
 from tests.projects import ROOT, Project, answers, free_port, wait_until
@@ -45,23 +46,45 @@ def prefect_url(tmp_path_factory):
 
 
 @pytest.fixture(scope="session")
-def weak(tmp_path_factory, prefect_url):
-    """A project whose champion is easy to beat. Tests work on copies of it."""
-    root = tmp_path_factory.mktemp("weak") / "project"
-    project = Project.create(root, PREFECT_API_URL=prefect_url).shrink(letters=False)
-    project.set_components(3)
-    write_cdb(root / "data/raw/digits/first.cdb", per_class=80)
-    (root / "three.png").write_bytes(picture(3))
-    project.commit()
-    assert "dastkhat retrain" in project.dastkhat("predict", "three.png", code=1)
-    assert "promoted version 1" in project.dastkhat("retrain")
-    return project
+def made_once(tmp_path_factory, worker_id, prefect_url):
+    """Gives the project of a name, which only the first worker to ask for it makes."""
+    own = tmp_path_factory.getbasetemp()
+    common = own if worker_id == "master" else own.parent
+
+    def find(name, make):
+        root, done = common / name / "project", common / f"{name}.done"
+        with FileLock(common / f"{name}.lock"):
+            if not done.exists():
+                make(root)
+                done.touch()
+        return Project(root, {"PREFECT_HOME": str(own / "client"), "PREFECT_API_URL": prefect_url})
+
+    return find
 
 
 @pytest.fixture(scope="session")
-def improved(weak, tmp_path_factory):
+def weak(made_once, prefect_url):
+    """A project whose champion is easy to beat. Tests work on copies of it."""
+
+    def make(root):
+        project = Project.create(root, PREFECT_API_URL=prefect_url).shrink(letters=False).hasten()
+        project.set_components(3)
+        write_cdb(root / "data/raw/digits/first.cdb", per_class=80)
+        (root / "three.png").write_bytes(picture(3))
+        project.commit()
+        assert "dastkhat retrain" in project.dastkhat("predict", "three.png", code=1)
+        assert "promoted version 1" in project.dastkhat("retrain")
+
+    return made_once("weak", make)
+
+
+@pytest.fixture(scope="session")
+def improved(made_once, weak):
     """The same after a promotion."""
-    project = weak.copy(tmp_path_factory.mktemp("improved") / "project")
-    project.set_components(60)
-    assert "promoted version 2" in project.dastkhat("retrain")
-    return project
+
+    def make(root):
+        project = weak.copy(root)
+        project.set_components(60)
+        assert "promoted version 2" in project.dastkhat("retrain")
+
+    return made_once("improved", make)

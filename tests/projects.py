@@ -25,8 +25,11 @@ SOURCES = (
     "pyproject.toml", "README.md", "Makefile", "requirements.txt", "requirements-dev.txt",
     ".dvc/config", ".dvc/.gitignore", ".dvcignore", ".gitignore", ".gitattributes",
 )  # fmt: skip
-# The developer's own servers, and settings that importing the library leaves behind.
-_FOREIGN = ("MLFLOW_", "PREFECT_", "DVC_", "GIT_", "PYTHONDONTWRITEBYTECODE", "VIRTUAL_ENV")
+# The developer's own servers, and settings that make or importing the library leaves behind.
+_FOREIGN = (
+    "MLFLOW_", "PREFECT_", "DVC_", "GIT_", "PYTHONDONTWRITEBYTECODE", "VIRTUAL_ENV",
+    "OPENBLAS_", "OMP_",
+)  # fmt: skip
 
 
 # uv does not read pip's choice of index.
@@ -151,6 +154,14 @@ class Project:
             p["rates"] = [2]
             p["production"]["datasets"] = {"digits": {"copies": 1, "target_error": 0.01}}
             p["promotion"]["min_accuracy"] = 0.3
+        return self
+
+    def hasten(self):
+        """No sieve and no distorted copies, for tests in which the training is beside the point."""
+        with self.params() as p:
+            p["rates"] = []
+            for entry in p["production"]["datasets"].values():
+                entry["copies"] = 0
         return self
 
     def set_components(self, count):

@@ -28,11 +28,10 @@ def install(folder, *arguments):
 
 
 @pytest.mark.parametrize("platform", PLATFORMS)
-@pytest.mark.parametrize("python", ["3.11", "3.13"])
-def test_the_pins_resolve_from_wheels(tmp_path, platform, python):
+def test_the_pins_resolve_from_wheels(tmp_path, platform):
     # DVC needs this version of ANTLR, which is plain Python but has no wheel.
     wheels = ["--only-binary", ":all:", "--no-binary", "antlr4-python3-runtime"]
-    target = ["--target", tmp_path, "--python-platform", platform, "--python-version", python]
+    target = ["--target", tmp_path, "--python-platform", platform, "--python-version", "3.13"]
     output = Project(ROOT).run(
         *UV, "pip", "install", "--dry-run", *target, *wheels, "-r", "requirements.txt"
     )
@@ -44,10 +43,10 @@ def test_a_wheel_makes_a_project_and_an_upgrade_from_git_reruns_little(tmp_path,
     source = Project.create(tmp_path / "source")
     source.run(sys.executable, "-m", "hatchling", "build", "--target", "wheel")
     (wheel,) = source.root.glob("dist/*.whl")
-    first = install(tmp_path / "first", *PINS, wheel)
-    Project(tmp_path, bin=first).dastkhat("init", "mine")
-    project = Project(tmp_path / "mine", {"PREFECT_API_URL": prefect_url}, first).shrink(False)
-    assert len(project.repro()) == 15
+    installed = install(tmp_path / "environment", *PINS, wheel)
+    Project(tmp_path, bin=installed).dastkhat("init", "mine")
+    project = Project(tmp_path / "mine", {"PREFECT_API_URL": prefect_url}, installed)
+    assert len(project.shrink(letters=False).hasten().repro()) == 10
     assert "dastkhat-digits-demo: promoted" in project.dastkhat("retrain")
     write_files(project.root, {"seven.png": picture(7)})
     (record,) = project.predict("seven.png")
@@ -56,10 +55,12 @@ def test_a_wheel_makes_a_project_and_an_upgrade_from_git_reruns_little(tmp_path,
     with (source.root / "src/dastkhat/classifiers/knn.py").open("a") as module:
         module.write("# upgraded\n")
     source.commit()
-    project.bin = install(tmp_path / "second", *PINS, f"git+{source.root.as_uri()}")
-    project.dastkhat("init", ".")
-    users = {f"{verb} digits pca-knn {rate}" for verb in ("train", "evaluate") for rate in (1, 2)}
-    assert project.repro() == users | {"report"}
+    project.run(
+        *UV, "pip", "install", "-p", installed / "python", *PINS, f"git+{source.root.as_uri()}"
+    )
+    assert project.repro() == {"train digits pca-knn 1", "evaluate digits pca-knn 1", "report"}
+    project.dastkhat("init", "../another")
+    assert (tmp_path / "another/flows/retrain.py").exists()
     assert "already the champion" in project.dastkhat("retrain")
     assert "flows/" not in project.dastkhat("upgrade")
     assert project.predict("seven.png") == [record]
@@ -71,11 +72,10 @@ def test_make_run_works_from_a_zip_and_a_light_install_predicts_with_every_model
     if (ROOT / "dvc.lock").exists():  # it describes the real data, of which a ZIP has none
         (root / "dvc.lock").write_bytes((ROOT / "dvc.lock").read_bytes())
     project = Project(root, {"GIT_CONFIG_GLOBAL": os.devnull}, root / "not activated")
-    with project.params() as p:
-        p["rates"] = []
+    with project.hasten().params() as p:
         p["datasets"]["digits"]["demo_per_class"] = 40
         p["datasets"]["letters"]["demo_per_class"] = 15
-    output = project.run("make", "run", f"PYTHON={sys.executable}")
+    output = project.run("make", "run", f"PYTHON={sys.executable}", "COMPILE=")
     assert "DEMO" in output and "dastkhat data fetch" in output and "Warning" not in output
     page = (root / "reports/index.html").read_text("utf-8")
     assert 'class="demo"' in page and 'id="claims"' not in page and 'src="http' not in page

@@ -27,7 +27,7 @@ def released(tmp_path_factory, prefect_url):
     outside.run("tar", "xf", "code.tar")
     assert "No such command" in outside.dastkhat("upgrade", code=2)
     outside.dastkhat("init", "project")
-    project = Project(folder / "project", outside.variables).shrink(letters=False)
+    project = Project(folder / "project", outside.variables).shrink(letters=False).hasten()
     project.set_components(3)
     write_cdb(project.root / "data/raw/digits/first.cdb", per_class=80)
     (project.root / "three.png").write_bytes(picture(3))

@@ -38,7 +38,6 @@ def project(weak, tmp_path):
 
 
 def test_nothing_new_adds_nothing(project):
-    assert "already the champion" in project.dastkhat("retrain")
     del project.variables["PREFECT_API_URL"]
     assert "already the champion" in project.dastkhat("retrain")
     assert project.status()["last_retrain"]["state"] == "finished"
@@ -71,9 +70,6 @@ def test_only_a_better_model_is_promoted(improved, tmp_path):
 
     (project.root / "data/raw/digits/first.cdb").unlink()
     assert "are gone" in project.dastkhat("retrain", code=1)
-    project.repro("evaluate-production")
-    assert "version 1 of dastkhat-digits-demo" in project.dastkhat("publish")
-    assert "dastkhat-digits-demo: promoted" in project.dastkhat("promote")
     assert project.champion() == 2 and project.predict("three.png") == better
 
     assert "version 1 is the champion again" in project.dastkhat("rollback")

@@ -39,6 +39,7 @@ def project(weak, tmp_path_factory):
         assert "DEMO model" in output and '"model": "digits-demo' in output
         assert "Registered version 1" in project.dastkhat("publish")
         assert "promoted version 1" in project.dastkhat("promote")
+        assert "already the champion" in demo.dastkhat("promote")
         yield project
 
 
