@@ -8,7 +8,7 @@ PYTEST := OPENBLAS_NUM_THREADS=1 OMP_NUM_THREADS=1 $(BIN)/pytest -n 2 --dist loa
 UV = index="$${PIP_INDEX_URL:-$$($(BIN)/python -m pip config get global.index-url 2>/dev/null)}"; \
 	$(BIN)/uv pip $(1) --quiet --python $(BIN)/python $${index:+--default-index "$$index"}
 # Without this, each module is compiled when it is first imported.
-COMPILE := --compile-bytecode
+COMPILE ?= --compile-bytecode
 PIN = $(call UV,compile) --universal --python-version 3.11 --no-header --no-annotate
 
 .PHONY: help install run check test lint studies benchmarks pins
@@ -31,7 +31,7 @@ test: lint ## Run ruff, mypy and all tests
 lint: install $(READY)-dev ## Run ruff and mypy
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
-	$(BIN)/mypy
+	$(BIN)/mypy --num-workers 2
 
 studies: install ## Run the studies, and put their table of claims in the report
 	$(BIN)/dvc repro studies/dvc.yaml

@@ -171,6 +171,7 @@ def test_the_champion_outlives_a_kill_at_each_step(project):
     ):
         project.run(sys.executable, "-c", KILLED, *call.split(), code=-9)
         assert project.predict("three.png") == before
+        project.variables.pop("PREFECT_API_URL", None)  # no stage is left, so no flow is needed
     assert "promoted version 2" in project.dastkhat("retrain")
     assert len(project.runs()) == 2
 
