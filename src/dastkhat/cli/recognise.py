@@ -1,6 +1,5 @@
 """The verbs that read pictures."""
 
-import re
 from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
@@ -81,10 +80,10 @@ def serve(
     port: Annotated[int, typer.Option(min=1, max=65535)] = 5001,
 ) -> None:
     """Answer over HTTP as `mlflow models serve` does, following promotions and rollbacks."""
-    from dastkhat.registry.lookup import champion_file, model_file
+    from dastkhat.registry.lookup import ALIAS_URI, champion_file, model_file
     from dastkhat.serving import server
 
-    if model and not re.fullmatch(r"models:/[^/@]+@[\w-]+", model):
+    if model and not ALIAS_URI.fullmatch(model):
         raise typer.BadParameter(f"--model takes models:/NAME@ALIAS, not {model!r}")
     server.serve(
         partial(model_file, model) if model else partial(champion_file, dataset), host, port

@@ -12,6 +12,8 @@ from dastkhat.registry import history
 from dastkhat.registry.aliases import NoSuchAlias, NoSuchModel, find_version
 from dastkhat.registry.store import HASH_TAG, Store, model_name
 
+ALIAS_URI = re.compile(r"models:/([^/@]+)@([\w-]+)")
+
 
 def champion_file(dataset: str) -> Path:
     """The champion trained on real data, or the demo's if there has never been one."""
@@ -34,7 +36,7 @@ def champion_file(dataset: str) -> Path:
 
 def model_file(uri: str) -> Path:
     store = Store.locate()
-    if match := re.fullmatch(r"models:/([^/@]+)@([\w-]+)", uri):
+    if match := ALIAS_URI.fullmatch(uri):
         name, alias = match.groups()
         version = find_version(store, name, alias)
         if (cached := store.cache / f"{version.tags.get(HASH_TAG)}.model").is_file():
