@@ -4,7 +4,7 @@ import argparse
 import os
 from collections.abc import Callable
 
-from benchmarks import fields, hand, paper, pipeline, promotion, scale, scans, speed
+from benchmarks import fields, forms, hand, paper, pipeline, promotion, scale, scans, speed
 from benchmarks.tools import Row
 from dastkhat.core import layout
 from dastkhat.core.errors import DataError, exit_on_error, notify
@@ -17,6 +17,8 @@ BENCHMARKS: dict[str, Callable[[], list[Row]]] = {
     "startup": speed.startup,
     "files": speed.files,
     "paper": paper.photographed,
+    "forms": forms.accuracy,
+    "pages": forms.speed,
     "kinds": scans.kinds,
     "cells": scans.cells,
     "rows": scans.rows,

@@ -6,11 +6,19 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from dastkhat.api import Recognizer
     from dastkhat.core.errors import DastkhatError
+    from dastkhat.form_api import FormReader
+    from dastkhat.forms.records import FieldReading, FormReading
     from dastkhat.recognition.records import Prediction, Reading
 
-__all__ = ["DastkhatError", "Prediction", "Reading", "Recognizer"]
+__all__ = [
+    "DastkhatError", "FieldReading", "FormReader", "FormReading", "Prediction", "Reading",
+    "Recognizer",
+]  # fmt: skip
 _HOMES = {
     "DastkhatError": "core.errors",
+    "FieldReading": "forms.records",
+    "FormReader": "form_api",
+    "FormReading": "forms.records",
     "Prediction": "recognition.records",
     "Reading": "recognition.records",
     "Recognizer": "api",

@@ -48,6 +48,13 @@ def add(
     force: Annotated[
         bool, typer.Option("--force", help="Add them even if their labels look wrong.")
     ] = False,
+    form: Annotated[
+        Path | None,
+        typer.Option(
+            metavar="FORM.yaml",
+            help="The paths are photos of this form: take in the cells of its labelled fields.",
+        ),
+    ] = None,
 ) -> None:
     """Check sources and their labels, and copy them into a data set."""
     from dastkhat.datasets.labelling import LABEL_FROM
@@ -57,12 +64,20 @@ def add(
         raise typer.BadParameter(f"--label-from takes folder, name or name:N, not {label_from!r}")
     if source is not None and (not source.strip() or visible(printable(source)) != source):
         raise typer.BadParameter(f"--source takes a name of visible characters, not {source!r}")
+    if form and (labels or label_from):
+        raise typer.BadParameter("--form gives the labels, so leave out --labels and --label-from")
     # Not resolved: a link's own name may be what gives the class or the split.
     sources = [Path(os.path.abspath(path)) for path in paths]  # noqa: PTH100
     options = Options(labels and labels.absolute(), label_from, source and source.strip(), force)
+    template = form and form.absolute()
     alphabet = _enter(dataset)["alphabet"]
     with project_lock():
-        add_sources(dataset, alphabet, sources, options, _champion(dataset))
+        if template:
+            from dastkhat.project.sheets import add_sheets
+
+            add_sheets(dataset, alphabet, sources, template, options, _champion(dataset))
+        else:
+            add_sources(dataset, alphabet, sources, options, _champion(dataset))
 
 
 @app.command()

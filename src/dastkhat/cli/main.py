@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from dastkhat.cli import data, models, pipeline, project, recognise, status
+from dastkhat.cli import data, forms, models, pipeline, project, recognise, status
 from dastkhat.core.errors import DastkhatError, exit_on_error
 
 app = typer.Typer(
@@ -18,6 +18,7 @@ app = typer.Typer(
 app.command()(project.init)
 app.command()(project.upgrade)
 app.add_typer(data.app, name="data")
+app.add_typer(forms.app, name="form")
 for _verb in (
     *(pipeline.run, pipeline.retrain, pipeline.schedule, pipeline.sweep),
     *(models.publish, models.promote, models.rollback, status.status),
@@ -43,7 +44,7 @@ def _options(
 ) -> None:
     """Train, compare, ship and retrain recognisers of handwritten Persian digits and letters."""
     # These import little, and must free each picture's memory as they go.
-    if context.invoked_subcommand not in ("predict", "read", "serve"):
+    if context.invoked_subcommand not in ("predict", "read", "form", "serve"):
         from dastkhat.core.script import collect_garbage_rarely
 
         collect_garbage_rarely()
@@ -60,5 +61,5 @@ def main() -> None:
         except ModuleNotFoundError as error:
             raise DastkhatError(
                 f"this needs the package {error.name}, which is not installed. The light install "
-                "has only `predict` and `read`; `pip install .` in a clone gives everything."
+                "has only `predict`, `read` and `form`; `pip install .` in a clone gives all."
             ) from None

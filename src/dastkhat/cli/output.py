@@ -20,8 +20,8 @@ def write_records(
 ) -> int:
     """Write to stdout as the records come, and return how many were errors."""
     errors, writer = 0, csv.writer(sys.stdout)
-    for index, record in enumerate(_with_progress(records)):
-        row = _fields(record, in_ascii)
+    for index, record in enumerate(with_progress(records, "images")):
+        row = record_fields(record, in_ascii)
         if record.status == "error":
             errors += 1
             notify(f"error: {visible(record.source)}: {record.error}")
@@ -31,7 +31,7 @@ def write_records(
             if index == 0:
                 sys.stdout.write("\ufeff")  # without it Excel misreads UTF-8
                 writer.writerow(row)
-            writer.writerow(_csv_cell(key, value, keep_zeros) for key, value in row.items())
+            writer.writerow(csv_cell(key, value, keep_zeros) for key, value in row.items())
         else:
             if index == 0:
                 notify(f"model: {record.model}")  # once, as `source` must end each line
@@ -46,7 +46,7 @@ def write_records(
     return errors
 
 
-def _with_progress(records: Iterator[Any]) -> Iterator[Any]:
+def with_progress(records: Iterator[Any], unit: str) -> Iterator[Any]:
     """tqdm is imported only once the work proves long."""
     start = time.monotonic()
     for count, record in enumerate(records, 1):
@@ -56,21 +56,21 @@ def _with_progress(records: Iterator[Any]) -> Iterator[Any]:
 
             interval = 0.2 if sys.stderr.isatty() else 10
             yield from tqdm(
-                records, unit=" images", initial=count, mininterval=interval, leave=False
+                records, unit=f" {unit}", initial=count, mininterval=interval, leave=False
             )
 
 
-def _fields(record: Any, in_ascii: bool) -> dict[str, Any]:
+def record_fields(record: Any, in_ascii: bool) -> dict[str, Any]:
     row = dict(vars(record))
     if in_ascii:
         for key in row.keys() & {"text", "reason", "corrected_from"}:
             row[key] = ascii_digits(row[key])
     if "digits" in row:
-        row["digits"] = [_fields(digit, in_ascii) for digit in row["digits"]]
+        row["digits"] = [record_fields(digit, in_ascii) for digit in row["digits"]]
     return row
 
 
-def _csv_cell(key: str, value: Any, keep_zeros: bool) -> Any:
+def csv_cell(key: str, value: Any, keep_zeros: bool) -> Any:
     if key == "digits":
         return json.dumps(value, ensure_ascii=False)
     if key in ("text", "corrected_from") and keep_zeros and value.isdecimal():

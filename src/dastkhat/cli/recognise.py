@@ -31,6 +31,12 @@ KeepZeros = Annotated[
     bool,
     typer.Option("--keep-zeros", help='In CSV, write digits as ="007", which Excel keeps whole.'),
 ]
+DaskOption = Annotated[
+    str | None,
+    typer.Option(
+        "--dask", metavar="ADDRESS", help="A Dask scheduler whose workers do the reading."
+    ),
+]
 Explain = Annotated[
     Path | None, typer.Option(help="A folder in which to save a picture of each step.")
 ]
@@ -44,9 +50,10 @@ def predict(
     digits: DigitsOption = "persian",
     keep_zeros: KeepZeros = False,
     explain: Explain = None,
+    dask: DaskOption = None,
 ) -> None:
     """Recognise one glyph in each picture."""
-    records = _load(model, dataset).iter_predict(paths, explain=explain)
+    records = _load(model, dataset).iter_predict(paths, explain=explain, dask=dask)
     _finish(records, output_format, digits, keep_zeros)
 
 
@@ -62,9 +69,10 @@ def read(
     digits: DigitsOption = "persian",
     keep_zeros: KeepZeros = False,
     explain: Explain = None,
+    dask: DaskOption = None,
 ) -> None:
     """Read a row of separate digits, or a comb of letters, in each picture."""
-    records = _load(model, dataset).iter_read(paths, length, explain=explain, kind=kind)
+    records = _load(model, dataset).iter_read(paths, length, explain=explain, kind=kind, dask=dask)
     _finish(records, output_format, digits, keep_zeros)
 
 
@@ -95,9 +103,13 @@ def _load(model: str | None, dataset: str) -> "Recognizer":
     from dastkhat.registry.lookup import champion_file
 
     recognizer = Recognizer.load(model or champion_file(dataset))
-    if recognizer.demo:
-        notify("DEMO model: it was trained on generated glyphs, not on real handwriting.")
+    warn_of_demo(recognizer.demo)
     return recognizer
+
+
+def warn_of_demo(is_demo: bool) -> None:
+    if is_demo:
+        notify("DEMO model: it was trained on generated glyphs, not on real handwriting.")
 
 
 def _finish(records: Iterator[Any], output_format: Format, digits: str, keep_zeros: bool) -> None:

@@ -117,7 +117,7 @@ def _band(space: Space, ruled: Ink, unruled: Ink) -> Band:
     top, bottom = space.top, space.bottom
     start, end = min(top.start, bottom.start), max(top.end, bottom.end)
     slack = _AT_END * space.depth
-    lines = [line for line in _uprights(space, unruled) if -slack <= line.middle - start]
+    lines = [line for line in find_uprights(space, unruled) if -slack <= line.middle - start]
     lines = [line for line in lines if line.middle - end <= slack]
     # Ruling runs out of the picture, and a box's rails stop at its sides.
     stops = [x for x in (start, end) if 0 < x < len(top.rows)]
@@ -135,7 +135,7 @@ def _band(space: Space, ruled: Ink, unruled: Ink) -> Band:
     return Band(space, uprights, boxes, len(whole))
 
 
-def _uprights(space: Space, ink: Ink) -> list[Line]:
+def find_uprights(space: Space, ink: Ink) -> list[Line]:
     """From left to right."""
     inside, faintest = space.of(ink.strength), _FAINTER * faintest_line(ink)
     thickest = max(3, 2 * space.bottom.radius, round(_THICKEST_LINE * space.depth))

@@ -39,7 +39,7 @@ def find_boxed_writing(found: Print) -> Row:
         around = _around(cell, found.lines.shape)
         if writing := _in_box(parted, cell, around, tone):
             points = cv2.findNonZero(writing.mask).reshape(-1, 2) + writing.box[:2] + around[:2]
-            pieces.append(Piece(points, -1 - number, number, writing.size))
+            pieces.append(Piece(points, -1 - number, number, writing.size, writing.doubt))
             doubts += [f"box {number + 1} from the left: {writing.doubt}"] * bool(writing.doubt)
     within, outside = _unclaimed(found, marks, pieces, tone)
     if outside:

@@ -35,10 +35,10 @@ class Ink:
     grain: float
 
 
-def measure_ink(grey: np.ndarray, reach: float | None) -> Ink:
+def measure_ink(grey: np.ndarray, reach: float | None, *, is_dark: bool = False) -> Ink:
     """`reach`, in pixels, is more than the width of any blot: what is wider counts as shadow.
-    With None the light is taken to be even."""
-    if ink_is_light(grey):
+    With None the light is taken to be even. Ink that `is_dark` is known to be so."""
+    if not is_dark and ink_is_light(grey):
         grey = 255 - grey
     paper = _even_paper(grey) if reach is None else _lit_paper(grey, reach)
     taken = cv2.subtract(paper, grey, dtype=cv2.CV_32F)

@@ -10,12 +10,14 @@ from dastkhat.imaging.printed import Print
 
 class Piece(NamedTuple):
     """Some ink, as its pixels' (x, y). Pieces of one `mark` were joined, and were cut to try.
-    In a comb, `cell` is the number of its box, and `size` its length over that box's side."""
+    In a comb, `cell` is the number of its box, and `size` its length over that box's side.
+    `doubt` says why it may not be one glyph."""
 
     points: np.ndarray
     mark: int
     cell: int | None = None
     size: float | None = None
+    doubt: str = ""
 
 
 @dataclass(frozen=True)

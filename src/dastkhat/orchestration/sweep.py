@@ -16,6 +16,7 @@ from dastkhat.core.tables import read_about
 from dastkhat.evaluation.trials import Trial, expand, holdout_accuracy, make_trials
 from dastkhat.orchestration.stages import require_success, run_stages
 from dastkhat.project.root import enter_project, project_lock
+from dastkhat.recognition.cluster import connect
 from dastkhat.registry.sweeps import log_sweep
 
 Scores = list[tuple[dict[str, Any], float]]
@@ -68,15 +69,11 @@ class Sweep:
 
 
 def _dask_runner(address: str) -> Any:
+    connect(address).close()
     try:
-        from distributed import Client
         from prefect_dask import DaskTaskRunner
     except ImportError:
         raise DastkhatError("--dask needs the extra: pip install prefect-dask") from None
-    try:
-        Client(address, timeout=10, set_as_default=False).close()
-    except (OSError, ValueError) as error:
-        raise DastkhatError(f"no Dask scheduler answers at {address} ({error})") from None
     # Trials carry their features on purpose, as the workers cannot see the project.
     warnings.filterwarnings("ignore", "Sending large graph")
     return DaskTaskRunner(address=address)

@@ -21,13 +21,17 @@ _PRINT, _BOX, _WRITING = (255, 170, 150), (0, 150, 90), ((20, 60, 200), (150, 30
 _PASSED_OVER = 0.4
 
 
+def picture_path(folder: Path, number: int, source: str) -> Path:
+    name = re.sub(r"[^\w.#-]", "_", PurePosixPath(source).name)[-60:]
+    return folder / f"{number:06}-{name}.png"
+
+
 class Explanation:
     """For one picture: `NAME.png` with its glyphs, and a folder `NAME` with its three steps."""
 
     def __init__(self, folder: Path, number: int, source: str) -> None:
-        name = re.sub(r"[^\w.#-]", "_", PurePosixPath(source).name)[-60:]
-        self._glyphs = folder / f"{number:06}-{name}.png"
-        self._steps = folder / f"{number:06}-{name.replace('.', '_')}"
+        self._glyphs = picture_path(folder, number, source)
+        self._steps = folder / self._glyphs.stem.replace(".", "_")
 
     def save_cell(self, steps: CellSteps) -> None:
         writing = _ink(steps.found, _PASSED_OVER)

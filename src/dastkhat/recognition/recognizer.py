@@ -68,10 +68,13 @@ class Recognizer:
         """
         return list(self.iter_read(images, length, kind=kind))
 
-    def iter_predict(self, images: Any, *, explain: Path | None = None) -> Iterator[Prediction]:
-        """`predict` in flat memory. `explain` is a folder in which to save each step's picture."""
+    def iter_predict(
+        self, images: Any, *, explain: Path | None = None, dask: str | None = None
+    ) -> Iterator[Prediction]:
+        """`predict` in flat memory. `explain` is a folder in which to save each step's picture,
+        and `dask` the address of a scheduler whose workers are to do the reading."""
         job = PredictJob(self._model, self.name, explain and Path(explain))
-        yield from in_batches(job, pictures(images), _CELLS_AT_ONCE)
+        yield from in_batches(job, pictures(images), _CELLS_AT_ONCE, dask)
 
     def iter_read(
         self,
@@ -80,6 +83,7 @@ class Recognizer:
         *,
         explain: Path | None = None,
         kind: str | None = None,
+        dask: str | None = None,
     ) -> Iterator[Reading]:
         """`read` in flat memory."""
         from dastkhat.recognition.fields import field_kind
@@ -95,4 +99,4 @@ class Recognizer:
         if kind is not None and (title := field_kind(kind).title) and are_digits != {True}:
             raise ModelError(f"a {title} is read by a model of digits, not of {dataset}")
         job = ReadJob(self._model, self.name, explain and Path(explain), length, kind)
-        yield from in_batches(job, pictures(images), _ROWS_AT_ONCE)
+        yield from in_batches(job, pictures(images), _ROWS_AT_ONCE, dask)

@@ -27,10 +27,18 @@ _AHEAD, _MOST_WAITING = 2, 8
 
 
 def in_batches(
-    job: Callable[[Batch], list[Record]], pictures: Iterable[Picture], size: int
+    job: Callable[[Batch], list[Record]],
+    pictures: Iterable[Picture],
+    size: int,
+    dask: str | None = None,
 ) -> Iterator[Record]:
-    """`size` is the most pictures in a batch."""
+    """`size` is the most pictures in a batch, and `dask` a scheduler's address."""
     batches = _batches(pictures, size)
+    if dask is not None:
+        from dastkhat.recognition.cluster import on_cluster
+
+        yield from on_cluster(job, batches, dask)
+        return
     if thread_count() > 1 and not _is_daemon():
         first = list(islice(batches, _WORTH_HELPERS))
         is_long, batches = len(first) == _WORTH_HELPERS, chain(first, batches)

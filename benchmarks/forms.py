@@ -1,0 +1,143 @@
+"""Whole forms in real photos, as they are and changed: accuracy and speed. The tests use it too."""
+
+import io
+import shutil
+import sys
+import tempfile
+from collections.abc import Callable, Sequence
+from pathlib import Path
+
+import cv2
+import numpy as np
+from PIL import Image
+
+from benchmarks.pictures import encode
+from benchmarks.tools import DASTKHAT, SHARED, Row, is_at_hand, measure, production_model
+from dastkhat import FormReader, FormReading, Recognizer
+from dastkhat.core.files import read_csv
+from dastkhat.core.text import ascii_digits
+from dastkhat.forms.blank import Blank
+from dastkhat.forms.markers import find_family
+from dastkhat.forms.template import Template
+
+Change = Callable[[np.ndarray], np.ndarray]
+_PAGES = (40, 400)
+_DECODE = """
+import sys
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+from PIL import Image
+with ThreadPoolExecutor(int(sys.argv[2])) as pool:
+    sum(pool.map(lambda path: Image.open(path).convert("RGB").width, Path(sys.argv[1]).iterdir()))
+"""
+
+
+def without_markers(pixels: np.ndarray) -> np.ndarray:
+    """Each is painted over in the colour of the paper around it."""
+    grey, painted = np.asarray(Image.fromarray(pixels).convert("L")), pixels.copy()
+    for _, corners in find_family(grey)[1]:
+        middle = corners.mean(axis=0)
+        around = (middle + 1.15 * (corners - middle)).astype(np.int32)
+        columns, rows = around.clip(0, np.array(grey.shape[::-1]) - 1).T
+        cv2.fillConvexPoly(painted, around, np.median(pixels[rows, columns], axis=0).tolist())
+    return painted
+
+
+def _halved(pixels: np.ndarray) -> np.ndarray:
+    return np.asarray(Image.fromarray(pixels).reduce(2))
+
+
+CHANGES: dict[str, Change] = {
+    "as they are": np.asarray,
+    "turned by 90°": np.rot90,
+    "turned by 180°": lambda pixels: np.rot90(pixels, 2),
+    "halved": _halved,
+    "in one PDF": np.asarray,
+    "markers painted out of the photos": without_markers,
+    "markers painted out of both": without_markers,
+    "markers painted out of both, and halved": lambda pixels: _halved(without_markers(pixels)),
+}
+
+
+def read_enrolment(how: str, template: Path, models: dict[str, Recognizer], scratch: Path) -> Row:
+    """Counts of the eight photos' fields."""
+    folder = SHARED / "forms" / "enrolment"
+    truth = read_csv(folder / "truth.csv")
+    photos = [np.asarray(Image.open(folder / "photos" / row["file"])) for row in truth]
+    images: list[np.ndarray] | bytes = [CHANGES[how](photo) for photo in photos]
+    if how == "in one PDF":
+        first, *rest = map(Image.fromarray, photos)
+        first.save(pdf := io.BytesIO(), "PDF", save_all=True, append_images=rest, resolution=200)
+        images = pdf.getvalue()
+    if "both" in how:
+        blank = without_markers(Blank.load(folder / "blank.pdf").photo.grey)
+        (scratch / "blank.png").write_bytes(encode(Image.fromarray(blank)))
+        text = template.read_text("utf-8").replace("blank.pdf", "blank.png")
+        (template := scratch / "form.yaml").write_text(text, "utf-8")
+    return _counts(FormReader.load(template, **models).read(images), truth)
+
+
+def _counts(records: Sequence[FormReading], truth: list[dict[str, str]]) -> Row:
+    sorts = {"student_id": "numbers", "first_name": "names", "last_name": "names"}
+    counts = dict.fromkeys(("numbers", "names", "choices", "unsure", "wrong_and_ok"), 0)
+    for record, expected in zip(records, truth, strict=True):
+        for name, field in record.fields.items():
+            is_right = ascii_digits(field.text) == expected[name]
+            counts[sorts.get(name, "choices")] += is_right
+            counts["unsure"] += field.status == "unsure"
+            counts["wrong_and_ok"] += field.status != "unsure" and not is_right
+    return {**counts, "errors": sum(record.status == "error" for record in records)}
+
+
+def read_sheet(side: int, models: dict[str, Recognizer]) -> Row:
+    """A row of the wrong length counts as wrong in every cell."""
+    path = SHARED / "forms" / "sheets" / f"side-{side}.yaml"
+    (record,) = FormReader.load(path, **models).read(path.with_suffix(".jpg"))
+    counts = dict.fromkeys(("cells", "right", "unsure", "wrong_and_ok"), 0)
+    for field in Template.load(path).fields:
+        found = record.fields[field.name]
+        right = found.text.count(field.label or "") * (len(found.text) == field.cells)
+        counts["cells"] += field.cells or 0
+        counts["right"] += right
+        counts["unsure"] += found.status == "unsure"
+        counts["wrong_and_ok"] += found.status == "ok" and right != field.cells
+    return counts
+
+
+def accuracy() -> list[Row]:
+    if not is_at_hand(SHARED / "forms"):
+        return []
+    models = {kind: Recognizer.load(production_model(kind)) for kind in ("digits", "letters")}
+    template = SHARED / "forms" / "enrolment" / "form.yaml"
+    with tempfile.TemporaryDirectory() as scratch:
+        rows = [
+            {"sample": f"enrolment, {how}", **read_enrolment(how, template, models, Path(scratch))}
+            for how in CHANGES
+        ]
+    return rows + [{"sample": f"sheet, side {side}", **read_sheet(side, models)} for side in (1, 2)]
+
+
+def speed() -> list[Row]:
+    """The whole command, against a program that only decodes the same files on as many cores."""
+    from dastkhat.core.parallel import thread_count
+
+    if not is_at_hand(folder := SHARED / "forms" / "enrolment"):
+        return []
+    photos, rows = sorted((folder / "photos").iterdir()), []
+    models = [f"--{kind}-model={production_model(kind)}" for kind in ("digits", "letters")]
+    for count in _PAGES:
+        with tempfile.TemporaryDirectory() as pile:
+            for number in range(count):
+                shutil.copyfile(photos[number % len(photos)], Path(pile, f"{number}.jpg"))
+            ours = measure([*DASTKHAT, "form", "read", folder / "form.yaml", pile, *models])
+            decoding = measure([sys.executable, "-c", _DECODE, pile, thread_count()])
+        rows.append(
+            {
+                "pages": count,
+                "seconds": ours.seconds,
+                "pages_a_minute": 60 * count / ours.seconds,
+                "ratio_to_decoding": ours.seconds / decoding.seconds,
+                "peak_mb": ours.peak_mb,
+            }
+        )
+    return rows

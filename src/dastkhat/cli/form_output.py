@@ -1,0 +1,83 @@
+"""Writing the records of pages, with columns for each field."""
+
+import csv
+import json
+import sys
+from collections.abc import Iterator
+from dataclasses import asdict, replace
+
+from dastkhat.cli.output import Format, csv_cell, record_fields, with_progress
+from dastkhat.core.errors import notify
+from dastkhat.core.text import spreadsheet_safe, visible
+from dastkhat.forms.records import FieldReading, FormReading
+from dastkhat.forms.template import columns
+
+# A table is written as the pages come, so its columns are as wide as most fields.
+_STATUS_WIDTH, _FIELD_WIDTH = 6, 11
+
+
+def write_pages(
+    pages: Iterator[FormReading],
+    types: dict[str, str],
+    output_format: Format,
+    in_ascii: bool,
+    keep_zeros: bool,
+) -> int:
+    """Write to stdout, and return how many were errors. `types` are the fields', by name."""
+    errors, names = 0, list(types)
+    for index, page in enumerate(with_progress(pages, "pages")):
+        if page.status == "error":
+            errors += 1
+            notify(visible(f"error: {page.source}: {page.error}"))
+        fields = {
+            name: FieldReading(**record_fields(field, in_ascii and types[name] != "choice"))
+            for name, field in page.fields.items()
+        }
+        page = replace(page, fields=fields)
+        if output_format == "jsonl":
+            print(json.dumps(asdict(page), ensure_ascii=False))
+        elif output_format == "csv":
+            _write_csv(page, names, keep_zeros, index == 0)
+        else:
+            _write_line(page, names, index == 0)
+        sys.stdout.flush()
+    return errors
+
+
+def _write_csv(page: FormReading, names: list[str], keep_zeros: bool, is_first: bool) -> None:
+    row = {key: spreadsheet_safe(getattr(page, key)) for key in ("source", "status", "error")}
+    for name in names:
+        field = page.fields.get(name, FieldReading(status="error"))
+        row |= zip(
+            columns(name), (csv_cell("text", field.text, keep_zeros), field.status), strict=True
+        )
+    row |= {"model": page.model, "reason": spreadsheet_safe(" | ".join(_notes(page)))}
+    writer = csv.writer(sys.stdout)
+    if is_first:
+        sys.stdout.write("\ufeff")  # without it Excel misreads UTF-8
+        writer.writerow(map(spreadsheet_safe, row))
+    writer.writerow(row.values())
+
+
+def _write_line(page: FormReading, names: list[str], is_first: bool) -> None:
+    def line(status: str, texts: list[str], source: str) -> str:
+        cells = [t.ljust(max(_FIELD_WIDTH, len(n))) for t, n in zip(texts, names, strict=True)]
+        return visible("  ".join([status.ljust(_STATUS_WIDTH), *cells, source]))
+
+    if is_first:
+        if page.model:
+            notify(f"model: {page.model}")
+        print(line("status", names, "source"))
+    fields = [page.fields.get(name, FieldReading()) for name in names]
+    texts = [field.text + "?" * (field.status == "unsure") or "-" for field in fields]
+    print(line(page.status, texts, page.source), flush=True)
+    for note in _notes(page):
+        notify(visible(f"{page.status}: {page.source}: {note}"))
+
+
+def _notes(page: FormReading) -> Iterator[str]:
+    for name, field in page.fields.items():
+        if field.reason:
+            yield f"{name}: {field.reason}"
+        if field.corrected_from:
+            yield f"{name}: chosen over {field.corrected_from}, which fails the check"

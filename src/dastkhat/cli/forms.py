@@ -1,0 +1,137 @@
+"""`dastkhat form …`"""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from dastkhat.cli.recognise import DaskOption, DigitsOption, FormatOption, KeepZeros, warn_of_demo
+from dastkhat.core import layout
+from dastkhat.core.errors import DastkhatError, DataError
+from dastkhat.core.files import write_text
+from dastkhat.core.text import printable, visible
+
+app = typer.Typer(help="Read whole forms, and make their templates.", no_args_is_help=True)
+
+Output = Annotated[
+    Path | None,
+    typer.Option("--output", "-o", help="The template to write. Its other file goes beside it."),
+]
+Force = Annotated[bool, typer.Option("--force", help="Replace files that are already there.")]
+_DRAFT_ADVICE = """Rename the fields and options, and delete those that you do not need.
+Set `type: letters` where letters are written. A field of digits can take `check: KIND`."""
+
+
+@app.command()
+def new(
+    blank: Annotated[Path, typer.Argument(help="The empty form, as a PDF or a straight scan.")],
+    page: Annotated[int, typer.Option(min=1, help="Which of its pages.")] = 1,
+    output: Output = None,
+    force: Force = False,
+) -> None:
+    """Find the combs and tick boxes of a blank form, and write a template and a picture of them."""
+    from dastkhat.forms.blank import Blank
+    from dastkhat.forms.draft import draw_fields, find_fields
+    from dastkhat.forms.template_text import template_text
+
+    loaded = Blank.load(blank, page)
+    if printable(str(blank.resolve())) != str(blank.resolve()):
+        raise DataError(f"{printable(str(blank))}: rename it, as its path is not valid text")
+    template = _template_path(output, blank.stem + f"-{page}" * (page > 1))
+    picture = template.with_name(f"{template.stem}-fields.png")
+    _check_free([template, picture], force)
+    if not (fields := find_fields(loaded)):
+        raise DataError(f"{blank}: found no comb, box or tick box on it")
+    draw_fields(loaded, fields, template.name, picture)
+    write_text(template, template_text(template, blank, page, fields, _DRAFT_ADVICE))
+    choices = [field for field in fields if field.options]
+    combs = sum(field.cells is not None for field in fields)
+    print(
+        f"Combs: {combs}. Boxes for free writing: {len(fields) - len(choices) - combs}. "
+        f"Tick boxes: {sum(len(field.options) for field in choices)}."
+    )
+    if loaded.pages > 1:
+        print(f"That is page {page} of {loaded.pages}. Each page has a template: see --page.")
+    print(
+        visible(f"Wrote {template}, and {picture}, which numbers its fields."),
+        _DRAFT_ADVICE,
+        sep="\n",
+    )
+
+
+@app.command()
+def sheet(
+    dataset: Annotated[str, typer.Argument(help="digits, letters, or another of params.yaml.")],
+    output: Output = None,
+    force: Force = False,
+) -> None:
+    """Write a PDF on which to collect handwriting, and its template."""
+    from dastkhat.forms.sheet import make_sheet
+    from dastkhat.forms.template_text import template_text
+
+    made = make_sheet(_alphabet(dataset))
+    template = _template_path(output, f"{dataset}-sheet")
+    pdf = template.with_suffix(".pdf")
+    _check_free([template, pdf], force)
+    made.save(pdf)
+    write_text(template, template_text(template, pdf, 1, made.fields, ""))
+    print(visible(f"Wrote {pdf} and {template}. Print the first, have it filled in, and then run:"))
+    print(visible(f"  dastkhat data add {dataset} PHOTOS --form {template}"))
+
+
+@app.command()
+def read(
+    template: Annotated[Path, typer.Argument(metavar="FORM.yaml", help="The form's template.")],
+    paths: Annotated[list[Path], typer.Argument(help="Photos, scans, PDFs, folders, archives.")],
+    digits_model: Annotated[
+        str | None, typer.Option(help="A model's path or MLflow URI. By default, the champion.")
+    ] = None,
+    letters_model: Annotated[str | None, typer.Option(help="The same, for letters.")] = None,
+    output_format: FormatOption = "table",
+    digits: DigitsOption = "persian",
+    keep_zeros: KeepZeros = False,
+    explain: Annotated[
+        Path | None, typer.Option(help="A folder in which to draw each page with its readings.")
+    ] = None,
+    dask: DaskOption = None,
+) -> None:
+    """Read the fields of each page."""
+    from dastkhat.cli.form_output import write_pages
+    from dastkhat.form_api import FormReader
+
+    reader = FormReader.load(template, digits=digits_model, letters=letters_model)
+    warn_of_demo(reader.demo)
+    pages = reader.iter_read(paths, explain=explain, dask=dask)
+    if write_pages(pages, reader.fields, output_format, digits == "ascii", keep_zeros):
+        raise typer.Exit(1)
+
+
+def _alphabet(dataset: str) -> str:
+    """Outside a project, the two alphabets stand for data sets."""
+    from dastkhat.core.params import Params
+    from dastkhat.core.rules import suggest
+    from dastkhat.project.root import find_root
+
+    known = {"digits": "digits", "letters": "letters"}
+    if root := find_root():
+        entries = Params.load(root / layout.PARAMS)["datasets"]
+        known |= {name: entry["alphabet"] for name, entry in entries.items()}
+    if dataset not in known:
+        raise DastkhatError(f"no data set is called {dataset!r} ({suggest(dataset, known)})")
+    return known[dataset]
+
+
+def _template_path(output: Path | None, stem: str) -> Path:
+    if output is None or output.is_dir():
+        return (output or Path()) / f"{stem}.yaml"
+    if output.suffix.lower() in (".yaml", ".yml"):
+        return output
+    return Path(f"{str(output).removesuffix('.pdf')}.yaml")
+
+
+def _check_free(paths: list[Path], force: bool) -> None:
+    for path in paths:
+        if path.exists() and not force:
+            raise DastkhatError(
+                f"{path} is already there: choose another --output, or pass --force"
+            )

@@ -1,0 +1,166 @@
+"""Finding a form in a photo, and making sure that it is that form and lies that way up."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import cv2
+import numpy as np
+
+from dastkhat.core.errors import DataError
+from dastkhat.forms.blank import Blank
+from dastkhat.forms.fitting import Guess, fit_bend, fit_flat
+from dastkhat.forms.guesses import Landmarks, Survey, by_details, by_frames, is_possible
+from dastkhat.forms.markers import Marker, find_markers
+from dastkhat.forms.pattern import Pattern
+from dastkhat.forms.placement import Area, Canvas, Photo, Placement
+
+# The page is fitted twice. For each: pixels to a unit, the reach of the search in those pixels,
+# and the shortest bend in units.
+_ROUGH, _FINE = (0.5, 10, 200), (1.0, 6, 110)
+_TILE, _MARGIN = 32, 20
+# So many guesses are fitted roughly, and those this near the best one's likeness finely too.
+_GUESSES, _CONTENDS = 6, 0.1
+# With fewer tiles of print a blank cannot vouch for any page.
+_FEWEST_TILES = 8
+# A tile is there if it correlates this well. Most reach 0.9; other print in its place, about 0.3.
+_THERE = 0.55
+# Of the tiles, this share must be in the picture; and of those, this share must be there. That
+# goes for the lettering by itself too, as frames are alike on many forms.
+_LEAST_SHOWN, _LEAST_THERE = 0.5, 0.7
+# Placements that are this many units apart are two ways of lying.
+_APART = 10
+# One of them is the right one if the other lacks this many more tiles, and this many times more.
+_DECISIVE = 3
+
+
+class _Fit(NamedTuple):
+    """For each tile: whether it is in the picture, and whether its print is there."""
+
+    placement: Placement
+    is_shown: np.ndarray
+    is_there: np.ndarray
+
+
+@dataclass(frozen=True)
+class Aligner:
+    blank: Blank
+
+    @property
+    def has_landmarks(self) -> bool:
+        return bool(self.blank.markers[1]) or len(self._fine.tiles) >= _FEWEST_TILES
+
+    def align(self, photo: Photo) -> Placement:
+        """Raises DataError with the cause."""
+        family, own = self.blank.markers
+        seen = find_markers(photo.grey, family) if own else []
+        by_markers = self._fits(self._by_markers(seen), photo)
+        if by_markers and not self._objection(by_markers[0]):
+            placement = by_markers[0].placement
+        else:
+            placement = self._by_print(photo, by_markers)
+        self._check_markers(placement, seen)
+        return placement
+
+    @cached_property
+    def _rough(self) -> Pattern:
+        return self._pattern(_ROUGH[0])
+
+    @cached_property
+    def _fine(self) -> Pattern:
+        return self._pattern(_FINE[0])
+
+    def _pattern(self, zoom: float) -> Pattern:
+        canvas = Canvas(self.blank.area.grown(_MARGIN), zoom)
+        return Pattern.of(self.blank.view(canvas), canvas, _TILE, self.blank.marked)
+
+    @cached_property
+    def _landmarks(self) -> Landmarks:
+        return Landmarks(self.blank.photo, self.blank.zoom, self._fine.points)
+
+    def _by_markers(self, seen: list[Marker]) -> list[Guess]:
+        own = dict(self.blank.markers[1])
+        common = [marker for marker in seen if marker.number in own]
+        if len({marker.number for marker in common}) < len(common):
+            raise DataError("it shows the form more than once: give each page a picture of its own")
+        if not common:
+            return []
+        anchors = np.vstack([own[marker.number] for marker in common])
+        homography, _ = cv2.findHomography(anchors, np.vstack([m.corners for m in common]))
+        return [] if homography is None else [Guess(homography, anchors)]
+
+    def _by_print(self, photo: Photo, by_markers: list[_Fit]) -> Placement:
+        fits = list[_Fit]()
+        if len(self._fine.tiles) >= _FEWEST_TILES:
+            survey = Survey.of(photo)
+            fits = self._fits(by_frames(self._landmarks, survey, _GUESSES), photo)
+            if all(map(self._objection, fits)):
+                fits += self._fits(by_details(self._landmarks, survey), photo)
+        if not (passed := [fit for fit in fits if not self._objection(fit)]):
+            cause = "its print is not the blank's, or too little of it can be made out"
+            cause = self._objection(by_markers[0]) if by_markers else cause
+            raise DataError(f"not this form, or it cannot be aligned: {cause}")
+        best = max(passed, key=lambda fit: fit.is_there.sum())
+        if any(self._rivals(fit, best) for fit in passed + self._fits([self._turned(best)], photo)):
+            raise DataError(
+                "it cannot be aligned: the form's print fits it in more than one way, and no "
+                "marker says which"
+            )
+        return best.placement
+
+    def _fits(self, guesses: list[Guess], photo: Photo) -> list[_Fit]:
+        rough, fine, placements = self._rough, self._fine, []
+        for guess in guesses:
+            if is_possible(guess.homography, Area.around(guess.anchors)):
+                flat = fit_flat(guess, photo, rough, _ROUGH[1])
+                placements.append(fit_bend(flat, photo, rough, *_ROUGH[1:]))
+        if len(placements) > 1:
+            scores = np.array(
+                [rough.likeness(photo.view(p, rough.canvas)).mean() for p in placements]
+            )
+            placements = [placements[at] for at in np.flatnonzero(scores > max(scores) - _CONTENDS)]
+        fits = []
+        for placement in placements:
+            placement = fit_bend(placement, photo, fine, *_FINE[1:])
+            is_shown = photo.area.holds(placement.to_picture(fine.points))
+            is_there = is_shown & (fine.likeness(photo.view(placement, fine.canvas)) > _THERE)
+            fits.append(_Fit(placement, is_shown, is_there))
+        return fits
+
+    def _objection(self, fit: _Fit) -> str:
+        if fit.is_shown.sum() < _LEAST_SHOWN * len(fit.is_shown):
+            return "more than half of the form would lie outside the picture"
+        kinds = {"print": fit.is_shown, "lettering": fit.is_shown & self._fine.is_lettering}
+        for kind, tiles in kinds.items():
+            if (
+                tiles.sum() >= _FEWEST_TILES
+                and (share := fit.is_there[tiles].mean()) < _LEAST_THERE
+            ):
+                return f"by its markers, only {share:.0%} of the blank's {kind} is in its place"
+        return ""
+
+    def _turned(self, fit: _Fit) -> Guess:
+        """The same, upside down."""
+        corners = Area.around(self._fine.points).grown(1).corners
+        places = np.roll(fit.placement.to_picture(corners), 2, axis=0)
+        return Guess(cv2.getPerspectiveTransform(np.float32(corners), np.float32(places)), corners)
+
+    def _rivals(self, other: _Fit, best: _Fit) -> bool:
+        points = self._fine.points
+        gaps = other.placement.to_picture(points) - best.placement.to_picture(points)
+        apart = _APART * best.placement.detail(points.mean(axis=0)).mean()
+        if self._objection(other) or np.median(np.linalg.norm(gaps, axis=1)) < apart:
+            return False
+        # What is outside the picture speaks for neither.
+        lacks, best_lacks = ((fit.is_shown > fit.is_there).sum() for fit in (other, best))
+        return bool(lacks < _DECISIVE * (1 + best_lacks) and lacks < best_lacks + _FEWEST_TILES)
+
+    def _check_markers(self, placement: Placement, seen: list[Marker]) -> None:
+        """Forms may differ in nothing else."""
+        for own in self.blank.markers[1]:
+            place = Area.around(placement.to_picture(own.corners))
+            for number, corners in seen:
+                if number != own.number and place.holds(corners.mean(axis=0)):
+                    raise DataError(
+                        f"not this form: it has marker {number} where the blank has {own.number}"
+                    )

@@ -1,0 +1,90 @@
+"""Pulling a placement onto a photo's print: first as a flat page, and then as one that bends."""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+import cv2
+import numpy as np
+
+from dastkhat.forms.pattern import Pattern, Pulls
+from dastkhat.forms.placement import SIDE, Bend, Photo, Placement, projected
+
+# A guess is good near what it was made from. Its print is sought within these many units of that,
+# in turn.
+_GROWTH = (40, 110, 260, SIDE, SIDE)
+# The points that a guess was made from count this much against a tile.
+_ANCHOR = 0.3
+# A knot's height costs this much against a tile's miss, which keeps bare paper flat.
+_STIFFNESS = 0.03
+# A flat page moves this much more freely, as the cost only settles what the pulls leave open.
+_FLAT_FREEDOM = 30
+# Tiles that matched the wrong print are set aside by degrees: as shares of the reach, a miss of
+# this much counts a quarter.
+_MISSES = (1, 0.5, 0.3, 0.2, 0.15)
+_UNIT_SQUARE = np.array([(-1, -1), (1, -1), (1, 1), (-1, 1)]) / 2
+
+
+class Guess(NamedTuple):
+    """A homography, and the points of the form that it was made from."""
+
+    homography: np.ndarray
+    anchors: np.ndarray
+
+
+def fit_flat(guess: Guess, photo: Photo, pattern: Pattern, reach: int) -> Placement:
+    hull = cv2.convexHull(guess.anchors.astype(np.float32))
+    outside = np.array([-cv2.pointPolygonTest(hull, at, True) for at in pattern.points.tolist()])
+    placement, seen = Placement(guess.homography), projected(guess.homography, guess.anchors)
+    for distance in [step for step in _GROWTH[:-1] if (outside > step).any()] + [SIDE]:
+        pulls = pattern.pulls(photo, placement, reach, outside <= distance)
+        astray = projected(np.linalg.inv(placement.homography), seen) - guess.anchors
+        held = Pulls(
+            guess.anchors.repeat(2, axis=0),
+            np.tile(np.eye(2), (len(astray), 1)),
+            astray.ravel(),
+            np.full(astray.size, _ANCHOR),
+        )
+        pulls = Pulls(*map(np.concatenate, zip(pulls, held, strict=True)))
+        step = _flat_step(pulls, reach / pattern.canvas.zoom)
+        placement = Placement(placement.homography @ step)
+    return placement
+
+
+def fit_bend(
+    placement: Placement, photo: Photo, pattern: Pattern, reach: int, spacing: float
+) -> Placement:
+    """`spacing`, in units, is about the length of the shortest bend that can be followed."""
+    pulls = pattern.pulls(photo, placement, reach, np.ones(len(pattern.tiles), bool))
+    if not len(pulls.points):
+        return placement
+    bend = Bend.flat(pattern.canvas.area, spacing)
+    effects = bend.bumps(pulls.points)[:, :, None] * pulls.directions[:, None, :]
+    heights = _solve(effects.reshape(len(effects), -1), pulls, reach / pattern.canvas.zoom)
+    return placement.bent(replace(bend, heights=heights.reshape(bend.knots.shape)))
+
+
+def _flat_step(pulls: Pulls, reach: float) -> np.ndarray:
+    """The homography of the form onto itself that follows the pulls, to the first order."""
+    middle = pulls.points.mean(axis=0)
+
+    def effects(points: np.ndarray) -> np.ndarray:
+        x, y = ((points - middle) / SIDE).T
+        one, none = np.ones_like(x), np.zeros_like(x)
+        across = [one, x, y, none, none, none, x * x, x * y]
+        down = [none, none, none, one, x, y, x * y, y * y]
+        return np.array([across, down]).transpose(2, 0, 1) * _FLAT_FREEDOM
+
+    along = (pulls.directions[:, None, :] @ effects(pulls.points))[:, 0]
+    corners = middle + _UNIT_SQUARE * SIDE / 2
+    moved = corners + effects(corners) @ _solve(along, pulls, reach)
+    return np.asarray(cv2.getPerspectiveTransform(np.float32(corners), np.float32(moved)))
+
+
+def _solve(effects: np.ndarray, pulls: Pulls, reach: float) -> np.ndarray:
+    """The amounts of the `effects` (pulls, n) that best give the pulls' distances."""
+    amounts, stiffness = np.zeros(effects.shape[1]), _STIFFNESS * np.eye(effects.shape[1])
+    for share in _MISSES:
+        misses = (pulls.distances - effects @ amounts) / (share * reach)
+        weighted = effects.T * (pulls.weights / (1 + misses**2) ** 2)
+        amounts = np.linalg.solve(weighted @ effects + stiffness, weighted @ pulls.distances)
+    return amounts

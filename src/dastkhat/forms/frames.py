@@ -1,0 +1,137 @@
+"""What a blank has printed in and around one field, and taking that out of a photo."""
+
+from dataclasses import dataclass, replace
+from typing import NamedTuple, Self
+
+import cv2
+import numpy as np
+
+from dastkhat.forms.blank import Blank
+from dastkhat.forms.fitting import fit_bend
+from dastkhat.forms.pattern import Pattern, long_lines
+from dastkhat.forms.placement import Area, Canvas, Photo, Placement
+from dastkhat.imaging.ink import Ink, measure_ink
+from dastkhat.imaging.lines import Line, band, kernel, line_between, ridges, without_lines
+from dastkhat.imaging.printed import Box, Print
+
+# Every field is looked at with its boxes this many pixels high. The other lengths here are in
+# those pixels.
+DEPTH = 72
+# The frame is fitted in tiles of this side, which are sought within each of these reaches in
+# turn, and may bend within this length.
+_TILE, _REACHES, _SHORTEST_BEND = 36, (10, 4), 100
+# A line is this long, and neither it nor the gaps between its dots are wider than this.
+_SHORTEST_LINE, _THICKEST_LINE = 45, 10
+# A line has ink beside less than this share of it, unlike that on which printed words stand.
+_MOST_BESIDE = 0.2
+# Paler print than this does no harm, and a paler line is not looked for.
+_PALEST_PRINT, _FAINTEST_LINE = 0.08, 0.03
+# Blur and what is left of the misfit spread the print by this much.
+_SPREAD = 3
+# Ink on the print is the pen's if it is this many times as strong as the blank has it.
+_DARKER = 1.5
+# A stroke that the print cuts is mended over a gap this wide.
+_WIDEST_CUT = 11
+# Anything wider than this is a shadow.
+_WIDEST_BLOT = 1.2 * DEPTH
+# A stretch of frame that correlates less than this with the blank's is not there.
+_THERE = 0.4
+
+
+class Fitted(NamedTuple):
+    """A field in a photo. `grey` and `ink` are what its canvas has there, and `across` and `down`
+    its printed lines. `is_missing` marks the tiles of its pattern that are not to be seen."""
+
+    placement: Placement
+    grey: np.ndarray
+    ink: Ink
+    across: list[Line]
+    down: list[Line]
+    is_missing: np.ndarray
+
+
+@dataclass(frozen=True)
+class Frame:
+    """`across` and `down` are the blank's straight lines on the `canvas`, and `rest` is the
+    strength of its other print."""
+
+    canvas: Canvas
+    pattern: Pattern
+    across: list[Line]
+    down: list[Line]
+    rest: np.ndarray
+
+    @classmethod
+    def of(cls, blank: Blank, area: Area, depth: float, margin: float) -> Self:
+        """`depth` is the size of the area's boxes in units, and `margin` is a share of that."""
+        canvas = Canvas(area.grown(margin * depth), DEPTH / depth)
+        grey = blank.view(canvas)
+        ink = measure_ink(grey, _WIDEST_BLOT, is_dark=True)
+        inked = (ink.strength > _PALEST_PRINT + 3 * ink.grain).view(np.uint8)
+        across = _lines(inked, ink.strength)
+        down = _lines(cv2.transpose(inked), cv2.transpose(ink.strength))
+        rest = ink.strength * (inked > cv2.dilate(without_lines(ink, across, down)[1], None))
+        for _, corners in blank.markers[1]:
+            rest[canvas.window(Area.around(corners))] = 1
+        return cls(canvas, Pattern.of(grey, canvas, _TILE, blank.marked), across, down, rest)
+
+    def box(self, area: Area) -> Box:
+        rows, columns = self.canvas.window(area)
+        return Box(columns.start, rows.start, columns.stop - columns.start, rows.stop - rows.start)
+
+    def mask(self, areas: list[Area]) -> np.ndarray:
+        mask = np.zeros(self.canvas.shape, bool)
+        for area in areas:
+            mask[self.canvas.window(area)] = True
+        return mask
+
+    def fit(self, photo: Photo, placement: Placement) -> Fitted:
+        for reach in _REACHES:
+            spacing = _SHORTEST_BEND / self.canvas.zoom
+            placement = fit_bend(placement, photo, self.pattern, reach, spacing)
+        grey = photo.view(placement, self.canvas)
+        ink = measure_ink(grey, _WIDEST_BLOT, is_dark=True)
+        across = _as_photographed(self.across, ink.strength)
+        down = _as_photographed(self.down, cv2.transpose(ink.strength))
+        return Fitted(placement, grey, ink, across, down, self.pattern.likeness(grey) < _THERE)
+
+    def without_print(self, fitted: Fitted) -> Print:
+        ink, lines = without_lines(fitted.ink, fitted.across, fitted.down)
+        darkest = _DARKER * cv2.dilate(self.rest, kernel(2 * _SPREAD + 1, 2 * _SPREAD + 1))
+        is_print = darkest > 0
+        strength = ink.strength * ~(is_print & (ink.strength < darkest))
+        mended = cv2.morphologyEx(strength, cv2.MORPH_CLOSE, kernel(_WIDEST_CUT, _WIDEST_CUT))
+        return Print(Ink(np.minimum(ink.strength, mended), ink.grain), lines | is_print)
+
+
+def _lines(inked: np.ndarray, strength: np.ndarray) -> list[Line]:
+    """Those that run across a blank."""
+    ridge, lines = ridges(strength, _THICKEST_LINE), list[Line]()
+    runs = long_lines(inked & (ridge > _PALEST_PRINT / 2), _SHORTEST_LINE, _THICKEST_LINE)
+    count, labels, stats, _ = cv2.connectedComponentsWithStats(runs)
+    for label in range(1, count):
+        box = Box(*stats[label, :4].tolist())
+        if box.width < _SHORTEST_LINE / 2:  # the canvas's edge may cut one short
+            continue
+        rows, columns = np.nonzero(labels[box.window] == label)
+        slope = np.polyfit(columns + box.left, rows + box.top, 1)
+        path = np.polyval(slope, np.arange(ridge.shape[1]))
+        near = band(ridge, path, _THICKEST_LINE)
+        line = line_between(near, path, box.left, box.left + box.width, _FAINTEST_LINE)
+        if line is None or any(other.meets(line) for other in lines):
+            continue
+        if band(inked, line.rows, line.radius + 2)[[0, -1], line.span].mean() < _MOST_BESIDE:
+            lines.append(line)
+    return lines
+
+
+def _as_photographed(lines: list[Line], strength: np.ndarray) -> list[Line]:
+    """Each with the width that it has in the photo, which blur adds to."""
+    thickest = _THICKEST_LINE + 2 * _SPREAD
+    ridge, found = ridges(strength, thickest), []
+    for line in lines:
+        near = band(ridge, line.rows, thickest)
+        seen = line_between(near, line.rows, line.start, line.end, _FAINTEST_LINE) or line
+        radius = int(np.clip(seen.radius, line.radius, line.radius + _SPREAD))
+        found.append(replace(seen if seen.radius <= radius else line, radius=radius))
+    return found

@@ -1,0 +1,153 @@
+"""A blank's print as small tiles, each of which can be sought in a photo."""
+
+from dataclasses import dataclass
+from typing import NamedTuple, Self
+
+import cv2
+import numpy as np
+
+from dastkhat.forms.placement import Area, Canvas, Photo, Placement
+from dastkhat.imaging.lines import kernel
+
+# In pixels of the canvas: wider ink counts as shadow, and dotted lines blur into solid ones.
+_WIDEST_PRINT, _BLUR = 13, 1.2
+# In darker places the camera's noise would be taken for ink.
+_DARKEST_PAPER = 40
+# Ink of this strength counts half as much as black, so that a pen does not outweigh pale print.
+_HALF_STRENGTH = 0.3
+# A tile has at least this much print, as a share of a line across it; paler ink is no print.
+_LEAST_PRINT, _PALEST_PRINT = 0.6, 0.12
+# A line says nothing about a shift along it. A direction counts if it has this share of the edges.
+_LEAST_EDGES = 0.1
+# A match that correlates less than this is chance. One at the end of the search loses this much.
+_CHANCE, _FAR_COST = 0.3, 0.1
+# Print is compared within this many pixels of it, which leaves out most of the handwriting.
+_BESIDE = 4
+# The gaps of a dotted line are narrower than this many pixels.
+_DOT_GAP = 3
+
+
+class Pulls(NamedTuple):
+    """At each of the `points` the photo's print lies `distances` away, along `directions`."""
+
+    points: np.ndarray
+    directions: np.ndarray
+    distances: np.ndarray
+    weights: np.ndarray
+
+
+def thin_ink(grey: np.ndarray) -> np.ndarray:
+    """From 0 to 1, whatever the light."""
+    paper = cv2.morphologyEx(grey, cv2.MORPH_CLOSE, kernel(_WIDEST_PRINT, _WIDEST_PRINT))
+    return cv2.divide(paper - grey, np.maximum(paper, _DARKEST_PAPER), dtype=cv2.CV_32F)
+
+
+def long_lines(mask: np.ndarray, length: int, gap: int) -> np.ndarray:
+    """What of a 0/1 mask runs across for `length` pixels, with no more than a `gap` in it."""
+    closed = cv2.morphologyEx(np.ascontiguousarray(mask), cv2.MORPH_CLOSE, kernel(1, gap | 1))
+    return np.asarray(cv2.morphologyEx(closed, cv2.MORPH_OPEN, kernel(1, length | 1)))
+
+
+def _softened(grey: np.ndarray) -> np.ndarray:
+    ink = thin_ink(grey)
+    return cv2.GaussianBlur(ink / (ink + _HALF_STRENGTH), (0, 0), _BLUR)
+
+
+@dataclass(frozen=True)
+class Pattern:
+    """`tiles` (n, 2) are the middles of squares of `side` pixels. `directions` (n, 2, 2) are those
+    across and along each one's edges, and `edges` (n, 2) how much of them each direction has.
+    A tile that `is_lettering` has more of text or pictures than of lines."""
+
+    canvas: Canvas
+    ink: np.ndarray
+    beside: np.ndarray
+    side: int
+    tiles: np.ndarray
+    directions: np.ndarray
+    edges: np.ndarray
+    is_lettering: np.ndarray
+
+    @classmethod
+    def of(cls, blank: np.ndarray, canvas: Canvas, side: int, without: list[Area]) -> Self:
+        """`blank` is as it lies on the canvas. No tile is centred in the areas `without`."""
+        ink, is_print = _softened(blank), thin_ink(blank) > _PALEST_PRINT
+        for area in without:
+            is_print[canvas.window(area)] = False
+        beside = cv2.dilate(is_print.view(np.uint8), kernel(2 * _BESIDE + 1, 2 * _BESIDE + 1))
+        tiles = _tiles(is_print, side)
+        across, down = cv2.Sobel(ink, -1, 1, 0), cv2.Sobel(ink, -1, 0, 1)
+        products = [across * across, across * down, across * down, down * down]
+        tensors = np.stack([_sums(product, tiles, side) for product in products], axis=1)
+        amounts, directions = np.linalg.eigh(tensors.reshape(-1, 2, 2))
+        edges = amounts / np.maximum(amounts[:, 1:], 1e-9)
+        edges[edges < _LEAST_EDGES] = 0
+        inked = is_print.view(np.uint8)
+        ruled = cv2.dilate(
+            long_lines(inked, side, _DOT_GAP) | long_lines(inked.T, side, _DOT_GAP).T, None
+        )
+        is_lettering = 2 * _sums(inked & ruled, tiles, side) < _sums(inked, tiles, side)
+        return cls(canvas, ink, beside, side, tiles, directions.swapaxes(1, 2), edges, is_lettering)
+
+    @property
+    def points(self) -> np.ndarray:
+        return self.canvas.to_units(self.tiles)
+
+    def pulls(self, photo: Photo, placement: Placement, reach: int, chosen: np.ndarray) -> Pulls:
+        """Seek the `chosen` tiles within `reach` pixels of their places."""
+        chosen = chosen & photo.area.holds(placement.to_picture(self.points))
+        view = photo.view(placement, self.canvas)
+        half, far = self.side // 2, self.side // 2 + reach
+        own, seen = np.pad(self.ink, half), np.pad(_softened(view), far)
+        steps = np.linspace(-1, 1, 2 * reach + 1, dtype=np.float32) ** 2
+        costs = _FAR_COST * (steps + steps[:, None])
+        shifts, scores = np.zeros((len(self.tiles), 2)), np.zeros(len(self.tiles))
+        for at in np.flatnonzero(chosen).tolist():
+            x, y = self.tiles[at].tolist()
+            tile, around = own[y:, x:][: 2 * half, : 2 * half], seen[y:, x:][: 2 * far, : 2 * far]
+            matches = cv2.matchTemplate(around, tile, cv2.TM_CCOEFF_NORMED) - costs
+            _, scores[at], _, (column, row) = cv2.minMaxLoc(matches)
+            shifts[at] = _summit(matches[row], column), _summit(matches[:, column], row)
+        weights = self.edges * np.maximum(0, scores - _CHANCE)[:, None]
+        distances = (self.directions @ (shifts - reach)[..., None])[..., 0] / self.canvas.zoom
+        tile, way = np.nonzero(weights)
+        return Pulls(
+            self.points[tile], self.directions[tile, way], distances[tile, way], weights[tile, way]
+        )
+
+    def likeness(self, view: np.ndarray) -> np.ndarray:
+        """For each tile, how its print correlates with what a view of the canvas has there."""
+        own, seen = self.ink * self.beside, _softened(view) * self.beside
+        count, of_own, of_seen, own_own, seen_seen, own_seen = (
+            _sums(values, self.tiles, self.side)
+            for values in (self.beside, own, seen, own * own, seen * seen, own * seen)
+        )
+        spreads = (count * own_own - of_own**2) * (count * seen_seen - of_seen**2)
+        return np.asarray((count * own_seen - of_own * of_seen) / np.sqrt(spreads.clip(1e-6)))
+
+
+def _tiles(is_print: np.ndarray, side: int) -> np.ndarray:
+    """One for each square of a grid that has print, moved to the middle of that."""
+    rows, columns = np.nonzero(is_print)
+    _, squares, counts = np.unique(
+        rows // side * is_print.shape[1] + columns // side, return_inverse=True, return_counts=True
+    )
+    middles = np.column_stack([np.bincount(squares, axis) / counts for axis in (columns, rows)])
+    return np.asarray(middles[counts >= _LEAST_PRINT * side].round().astype(np.intp))
+
+
+def _sums(values: np.ndarray, tiles: np.ndarray, side: int) -> np.ndarray:
+    totals = cv2.integral(values, sdepth=cv2.CV_64F)
+    left, top = (tiles - side // 2).clip(0).T
+    right, bottom = np.minimum(tiles + side // 2, values.shape[::-1]).T
+    return np.asarray(
+        totals[bottom, right] - totals[top, right] - totals[bottom, left] + totals[top, left]
+    )
+
+
+def _summit(values: np.ndarray, peak: int) -> float:
+    """Between pixels, by the parabola through a peak and its neighbours."""
+    if not 0 < peak < len(values) - 1:
+        return peak
+    before, top, after = values[peak - 1 : peak + 2].tolist()
+    return peak + (after - before) / max(1e-6, 2 * (2 * top - before - after))

@@ -1,0 +1,108 @@
+"""A field of digits or letters, and finding what is written in it."""
+
+from dataclasses import dataclass, replace
+from typing import NamedTuple, Self
+
+import cv2
+import numpy as np
+
+from dastkhat.forms.blank import Blank
+from dastkhat.forms.cells import cells_in_photo
+from dastkhat.forms.frames import DEPTH, Fitted, Frame
+from dastkhat.forms.placement import Area, Photo, Placement, joined
+from dastkhat.forms.sight import hindrance
+from dastkhat.imaging.boxed_writing import find_boxed_writing
+from dastkhat.imaging.free_writing import find_free_writing
+from dastkhat.imaging.glyph import PALE
+from dastkhat.imaging.ink import Ink
+from dastkhat.imaging.printed import Box, Print
+from dastkhat.imaging.rows import Row
+
+# This share of a box is looked at all round a field, as a glyph may run into it.
+_MARGIN = 0.5
+# A box for free writing may be higher than this many units, 13 mm on A4, but the writing is not.
+_DEEPEST_FREE = 45
+# A printed slash is this much of a box's height and this many times as long as wide, and leans to
+# the right by between these slopes.
+_SHORTEST_SLASH, _THINNEST_SLASH, _LEANS = 0.2, 4, (0.15, 1.0)
+
+
+class Written(NamedTuple):
+    """`hindrances` say, for each cell or stretch from the left, why it cannot be seen."""
+
+    fitted: Fitted
+    row: Row
+    hindrances: list[str]
+
+
+@dataclass(frozen=True)
+class RowField:
+    """`cells` run from the left; free writing has none. On the frame's canvas, `others` marks the
+    other fields, and `slashes` are the columns at which the blank parts this one, as for a date."""
+
+    area: Area
+    cells: list[Area]
+    frame: Frame
+    others: np.ndarray
+    slashes: list[float]
+
+    @classmethod
+    def of(cls, blank: Blank, area: Area, cells: list[Area], others: list[Area]) -> Self:
+        area = joined(cells) if cells else area
+        depth = area.height if cells else min(area.height, _DEEPEST_FREE)
+        frame = Frame.of(blank, area, depth, _MARGIN)
+        slashes = _slashes(frame, frame.mask([area]) > frame.mask(cells))
+        return cls(area, cells, frame, frame.mask(others) > frame.mask([area]), slashes)
+
+    def look(self, photo: Photo, placement: Placement) -> Written:
+        fitted = self.frame.fit(photo, placement)
+        if self.cells:
+            cells, fitted = cells_in_photo([self.frame.box(cell) for cell in self.cells], fitted)
+            row = find_boxed_writing(replace(self._own_ink(fitted), cells=tuple(cells)))
+        else:
+            row = self._kept_in_box(find_free_writing(self._own_ink(fitted)))
+        parts = self.cells or _stretches(self.area)
+        return Written(fitted, row, [hindrance(part, self.frame, fitted, photo) for part in parts])
+
+    def _own_ink(self, fitted: Fitted) -> Print:
+        """A mark is another field's if it lies more in that than in this one."""
+        found = self.frame.without_print(fitted)
+        count, marks = cv2.connectedComponents((found.ink.strength > PALE / 2).view(np.uint8))
+        theirs = np.bincount(marks[self.others], minlength=count)
+        ours = np.bincount(marks[self.frame.canvas.window(self.area)].ravel(), minlength=count)
+        is_gone = np.where(marks > 0, (theirs > ours)[marks], self.others)
+        return replace(found, ink=Ink(found.ink.strength * ~is_gone, found.ink.grain))
+
+    def _kept_in_box(self, row: Row) -> Row:
+        """What runs far out of the box may go on past the canvas."""
+        left, _, width, _ = self.frame.box(
+            self.area.grown(_MARGIN / 2 * DEPTH / self.frame.canvas.zoom)
+        )
+        places = [row.found.traced_back(p.points)[:, 0] for line in row.lines for p in line]
+        if any(x.min() < left or x.max() > left + width for x in places):
+            return replace(row, doubts=[*row.doubts, "the writing runs out of its box"])
+        return row
+
+
+def _stretches(area: Area) -> list[Area]:
+    count = max(1, round(area.width / area.height))
+    width = area.width / count
+    return [area._replace(left=area.left + at * width, width=width) for at in range(count)]
+
+
+def _slashes(frame: Frame, among: np.ndarray) -> list[float]:
+    """A slash stands apart from other print, unlike a letter's stroke."""
+    inked = (frame.rest > frame.rest.max() / 2).view(np.uint8)
+    _, labels, stats, centres = cv2.connectedComponentsWithStats(inked)
+    boxes, found = [Box(*row[:4].tolist()) for row in stats], []
+    for label, box in enumerate(boxes[1:], 1):
+        x, y = centres[label]
+        if box.height < _SHORTEST_SLASH * DEPTH or not among[int(y), int(x)]:
+            continue
+        rows, columns = np.nonzero(labels[box.window] == label)
+        sides = sorted(cv2.minAreaRect(np.column_stack([columns, rows]))[1])
+        is_alone = sum(box.gap_to(other) < box.height / 3 for other in boxes[1:]) == 1
+        leans = _LEANS[0] < -np.polyfit(rows, columns, 1)[0] < _LEANS[1]
+        if is_alone and leans and sides[1] > _THINNEST_SLASH * sides[0]:
+            found.append(float(x))
+    return sorted(found)

@@ -1,0 +1,31 @@
+"""Whether a part of a field can be seen. One that cannot must not pass for empty."""
+
+import numpy as np
+
+from dastkhat.forms.frames import Fitted, Frame
+from dastkhat.forms.placement import Area, Photo
+
+CUT_OFF = "it is cut off by the picture's edge"
+HIDDEN = "its frame is hidden, or is not where the blank has it"
+TOO_SMALL = "the picture has too few pixels for it"
+# This share of a box's side may be cut off by the picture's edge, and its frame lies this near.
+_RIM = 0.15
+# With fewer of the photo's pixels to the side of a box, dots and teeth are lost.
+_FEWEST_PIXELS = 14
+
+
+def hindrance(
+    area: Area, frame: Frame, fitted: Fitted, photo: Photo, fewest_pixels: int = _FEWEST_PIXELS
+) -> str:
+    """Why a box cannot be read, or nothing if it can."""
+    placement, rim = fitted.placement, _RIM * min(area[2:])
+    if not photo.area.holds(placement.to_picture(area.grown(-rim).corners)).all():
+        return CUT_OFF
+    # Dividers are left out of this, as they may be too pale for the camera.
+    for rail in (area.top, area.bottom):
+        is_on = Area(area.left, rail - rim, area.width, 2 * rim).holds(frame.pattern.points)
+        if is_on.any() and fitted.is_missing[is_on].all():
+            return HIDDEN
+    if np.sqrt(placement.detail(area.centre).prod()) * min(area[2:]) < fewest_pixels:
+        return TOO_SMALL
+    return ""

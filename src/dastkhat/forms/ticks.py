@@ -1,0 +1,108 @@
+"""A box of a choice, and whether it is marked. A tick, a cross and a filling all count."""
+
+from dataclasses import dataclass
+from typing import NamedTuple, Self
+
+import cv2
+import numpy as np
+
+from dastkhat.forms.blank import Blank
+from dastkhat.forms.boxes import PrintedBox
+from dastkhat.forms.frames import DEPTH, Fitted, Frame
+from dastkhat.forms.placement import Area, Photo, Placement
+from dastkhat.forms.sight import HIDDEN, hindrance
+from dastkhat.imaging.glyph import PALE
+from dastkhat.imaging.lines import kernel
+from dastkhat.imaging.marks import faintest_pen
+
+# Lengths are shares of the box's side. This much is looked at around it.
+_MARGIN = 1.0
+# Ink this near the print may be the print's blur.
+_BLUR = 0.04
+# Ink in the box is a mark if it is this long, and dirt if it is less than this.
+_MARK, _DIRT = 0.3, 0.1
+# Ink around an empty box that is this long may be a ring, or a tick that missed.
+_BESIDE = 0.8
+# A mark is struck out if it leaves its box by this much on two opposite sides, as a tick does not;
+# or by this much on any side, when it also covers this share of the box.
+_THROUGH, _OUT_OF_FILLED, _FILLED = 0.25, 0.45, 0.45
+# A printed box is the option's if their sizes are within this share.
+_ALIKE = 0.4
+# A tick needs less detail than a glyph.
+_FEWEST_PIXELS = 7
+
+
+class Tick(NamedTuple):
+    """`amount` is the ink in the box, and 0 if it has no mark."""
+
+    amount: float = 0.0
+    doubt: str = ""
+
+
+@dataclass(frozen=True)
+class TickBox:
+    """`others` marks what on the frame's canvas belongs to other boxes and fields."""
+
+    area: Area
+    frame: Frame
+    others: np.ndarray
+
+    @classmethod
+    def of(cls, blank: Blank, boxes: list[PrintedBox], area: Area, others: list[Area]) -> Self:
+        for box in boxes:
+            is_alike = np.abs(np.divide(box.area[2:], area[2:]) - 1).max() < _ALIKE
+            if is_alike and area.holds(box.area.centre):
+                area = box.area
+                break
+        frame = Frame.of(blank, area, min(area[2:]), _MARGIN)
+        near_others = frame.mask([other.grown(_THROUGH * min(area[2:])) for other in others])
+        return cls(area, frame, near_others > frame.mask([area]))
+
+    def look(self, photo: Photo, placement: Placement) -> Tick:
+        fitted = self.frame.fit(photo, placement)
+        cause = hindrance(self.area, self.frame, fitted, photo, _FEWEST_PIXELS)
+        tick = self._tick(fitted)
+        # A filling hides the frame too.
+        return (
+            tick._replace(doubt=cause) if cause and not (cause == HIDDEN and tick.amount) else tick
+        )
+
+    def _tick(self, fitted: Fitted) -> Tick:
+        blur = 2 * round(_BLUR * DEPTH) + 1
+        is_free = cv2.dilate(self.frame.without_print(fitted).lines, kernel(blur, blur)) == 0
+        is_in = self.frame.mask([self.area])
+        inside, outside = is_free & is_in, is_free & ~is_in & ~self.others
+        # A camera's sharpening lightens the paper along a frame, so the box's inside seems dark.
+        paper = max(1.0, float(np.median(fitted.grey[~is_in])))
+        strength = np.minimum(fitted.ink.strength, 1 - fitted.grey / np.float32(paper))
+        faintest = faintest_pen(fitted.ink)
+        is_dark = strength > max(PALE, faintest)
+        if _length(is_dark & inside) > _MARK:
+            is_pen = is_dark & (strength > np.median(strength[is_dark & inside]) / 2)
+            is_struck = self._is_struck(is_pen, inside, outside)
+            return Tick(float(strength[inside].mean()), "its mark looks struck out" * is_struck)
+        doubts = {
+            "its mark is faint": _length((strength > faintest) & inside) > 2 * _MARK,
+            "its mark is very small": _length(is_dark & inside) > _DIRT,
+            "a mark lies beside it": _length(is_dark & outside) > _BESIDE,
+        }
+        doubt = next((doubt for doubt, holds in doubts.items() if holds), "")
+        return Tick(0, doubt)
+
+    def _is_struck(self, is_pen: np.ndarray, inside: np.ndarray, outside: np.ndarray) -> bool:
+        marks = cv2.connectedComponents(is_pen.view(np.uint8))[1]
+        rows, columns = np.nonzero(np.isin(marks, marks[is_pen & inside]) & outside)
+        if not len(rows):
+            return False
+        left, top, width, height = self.frame.box(self.area)
+        before = np.array([left - columns.min(), top - rows.min()]) / DEPTH
+        after = np.array([columns.max() - left - width, rows.max() - top - height]) / DEPTH
+        is_filled = is_pen[inside].mean() > _FILLED
+        is_through = np.minimum(before, after).max() > _THROUGH
+        return bool(is_through or (is_filled and max(*before, *after) > _OUT_OF_FILLED))
+
+
+def _length(mask: np.ndarray) -> float:
+    """That of its longest piece."""
+    stats = cv2.connectedComponentsWithStats(mask.view(np.uint8))[2]
+    return float(stats[1:, 2:4].max(initial=0) / DEPTH)
