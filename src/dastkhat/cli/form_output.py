@@ -3,10 +3,13 @@
 import csv
 import json
 import sys
+import time
 from collections.abc import Iterator
 from dataclasses import asdict, replace
 
-from dastkhat.cli.output import Format, csv_cell, record_fields, with_progress
+from tqdm import tqdm
+
+from dastkhat.cli.output import Format, csv_cell, record_fields
 from dastkhat.core.errors import notify
 from dastkhat.core.text import spreadsheet_safe, visible
 from dastkhat.forms.records import FieldReading, FormReading
@@ -14,6 +17,8 @@ from dastkhat.forms.template import columns
 
 # A table is written as the pages come, so its columns are as wide as most fields.
 _STATUS_WIDTH, _FIELD_WIDTH = 6, 11
+# Seconds between the lines of progress in a log.
+_LOG_INTERVAL = 5
 
 
 def write_pages(
@@ -25,7 +30,7 @@ def write_pages(
 ) -> int:
     """Write to stdout, and return how many were errors. `types` are the fields', by name."""
     errors, names = 0, list(types)
-    for index, page in enumerate(with_progress(pages, "pages")):
+    for index, page in enumerate(_with_progress(pages)):
         if page.status == "error":
             errors += 1
             notify(visible(f"error: {page.source}: {page.error}"))
@@ -42,6 +47,20 @@ def write_pages(
             _write_line(page, names, index == 0)
         sys.stdout.flush()
     return errors
+
+
+def _with_progress(pages: Iterator[FormReading]) -> Iterator[FormReading]:
+    """A terminal's counter makes way for each record, and a log gets whole lines."""
+    logged = time.monotonic()
+    tqdm.monitor_interval = 0  # its thread would stop the helpers from being forked
+    with tqdm(unit=" pages", mininterval=0, leave=False, disable=None) as counter:
+        for count, page in enumerate(pages, 1):
+            counter.clear()
+            yield page
+            counter.update()
+            if counter.disable and time.monotonic() > logged + _LOG_INTERVAL:
+                notify(f"{count:,} pages read")
+                logged = time.monotonic()
 
 
 def _write_csv(page: FormReading, names: list[str], keep_zeros: bool, is_first: bool) -> None:

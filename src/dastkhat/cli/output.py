@@ -20,7 +20,7 @@ def write_records(
 ) -> int:
     """Write to stdout as the records come, and return how many were errors."""
     errors, writer = 0, csv.writer(sys.stdout)
-    for index, record in enumerate(with_progress(records, "images")):
+    for index, record in enumerate(_with_progress(records)):
         row = record_fields(record, in_ascii)
         if record.status == "error":
             errors += 1
@@ -46,7 +46,7 @@ def write_records(
     return errors
 
 
-def with_progress(records: Iterator[Any], unit: str) -> Iterator[Any]:
+def _with_progress(records: Iterator[Any]) -> Iterator[Any]:
     """tqdm is imported only once the work proves long."""
     start = time.monotonic()
     for count, record in enumerate(records, 1):
@@ -56,7 +56,7 @@ def with_progress(records: Iterator[Any], unit: str) -> Iterator[Any]:
 
             interval = 0.2 if sys.stderr.isatty() else 10
             yield from tqdm(
-                records, unit=f" {unit}", initial=count, mininterval=interval, leave=False
+                records, unit=" images", initial=count, mininterval=interval, leave=False
             )
 
 

@@ -8,6 +8,7 @@ import cv2
 import numpy as np
 
 from dastkhat.core.errors import DataError
+from dastkhat.core.text import listed
 from dastkhat.forms.blank import Blank
 from dastkhat.forms.fitting import Guess, fit_bend, fit_flat
 from dastkhat.forms.guesses import Landmarks, Survey, by_details, by_frames, is_possible
@@ -15,9 +16,13 @@ from dastkhat.forms.markers import Marker, find_markers
 from dastkhat.forms.pattern import Pattern
 from dastkhat.forms.placement import Area, Canvas, Photo, Placement
 
-# The page is fitted twice. For each: pixels to a unit, the reach of the search in those pixels,
-# and the shortest bend in units.
-_ROUGH, _FINE = (0.5, 10, 200), (1.0, 6, 110)
+# The print is fitted at three sizes, in pixels to a unit.
+_COARSE, _ROUGH, _FINE = 0.25, 0.5, 1.0
+# Each pass has a size, the reach of its search in those pixels, and its shortest bend in units.
+_FIRST_PASS, _LAST_PASS = (_ROUGH, 10, 200), (_FINE, 6, 110)
+# These come between them for a page that is curled, of which less than this share is then there.
+_CURLED_PASSES = [(_COARSE, 10, 300), (_COARSE, 8, 220), _FIRST_PASS, (_ROUGH, 8, 140), _LAST_PASS]
+_WELL_FITTED = 0.92
 _TILE, _MARGIN = 32, 20
 # So many guesses are fitted roughly, and those this near the best one's likeness finely too.
 _GUESSES, _CONTENDS = 6, 0.1
@@ -42,6 +47,10 @@ class _Fit(NamedTuple):
     is_there: np.ndarray
 
 
+def _found(fit: _Fit) -> int:
+    return int(fit.is_there.sum())
+
+
 @dataclass(frozen=True)
 class Aligner:
     blank: Blank
@@ -58,21 +67,19 @@ class Aligner:
         if by_markers and not self._objection(by_markers[0]):
             placement = by_markers[0].placement
         else:
-            placement = self._by_print(photo, by_markers)
+            placement = self._by_print(photo, self._cause(seen, by_markers))
         self._check_markers(placement, seen)
         return placement
 
     @cached_property
-    def _rough(self) -> Pattern:
-        return self._pattern(_ROUGH[0])
+    def _patterns(self) -> dict[float, Pattern]:
+        canvases = [Canvas(self.blank.area.grown(_MARGIN), z) for z in (_COARSE, _ROUGH, _FINE)]
+        blank = self.blank
+        return {at.zoom: Pattern.of(blank.view(at), at, _TILE, blank.marked) for at in canvases}
 
-    @cached_property
+    @property
     def _fine(self) -> Pattern:
-        return self._pattern(_FINE[0])
-
-    def _pattern(self, zoom: float) -> Pattern:
-        canvas = Canvas(self.blank.area.grown(_MARGIN), zoom)
-        return Pattern.of(self.blank.view(canvas), canvas, _TILE, self.blank.marked)
+        return self._patterns[_FINE]
 
     @cached_property
     def _landmarks(self) -> Landmarks:
@@ -89,7 +96,17 @@ class Aligner:
         homography, _ = cv2.findHomography(anchors, np.vstack([m.corners for m in common]))
         return [] if homography is None else [Guess(homography, anchors)]
 
-    def _by_print(self, photo: Photo, by_markers: list[_Fit]) -> Placement:
+    def _cause(self, seen: list[Marker], by_markers: list[_Fit]) -> str:
+        """What to say if the print gives no placement either."""
+        own = {marker.number for marker in self.blank.markers[1]}
+        others = sorted({marker.number for marker in seen} - own)
+        if 2 * len(others) > len(seen):
+            return f"not this form: its markers {listed(map(str, others))} are not the blank's"
+        if by_markers:
+            return f"it has this form's markers, but {self._objection(by_markers[0])}"
+        return "not this form, or it cannot be aligned: the blank's print was not found in it"
+
+    def _by_print(self, photo: Photo, cause: str) -> Placement:
         fits = list[_Fit]()
         if len(self._fine.tiles) >= _FEWEST_TILES:
             survey = Survey.of(photo)
@@ -97,10 +114,8 @@ class Aligner:
             if all(map(self._objection, fits)):
                 fits += self._fits(by_details(self._landmarks, survey), photo)
         if not (passed := [fit for fit in fits if not self._objection(fit)]):
-            cause = "its print is not the blank's, or too little of it can be made out"
-            cause = self._objection(by_markers[0]) if by_markers else cause
-            raise DataError(f"not this form, or it cannot be aligned: {cause}")
-        best = max(passed, key=lambda fit: fit.is_there.sum())
+            raise DataError(cause)
+        best = max(passed, key=_found)
         if any(self._rivals(fit, best) for fit in passed + self._fits([self._turned(best)], photo)):
             raise DataError(
                 "it cannot be aligned: the form's print fits it in more than one way, and no "
@@ -109,23 +124,35 @@ class Aligner:
         return best.placement
 
     def _fits(self, guesses: list[Guess], photo: Photo) -> list[_Fit]:
-        rough, fine, placements = self._rough, self._fine, []
+        rough, placements = self._patterns[_ROUGH], []
         for guess in guesses:
             if is_possible(guess.homography, Area.around(guess.anchors)):
-                flat = fit_flat(guess, photo, rough, _ROUGH[1])
-                placements.append(fit_bend(flat, photo, rough, *_ROUGH[1:]))
+                flat = fit_flat(guess, photo, rough, _FIRST_PASS[1])
+                placements.append(self._bent(flat, photo, [_FIRST_PASS]))
         if len(placements) > 1:
             scores = np.array(
                 [rough.likeness(photo.view(p, rough.canvas)).mean() for p in placements]
             )
             placements = [placements[at] for at in np.flatnonzero(scores > max(scores) - _CONTENDS)]
-        fits = []
-        for placement in placements:
-            placement = fit_bend(placement, photo, fine, *_FINE[1:])
-            is_shown = photo.area.holds(placement.to_picture(fine.points))
-            is_there = is_shown & (fine.likeness(photo.view(placement, fine.canvas)) > _THERE)
-            fits.append(_Fit(placement, is_shown, is_there))
+        fits = [self._finished(placement, photo) for placement in placements]
+        if not any(fit.is_there.sum() >= _WELL_FITTED * fit.is_shown.sum() for fit in fits):
+            for at, placement in enumerate(placements):
+                curled = self._bent(Placement(placement.homography), photo, _CURLED_PASSES)
+                fits[at] = max(fits[at], self._finished(curled, photo), key=_found)
         return fits
+
+    def _bent(
+        self, placement: Placement, photo: Photo, passes: list[tuple[float, int, int]]
+    ) -> Placement:
+        for size, reach, spacing in passes:
+            placement = fit_bend(placement, photo, self._patterns[size], reach, spacing)
+        return placement
+
+    def _finished(self, placement: Placement, photo: Photo) -> _Fit:
+        fine, placement = self._fine, self._bent(placement, photo, [_LAST_PASS])
+        is_shown = photo.area.holds(placement.to_picture(fine.points))
+        is_there = is_shown & (fine.likeness(photo.view(placement, fine.canvas)) > _THERE)
+        return _Fit(placement, is_shown, is_there)
 
     def _objection(self, fit: _Fit) -> str:
         if fit.is_shown.sum() < _LEAST_SHOWN * len(fit.is_shown):
@@ -136,7 +163,7 @@ class Aligner:
                 tiles.sum() >= _FEWEST_TILES
                 and (share := fit.is_there[tiles].mean()) < _LEAST_THERE
             ):
-                return f"by its markers, only {share:.0%} of the blank's {kind} is in its place"
+                return f"only {share:.0%} of the blank's {kind} is in its place"
         return ""
 
     def _turned(self, fit: _Fit) -> Guess:

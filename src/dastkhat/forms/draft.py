@@ -7,7 +7,8 @@ import numpy as np
 
 from dastkhat.forms.blank import Blank
 from dastkhat.forms.boxes import PrintedBox, find_boxes
-from dastkhat.forms.drawing import ZOOM, Note, draw
+from dastkhat.forms.cells import cells_on_blank
+from dastkhat.forms.drawing import MARGIN, ZOOM, Note, draw
 from dastkhat.forms.placement import Area, Canvas, joined
 from dastkhat.forms.template import Field
 
@@ -48,11 +49,12 @@ def find_fields(blank: Blank) -> list[Field]:
 
 
 def draw_fields(blank: Blank, fields: list[Field], heading: str, path: Path) -> None:
-    canvas, notes = Canvas(blank.area, ZOOM), []
+    canvas, boxes, notes = Canvas(blank.area.grown(MARGIN), ZOOM), find_boxes(blank), []
     for field in fields:
         if field.box:
             title = f"{field.name}: {f'{field.cells} cells' if field.cells else 'free writing'}"
-            notes.append(Note([blank.area_of(field.box)], _COLOUR, title))
+            area = blank.area_of(field.box)
+            notes.append(Note(cells_on_blank(boxes, area, field.cells) or [area], _COLOUR, title))
         else:
             areas = [blank.area_of(box) for box in field.options.values()]
             title = f"{field.name}: a choice of {len(areas)}"

@@ -15,6 +15,8 @@ Colour = tuple[int, int, int]
 # Pixels to a unit, and pixels: of the list's width, its letters and its lines.
 ZOOM, _LIST, _LETTERS, _LINE = 1.4, 560, 20, 28
 _LETTERS_TO_A_LINE = 46
+# Units around the blank, which leave room for the numbers.
+MARGIN = 20
 
 
 class Note(NamedTuple):

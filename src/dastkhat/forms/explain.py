@@ -6,7 +6,7 @@ import cv2
 import numpy as np
 
 from dastkhat.core.errors import DataError
-from dastkhat.forms.drawing import ZOOM, Note, draw
+from dastkhat.forms.drawing import MARGIN, ZOOM, Note, draw
 from dastkhat.forms.form import Form
 from dastkhat.forms.placement import SIDE, Area, Canvas, Photo, Placement
 from dastkhat.forms.records import FormReading
@@ -28,7 +28,7 @@ def save_page(
     record: FormReading,
 ) -> None:
     """The ink that was read is blue."""
-    canvas = Canvas(form.aligner.blank.area.grown(SIDE / 50), ZOOM)
+    canvas = Canvas(form.aligner.blank.area.grown(MARGIN), ZOOM)
     grey = photo.view(placement, canvas, outside=0)
     lightened = cv2.convertScaleAbs(grey, alpha=235 / max(1, np.percentile(grey, 90)))
     pixels, notes = cv2.cvtColor(lightened, cv2.COLOR_GRAY2RGB), []

@@ -52,13 +52,14 @@ class Fitted(NamedTuple):
 
 @dataclass(frozen=True)
 class Frame:
-    """`across` and `down` are the blank's straight lines on the `canvas`, and `rest` is the
-    strength of its other print."""
+    """`across` and `down` are the blank's straight lines on the `canvas`. `printed` is the
+    strength of all its print, and `rest` of that without the lines."""
 
     canvas: Canvas
     pattern: Pattern
     across: list[Line]
     down: list[Line]
+    printed: np.ndarray
     rest: np.ndarray
 
     @classmethod
@@ -73,7 +74,8 @@ class Frame:
         rest = ink.strength * (inked > cv2.dilate(without_lines(ink, across, down)[1], None))
         for _, corners in blank.markers[1]:
             rest[canvas.window(Area.around(corners))] = 1
-        return cls(canvas, Pattern.of(grey, canvas, _TILE, blank.marked), across, down, rest)
+        pattern = Pattern.of(grey, canvas, _TILE, blank.marked)
+        return cls(canvas, pattern, across, down, ink.strength * inked, rest)
 
     def box(self, area: Area) -> Box:
         rows, columns = self.canvas.window(area)
@@ -98,8 +100,8 @@ class Frame:
     def without_print(self, fitted: Fitted) -> Print:
         ink, lines = without_lines(fitted.ink, fitted.across, fitted.down)
         darkest = _DARKER * cv2.dilate(self.rest, kernel(2 * _SPREAD + 1, 2 * _SPREAD + 1))
-        is_print = darkest > 0
-        strength = ink.strength * ~(is_print & (ink.strength < darkest))
+        is_print = (darkest > 0) & (ink.strength < darkest)
+        strength = ink.strength * ~is_print
         mended = cv2.morphologyEx(strength, cv2.MORPH_CLOSE, kernel(_WIDEST_CUT, _WIDEST_CUT))
         return Print(Ink(np.minimum(ink.strength, mended), ink.grain), lines | is_print)
 

@@ -110,12 +110,13 @@ def _in_parts(row: Row, slashes: list[float], model: Model, kind: FieldKind | No
 
 def _choice(ticks: dict[str, Tick]) -> FieldReading:
     """No model has a say, so the confidence is 1 or 0."""
-    marked = [name for name, tick in ticks.items() if tick.amount]
+    marked = [name for name, tick in ticks.items() if tick.is_marked]
     doubts = [f"{name}: {tick.doubt}" for name, tick in ticks.items() if tick.doubt]
     if len(marked) > 1:
         doubts.insert(0, f"{' and '.join(marked)} are marked")
     # A mark that is struck out was taken back, so another is the likelier answer.
-    best = max(marked, key=lambda name: (not ticks[name].doubt, ticks[name].amount), default="")
+    inked = marked or [name for name, tick in ticks.items() if tick.amount]
+    best = max(inked, key=lambda name: (not ticks[name].doubt, ticks[name].amount), default="")
     if doubts:
         return FieldReading(best, 0.0, "unsure", "; ".join(doubts))
     return FieldReading(best, 1.0, "ok") if marked else FieldReading()

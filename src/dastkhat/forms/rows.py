@@ -10,7 +10,7 @@ from dastkhat.forms.blank import Blank
 from dastkhat.forms.cells import cells_in_photo
 from dastkhat.forms.frames import DEPTH, Fitted, Frame
 from dastkhat.forms.placement import Area, Photo, Placement, joined
-from dastkhat.forms.sight import hindrance
+from dastkhat.forms.sight import HIDDEN, hindrance, is_astray
 from dastkhat.imaging.boxed_writing import find_boxed_writing
 from dastkhat.imaging.free_writing import find_free_writing
 from dastkhat.imaging.glyph import PALE
@@ -61,8 +61,13 @@ class RowField:
             row = find_boxed_writing(replace(self._own_ink(fitted), cells=tuple(cells)))
         else:
             row = self._kept_in_box(find_free_writing(self._own_ink(fitted)))
-        parts = self.cells or _stretches(self.area)
-        return Written(fitted, row, [hindrance(part, self.frame, fitted, photo) for part in parts])
+        parts, otherwise = (
+            self.cells or _stretches(self.area),
+            HIDDEN * is_astray(self.area, self.frame, fitted),
+        )
+        return Written(
+            fitted, row, [hindrance(part, self.frame, fitted, photo) or otherwise for part in parts]
+        )
 
     def _own_ink(self, fitted: Fitted) -> Print:
         """A mark is another field's if it lies more in that than in this one."""

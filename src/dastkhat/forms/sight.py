@@ -14,6 +14,16 @@ _RIM = 0.15
 _FEWEST_PIXELS = 14
 
 
+def is_astray(area: Area, frame: Frame, fitted: Fitted) -> bool:
+    """Whether an end of a field's frame is not in its place. Its long lines would fit anywhere."""
+    rim = _RIM * min(area[2:])
+    ends = [
+        Area(x - rim, area.top + rim, 2 * rim, area.height - 2 * rim)
+        for x in (area.left, area.right)
+    ]
+    return any(_is_missing(end, frame, fitted) for end in ends)
+
+
 def hindrance(
     area: Area, frame: Frame, fitted: Fitted, photo: Photo, fewest_pixels: int = _FEWEST_PIXELS
 ) -> str:
@@ -22,10 +32,14 @@ def hindrance(
     if not photo.area.holds(placement.to_picture(area.grown(-rim).corners)).all():
         return CUT_OFF
     # Dividers are left out of this, as they may be too pale for the camera.
-    for rail in (area.top, area.bottom):
-        is_on = Area(area.left, rail - rim, area.width, 2 * rim).holds(frame.pattern.points)
-        if is_on.any() and fitted.is_missing[is_on].all():
-            return HIDDEN
+    rails = [Area(area.left, y - rim, area.width, 2 * rim) for y in (area.top, area.bottom)]
+    if any(_is_missing(rail, frame, fitted) for rail in rails):
+        return HIDDEN
     if np.sqrt(placement.detail(area.centre).prod()) * min(area[2:]) < fewest_pixels:
         return TOO_SMALL
     return ""
+
+
+def _is_missing(area: Area, frame: Frame, fitted: Fitted) -> bool:
+    is_on = area.holds(frame.pattern.points)
+    return bool(is_on.any() and fitted.is_missing[is_on].all())

@@ -18,7 +18,11 @@ from dastkhat.imaging.marks import faintest_pen
 # Lengths are shares of the box's side. This much is looked at around it.
 _MARGIN = 1.0
 # Ink this near the print may be the print's blur.
-_BLUR = 0.04
+_BLUR = 0.08
+# Print paler than this is a tint, on which a mark shows. A photo may have it this much darker.
+_TINT, _DARKER = 0.35, 1.2
+# Shading of this mean strength is a mark, though no stroke of it is dark; and half of it may be.
+_SHADED = 0.1
 # Ink in the box is a mark if it is this long, and dirt if it is less than this.
 _MARK, _DIRT = 0.3, 0.1
 # Ink around an empty box that is this long may be a ring, or a tick that missed.
@@ -33,8 +37,9 @@ _FEWEST_PIXELS = 7
 
 
 class Tick(NamedTuple):
-    """`amount` is the ink in the box, and 0 if it has no mark."""
+    """`amount` is the mean strength of the ink in the box, and 0 if it has none."""
 
+    is_marked: bool = False
     amount: float = 0.0
     doubt: str = ""
 
@@ -64,30 +69,35 @@ class TickBox:
         tick = self._tick(fitted)
         # A filling hides the frame too.
         return (
-            tick._replace(doubt=cause) if cause and not (cause == HIDDEN and tick.amount) else tick
+            tick._replace(doubt=cause)
+            if cause and not (cause == HIDDEN and tick.is_marked)
+            else tick
         )
 
     def _tick(self, fitted: Fitted) -> Tick:
         blur = 2 * round(_BLUR * DEPTH) + 1
-        is_free = cv2.dilate(self.frame.without_print(fitted).lines, kernel(blur, blur)) == 0
-        is_in = self.frame.mask([self.area])
+        printed = cv2.dilate(self.frame.printed, kernel(blur, blur))
+        is_free, is_in = printed < _TINT, self.frame.mask([self.area])
         inside, outside = is_free & is_in, is_free & ~is_in & ~self.others
         # A camera's sharpening lightens the paper along a frame, so the box's inside seems dark.
         paper = max(1.0, float(np.median(fitted.grey[~is_in])))
         strength = np.minimum(fitted.ink.strength, 1 - fitted.grey / np.float32(paper))
-        faintest = faintest_pen(fitted.ink)
+        strength -= _DARKER * printed * is_free
+        faintest, amount = (
+            faintest_pen(fitted.ink),
+            float(strength[inside].sum() / (1 + inside.sum())),
+        )
         is_dark = strength > max(PALE, faintest)
-        if _length(is_dark & inside) > _MARK:
-            is_pen = is_dark & (strength > np.median(strength[is_dark & inside]) / 2)
-            is_struck = self._is_struck(is_pen, inside, outside)
-            return Tick(float(strength[inside].mean()), "its mark looks struck out" * is_struck)
-        doubts = {
-            "its mark is faint": _length((strength > faintest) & inside) > 2 * _MARK,
-            "its mark is very small": _length(is_dark & inside) > _DIRT,
-            "a mark lies beside it": _length(is_dark & outside) > _BESIDE,
-        }
-        doubt = next((doubt for doubt, holds in doubts.items() if holds), "")
-        return Tick(0, doubt)
+        if _length(is_dark & inside) > _MARK or amount > _SHADED:
+            is_pen = strength > max(faintest, np.percentile(strength[inside], 98) / 2)
+            return Tick(
+                True, amount, "its mark looks struck out" * self._is_struck(is_pen, inside, outside)
+            )
+        if _length((strength > faintest) & inside) > _MARK or amount > _SHADED / 2:
+            return Tick(False, abs(amount), "its mark is faint")
+        if _length(is_dark & inside) > _DIRT:
+            return Tick(False, abs(amount), "its mark is very small")
+        return Tick(doubt="a mark lies beside it" * (_length(is_dark & outside) > _BESIDE))
 
     def _is_struck(self, is_pen: np.ndarray, inside: np.ndarray, outside: np.ndarray) -> bool:
         marks = cv2.connectedComponents(is_pen.view(np.uint8))[1]
