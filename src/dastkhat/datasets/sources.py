@@ -67,7 +67,8 @@ def names_test_data(path: PurePosixPath) -> bool:
 class Source:
     """What was found in one source. `left_out` counts the files that its map or manifest does not
     list, by what named them, and `rows_used` the files that each row served. `documents` are the
-    PDFs that are no scans, and `doubted` the pictures that may show no single glyph, by cause."""
+    PDFs that are no scans, and `doubted` the pictures that may show no single glyph, by cause.
+    One that `is_temporary` lies where its owner did not put it."""
 
     path: Path
     labeller: Labeller
@@ -78,6 +79,7 @@ class Source:
     doubted: dict[str, list[str]] = field(default_factory=dict)
     left_out: Counter[str] = field(default_factory=Counter)
     rows_used: Counter[str] = field(default_factory=Counter)
+    is_temporary: bool = False
 
     @classmethod
     def read(cls, path: Path, alphabet: str, settings: Settings, folder: Path) -> "Source":
@@ -97,7 +99,7 @@ class Source:
 
     @property
     def shown(self) -> str:
-        return printable(str(self.path))
+        return printable(self.path.name if self.is_temporary else str(self.path))
 
     @property
     def settings(self) -> Settings:

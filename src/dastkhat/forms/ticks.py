@@ -79,14 +79,11 @@ class TickBox:
         printed = cv2.dilate(self.frame.printed, kernel(blur, blur))
         is_free, is_in = printed < _TINT, self.frame.mask([self.area])
         inside, outside = is_free & is_in, is_free & ~is_in & ~self.others
-        # A camera's sharpening lightens the paper along a frame, so the box's inside seems dark.
-        paper = max(1.0, float(np.median(fitted.grey[~is_in])))
-        strength = np.minimum(fitted.ink.strength, 1 - fitted.grey / np.float32(paper))
-        strength -= _DARKER * printed * is_free
-        faintest, amount = (
-            faintest_pen(fitted.ink),
-            float(strength[inside].sum() / (1 + inside.sum())),
-        )
+        tint = _DARKER * printed * is_free
+        shade = 1 - fitted.grey / np.float32(self._paper(fitted.grey, outside)) - tint
+        amount = float(shade[inside].sum() / (1 + inside.sum()))
+        # A camera's sharpening lightens the paper along a frame, so ink alone seems too strong.
+        strength, faintest = np.minimum(fitted.ink.strength - tint, shade), faintest_pen(fitted.ink)
         is_dark = strength > max(PALE, faintest)
         if _length(is_dark & inside) > _MARK or amount > _SHADED:
             is_pen = strength > max(faintest, np.percentile(strength[inside], 98) / 2)
@@ -98,6 +95,14 @@ class TickBox:
         if _length(is_dark & inside) > _DIRT:
             return Tick(False, abs(amount), "its mark is very small")
         return Tick(doubt="a mark lies beside it" * (_length(is_dark & outside) > _BESIDE))
+
+    def _paper(self, grey: np.ndarray, outside: np.ndarray) -> float:
+        """Its tone on the box's darkest side, as a shadow on the box falls there too."""
+        side = self.area.grown(-_BLUR * min(self.area[2:]))
+        steps = np.array([(1, 0), (-1, 0), (0, 1), (0, -1)]) * self.area[2:]
+        sides = [side._replace(left=side.left + x, top=side.top + y) for x, y in steps]
+        tones = [grey[mask] for area in sides if (mask := outside & self.frame.mask([area])).any()]
+        return max(1.0, float(min(map(np.median, tones), default=np.median(grey))))
 
     def _is_struck(self, is_pen: np.ndarray, inside: np.ndarray, outside: np.ndarray) -> bool:
         marks = cv2.connectedComponents(is_pen.view(np.uint8))[1]

@@ -29,7 +29,13 @@ class Options:
 
 
 def add_sources(
-    dataset: str, alphabet: str, paths: Sequence[Path], options: Options, champion: Model | None
+    dataset: str,
+    alphabet: str,
+    paths: Sequence[Path],
+    options: Options,
+    champion: Model | None,
+    *,
+    is_temporary: bool = False,
 ) -> None:
     """Read every source through, then copy them in: a bad one leaves the data set as it was."""
     folder, labelling = layout.RAW / dataset, _labelling(options, alphabet)
@@ -41,6 +47,7 @@ def add_sources(
         settings = labelling or earlier or Settings()
         name = options.name or (earlier.name if earlier else None)
         sources.append(_read(path, alphabet, replace(settings, name=name), folder))
+        sources[-1].is_temporary = is_temporary
     for source in sources:
         print(_understood(source), flush=True)
     has_letters = alphabet == "letters" and _has_letters(folder, sources)

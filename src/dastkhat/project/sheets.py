@@ -65,7 +65,8 @@ def add_sheets(
             notify(f"warning: {objection}")
         if champion is None:
             notify("warning: there is no champion to check that the cells hold what they should")
-        add_sources(dataset, alphabet, [folder], replace(options, label_from="folder"), champion)
+        by_folder = replace(options, label_from="folder")
+        add_sources(dataset, alphabet, [folder], by_folder, champion, is_temporary=True)
 
 
 def _labelled(form: Form, alphabet: str, template: Path) -> list[Field]:
