@@ -8,6 +8,7 @@ import numpy as np
 from dastkhat.forms.blank import Blank
 from dastkhat.forms.pattern import long_lines, thin_ink
 from dastkhat.forms.placement import Area, Canvas
+from dastkhat.forms.tints import DARKEST_TINT
 from dastkhat.imaging.lines import kernel
 
 # Pixels to a unit, at which a hairline still shows.
@@ -39,12 +40,16 @@ class PrintedBox(NamedTuple):
 
 def find_boxes(blank: Blank) -> list[PrintedBox]:
     canvas = Canvas(blank.area.grown(_THICKEST_FRAME), _ZOOM)
-    ink = thin_ink(blank.view(canvas))
+    ink = thin_ink(grey := blank.view(canvas))
     inked = (ink > _PALEST_LINE + 2 * np.median(ink[::8, ::8])).view(np.uint8)
     length, gap = _SHORTEST_DOTTED * _ZOOM, _DOT_GAP * _ZOOM
     lines = long_lines(inked, length, gap) | long_lines(inked.T, length, gap).T
     # Dotted lines may stop short of the corner in which they meet.
-    walls = inked | cv2.morphologyEx(lines, cv2.MORPH_CLOSE, kernel(gap + 1, gap + 1))
+    walls = (
+        _edges_of_tints(grey)
+        | inked
+        | cv2.morphologyEx(lines, cv2.MORPH_CLOSE, kernel(gap + 1, gap + 1))
+    )
     outlines, family = cv2.findContours(walls, cv2.RETR_CCOMP, cv2.CHAIN_APPROX_SIMPLE)
     holes = [outline for at, outline in enumerate(outlines) if family[0, at, 3] >= 0]
     boxes = [box for hole in holes if (box := _box(hole, walls, canvas))]
@@ -54,6 +59,14 @@ def find_boxes(blank: Blank) -> list[PrintedBox]:
         box._replace(has_boxes=box.area.holds(centres).sum() > 1 and box.printed > 0)
         for box in boxes
     ]
+
+
+def _edges_of_tints(grey: np.ndarray) -> np.ndarray:
+    """A box may be no more than a shaded patch, or a white one on a shaded ground."""
+    ground = cv2.morphologyEx(grey, cv2.MORPH_CLOSE, kernel(*[_THICKEST_FRAME * _ZOOM + 1] * 2))
+    lighter = cv2.dilate(ground, None, iterations=2).astype(np.float32)
+    is_edge = (ground < (1 - _PALEST_LINE) * lighter) & (ground > (1 - DARKEST_TINT) * lighter)
+    return np.asarray(is_edge.view(np.uint8))
 
 
 def _box(hole: np.ndarray, walls: np.ndarray, canvas: Canvas) -> PrintedBox | None:

@@ -36,10 +36,12 @@ def find_fields(blank: Blank) -> list[Field]:
     runs = _chained([[cell] for cell in sorted(cells)], _are_beside(_GUTTER))
     runs = _chained(runs, lambda a, b: len(a + b) > 2 and _are_beside(_BETWEEN_GROUPS)(a, b))
     ticks = [run[0] for run in runs if len(run) == 1 and _is_tick(run[0])]
-    ticks += [box.area for box in boxes if box.is_round and _is_tick(box.area)]
+    circles = [box.area for box in boxes if box.is_round and _is_tick(box.area)]
     found = [(run, "cells") for run in runs if run[0] not in ticks]
     found += [([box.area], "free") for box in boxes if _is_free(box)]
     found += [(group, "choice") for group in _choices(ticks)]
+    # A lone circle is more likely a letter of the title.
+    found += [(group, "choice") for group in _choices(circles) if len(group) > 1]
     lines = _chained(
         sorted(([group[0]] for group, _ in found), key=lambda line: line[0].top), _are_level
     )

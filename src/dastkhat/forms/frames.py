@@ -10,6 +10,7 @@ from dastkhat.forms.blank import Blank
 from dastkhat.forms.fitting import fit_bend
 from dastkhat.forms.pattern import Pattern, long_lines
 from dastkhat.forms.placement import Area, Canvas, Photo, Placement
+from dastkhat.forms.tints import find_tint, without_tint
 from dastkhat.imaging.ink import Ink, measure_ink
 from dastkhat.imaging.lines import Line, band, kernel, line_between, ridges, without_lines
 from dastkhat.imaging.printed import Box, Print
@@ -34,6 +35,10 @@ _DARKER = 1.5
 _WIDEST_CUT = 11
 # Anything wider than this is a shadow.
 _WIDEST_BLOT = 1.2 * DEPTH
+# A tint is wider than this, which no stroke or zero is.
+_NARROWEST_TINT = 29
+# A long line says nothing about a shift along it, so its ends may lie this much farther out.
+_OVERSHOOT = DEPTH // 2
 # A stretch of frame that correlates less than this with the blank's is not there.
 _THERE = 0.4
 
@@ -53,7 +58,7 @@ class Fitted(NamedTuple):
 @dataclass(frozen=True)
 class Frame:
     """`across` and `down` are the blank's straight lines on the `canvas`. `printed` is the
-    strength of all its print, and `rest` of that without the lines."""
+    strength of its print but for its `tint`, and `rest` of that without the lines."""
 
     canvas: Canvas
     pattern: Pattern
@@ -61,6 +66,7 @@ class Frame:
     down: list[Line]
     printed: np.ndarray
     rest: np.ndarray
+    tint: np.ndarray
 
     @classmethod
     def of(cls, blank: Blank, area: Area, depth: float, margin: float) -> Self:
@@ -68,6 +74,8 @@ class Frame:
         canvas = Canvas(area.grown(margin * depth), DEPTH / depth)
         grey = blank.view(canvas)
         ink = measure_ink(grey, _WIDEST_BLOT, is_dark=True)
+        tint = find_tint(grey, _NARROWEST_TINT)
+        ink = without_tint(ink, tint, _NARROWEST_TINT)
         inked = (ink.strength > _PALEST_PRINT + 3 * ink.grain).view(np.uint8)
         across = _lines(inked, ink.strength)
         down = _lines(cv2.transpose(inked), cv2.transpose(ink.strength))
@@ -75,7 +83,7 @@ class Frame:
         for _, corners in blank.markers[1]:
             rest[canvas.window(Area.around(corners))] = 1
         pattern = Pattern.of(grey, canvas, _TILE, blank.marked)
-        return cls(canvas, pattern, across, down, ink.strength * inked, rest)
+        return cls(canvas, pattern, across, down, ink.strength * inked, rest, tint)
 
     def box(self, area: Area) -> Box:
         rows, columns = self.canvas.window(area)
@@ -93,7 +101,8 @@ class Frame:
             placement = fit_bend(placement, photo, self.pattern, reach, spacing)
         grey = photo.view(placement, self.canvas)
         ink = measure_ink(grey, _WIDEST_BLOT, is_dark=True)
-        across = _as_photographed(self.across, ink.strength)
+        ink = without_tint(ink, self.tint, _NARROWEST_TINT)
+        across = [_lengthened(line) for line in _as_photographed(self.across, ink.strength)]
         down = _as_photographed(self.down, cv2.transpose(ink.strength))
         return Fitted(placement, grey, ink, across, down, self.pattern.likeness(grey) < _THERE)
 
@@ -104,6 +113,12 @@ class Frame:
         strength = ink.strength * ~is_print
         mended = cv2.morphologyEx(strength, cv2.MORPH_CLOSE, kernel(_WIDEST_CUT, _WIDEST_CUT))
         return Print(Ink(np.minimum(ink.strength, mended), ink.grain), lines | is_print)
+
+
+def longest_mark(mask: np.ndarray) -> float:
+    """The length of a boolean mask's longest piece, as a share of a box's height."""
+    stats = cv2.connectedComponentsWithStats(mask.view(np.uint8))[2]
+    return float(stats[1:, 2:4].max(initial=0) / DEPTH)
 
 
 def _lines(inked: np.ndarray, strength: np.ndarray) -> list[Line]:
@@ -125,6 +140,14 @@ def _lines(inked: np.ndarray, strength: np.ndarray) -> list[Line]:
         if band(inked, line.rows, line.radius + 2)[[0, -1], line.span].mean() < _MOST_BESIDE:
             lines.append(line)
     return lines
+
+
+def _lengthened(line: Line) -> Line:
+    """A dot of a dotted line that was left over would be read as a zero."""
+    if line.end - line.start < 2 * DEPTH:
+        return line
+    start, end = max(0, line.start - _OVERSHOOT), min(len(line.rows), line.end + _OVERSHOOT)
+    return replace(line, start=start, end=end)
 
 
 def _as_photographed(lines: list[Line], strength: np.ndarray) -> list[Line]:

@@ -21,6 +21,8 @@ from dastkhat.recognition.reading import read_row
 from dastkhat.recognition.records import Reading, Status
 
 _AS_FOUND = np.ones(2)
+# Empty boxes that were printed and photographed together differ in weight by less than this factor.
+_HEAVIER = 1.15
 
 
 @dataclass(frozen=True)
@@ -110,6 +112,10 @@ def _in_parts(row: Row, slashes: list[float], model: Model, kind: FieldKind | No
 
 def _choice(ticks: dict[str, Tick]) -> FieldReading:
     """No model has a say, so the confidence is 1 or 0."""
+    lightest = min((tick.weight for tick in ticks.values() if tick.weight), default=math.inf)
+    for name, tick in ticks.items():
+        if not (tick.is_marked or tick.doubt) and (tick.weight or 0) > _HEAVIER * lightest:
+            ticks[name] = Tick(False, tick.weight or 0, "its print may hide a mark")
     marked = [name for name, tick in ticks.items() if tick.is_marked]
     doubts = [f"{name}: {tick.doubt}" for name, tick in ticks.items() if tick.doubt]
     if len(marked) > 1:

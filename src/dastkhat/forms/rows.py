@@ -8,13 +8,15 @@ import numpy as np
 
 from dastkhat.forms.blank import Blank
 from dastkhat.forms.cells import cells_in_photo
-from dastkhat.forms.frames import DEPTH, Fitted, Frame
+from dastkhat.forms.frames import DEPTH, Fitted, Frame, longest_mark
 from dastkhat.forms.placement import Area, Photo, Placement, joined
 from dastkhat.forms.sight import HIDDEN, hindrance, is_astray
 from dastkhat.imaging.boxed_writing import find_boxed_writing
 from dastkhat.imaging.free_writing import find_free_writing
 from dastkhat.imaging.glyph import PALE
 from dastkhat.imaging.ink import Ink
+from dastkhat.imaging.lines import kernel
+from dastkhat.imaging.marks import faintest_pen
 from dastkhat.imaging.printed import Box, Print
 from dastkhat.imaging.rows import Row
 
@@ -25,6 +27,11 @@ _DEEPEST_FREE = 45
 # A printed slash is this much of a box's height and this many times as long as wide, and leans to
 # the right by between these slopes.
 _SHORTEST_SLASH, _THINNEST_SLASH, _LEANS = 0.2, 4, (0.15, 1.0)
+
+# Ink within this many pixels of the print may be its blur.
+_BLUR = 2
+# As shares of a box's height: a shorter mark is dust; and if it is pale, show-through or a stain.
+_SHORTEST_MARK, _SHORTEST_PALE_MARK = 0.04, 0.2
 
 
 class Written(NamedTuple):
@@ -60,7 +67,8 @@ class RowField:
             cells, fitted = cells_in_photo([self.frame.box(cell) for cell in self.cells], fitted)
             row = find_boxed_writing(replace(self._own_ink(fitted), cells=tuple(cells)))
         else:
-            row = self._kept_in_box(find_free_writing(self._own_ink(fitted)))
+            found = self._own_ink(fitted)
+            row = Row(found) if _is_bare(found) else self._kept_in_box(find_free_writing(found))
         parts, otherwise = (
             self.cells or _stretches(self.area),
             HIDDEN * is_astray(self.area, self.frame, fitted),
@@ -79,14 +87,24 @@ class RowField:
         return replace(found, ink=Ink(found.ink.strength * ~is_gone, found.ink.grain))
 
     def _kept_in_box(self, row: Row) -> Row:
-        """What runs far out of the box may go on past the canvas."""
-        left, _, width, _ = self.frame.box(
-            self.area.grown(_MARGIN / 2 * DEPTH / self.frame.canvas.zoom)
-        )
+        """What runs far out of the box may go on past the canvas, and what lies wholly beside it
+        may be anything."""
+        left, _, width, _ = self.frame.box(self.area)
         places = [row.found.traced_back(p.points)[:, 0] for line in row.lines for p in line]
-        if any(x.min() < left or x.max() > left + width for x in places):
+        outs = [np.abs(x - left - width / 2) - width / 2 for x in places]
+        if any(out.min() > 0 or out.max() > _MARGIN / 2 * DEPTH for out in outs):
             return replace(row, doubts=[*row.doubts, "the writing runs out of its box"])
         return row
+
+
+def _is_bare(found: Print) -> bool:
+    """With no pen to judge by, the least scrap of the print would pass for writing."""
+    off_print = found.ink.strength * (1 - cv2.dilate(found.lines, kernel(*[2 * _BLUR + 1] * 2)))
+    faintest = faintest_pen(found.ink)
+    return (
+        longest_mark(off_print > max(PALE, faintest)) < _SHORTEST_MARK
+        and longest_mark(off_print > faintest) < _SHORTEST_PALE_MARK
+    )
 
 
 def _stretches(area: Area) -> list[Area]:

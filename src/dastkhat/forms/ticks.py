@@ -8,7 +8,7 @@ import numpy as np
 
 from dastkhat.forms.blank import Blank
 from dastkhat.forms.boxes import PrintedBox
-from dastkhat.forms.frames import DEPTH, Fitted, Frame
+from dastkhat.forms.frames import DEPTH, Fitted, Frame, longest_mark
 from dastkhat.forms.placement import Area, Photo, Placement
 from dastkhat.forms.sight import HIDDEN, hindrance
 from dastkhat.imaging.glyph import PALE
@@ -19,8 +19,8 @@ from dastkhat.imaging.marks import faintest_pen
 _MARGIN = 1.0
 # Ink this near the print may be the print's blur.
 _BLUR = 0.08
-# Print paler than this is a tint, on which a mark shows. A photo may have it this much darker.
-_TINT, _DARKER = 0.35, 1.2
+# A mark shows on print that is paler than this. A photo may have it this much darker.
+_PALE_PRINT, _DARKER = 0.35, 1.2
 # Shading of this mean strength is a mark, though no stroke of it is dark; and half of it may be.
 _SHADED = 0.1
 # Ink in the box is a mark if it is this long, and dirt if it is less than this.
@@ -37,11 +37,13 @@ _FEWEST_PIXELS = 7
 
 
 class Tick(NamedTuple):
-    """`amount` is the mean strength of the ink in the box, and 0 if it has none."""
+    """`amount` is the mean strength of the ink in the box, and 0 if it has none. Where the box has
+    print inside, which may hide a mark, `weight` is all its ink over all that on the blank."""
 
     is_marked: bool = False
     amount: float = 0.0
     doubt: str = ""
+    weight: float | None = None
 
 
 @dataclass(frozen=True)
@@ -66,7 +68,7 @@ class TickBox:
     def look(self, photo: Photo, placement: Placement) -> Tick:
         fitted = self.frame.fit(photo, placement)
         cause = hindrance(self.area, self.frame, fitted, photo, _FEWEST_PIXELS)
-        tick = self._tick(fitted)
+        tick = self._tick(fitted)._replace(weight=self._weight(fitted))
         # A filling hides the frame too.
         return (
             tick._replace(doubt=cause)
@@ -74,27 +76,35 @@ class TickBox:
             else tick
         )
 
+    def _weight(self, fitted: Fitted) -> float | None:
+        side, printed = min(self.area[2:]), self.frame.printed
+        if not (printed[self.frame.mask([self.area.grown(-_THROUGH * side)])] > _PALE_PRINT).any():
+            return None
+        whole = self.frame.mask([self.area.grown(2 * _BLUR * side)])
+        return float(fitted.ink.strength[whole].sum() / printed[whole].sum())
+
     def _tick(self, fitted: Fitted) -> Tick:
         blur = 2 * round(_BLUR * DEPTH) + 1
         printed = cv2.dilate(self.frame.printed, kernel(blur, blur))
-        is_free, is_in = printed < _TINT, self.frame.mask([self.area])
+        is_free, is_in = printed < _PALE_PRINT, self.frame.mask([self.area])
         inside, outside = is_free & is_in, is_free & ~is_in & ~self.others
-        tint = _DARKER * printed * is_free
-        shade = 1 - fitted.grey / np.float32(self._paper(fitted.grey, outside)) - tint
+        pale = _DARKER * printed * is_free
+        even = fitted.grey / (1 - self.frame.tint * np.where(is_in, _DARKER, 1))
+        shade = 1 - even / self._paper(even, outside) - pale
         amount = float(shade[inside].sum() / (1 + inside.sum()))
         # A camera's sharpening lightens the paper along a frame, so ink alone seems too strong.
-        strength, faintest = np.minimum(fitted.ink.strength - tint, shade), faintest_pen(fitted.ink)
+        strength, faintest = np.minimum(fitted.ink.strength - pale, shade), faintest_pen(fitted.ink)
         is_dark = strength > max(PALE, faintest)
-        if _length(is_dark & inside) > _MARK or amount > _SHADED:
+        if longest_mark(is_dark & inside) > _MARK or amount > _SHADED:
             is_pen = strength > max(faintest, np.percentile(strength[inside], 98) / 2)
             return Tick(
                 True, amount, "its mark looks struck out" * self._is_struck(is_pen, inside, outside)
             )
-        if _length((strength > faintest) & inside) > _MARK or amount > _SHADED / 2:
+        if longest_mark((strength > faintest) & inside) > _MARK or amount > _SHADED / 2:
             return Tick(False, abs(amount), "its mark is faint")
-        if _length(is_dark & inside) > _DIRT:
+        if longest_mark(is_dark & inside) > _DIRT:
             return Tick(False, abs(amount), "its mark is very small")
-        return Tick(doubt="a mark lies beside it" * (_length(is_dark & outside) > _BESIDE))
+        return Tick(doubt="a mark lies beside it" * (longest_mark(is_dark & outside) > _BESIDE))
 
     def _paper(self, grey: np.ndarray, outside: np.ndarray) -> float:
         """Its tone on the box's darkest side, as a shadow on the box falls there too."""
@@ -115,9 +125,3 @@ class TickBox:
         is_filled = is_pen[inside].mean() > _FILLED
         is_through = np.minimum(before, after).max() > _THROUGH
         return bool(is_through or (is_filled and max(*before, *after) > _OUT_OF_FILLED))
-
-
-def _length(mask: np.ndarray) -> float:
-    """That of its longest piece."""
-    stats = cv2.connectedComponentsWithStats(mask.view(np.uint8))[2]
-    return float(stats[1:, 2:4].max(initial=0) / DEPTH)

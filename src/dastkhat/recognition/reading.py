@@ -19,6 +19,8 @@ from dastkhat.recognition.verdict import Verdict, judge
 _BETWEEN_BOXES = "/-"
 # More would only bury the first.
 _MOST_REASONS = 4
+# As a share of its box: a smaller mark is a dot, which the model would enlarge into a ه.
+_SMALLEST_LETTER = 0.12
 _TO_SPACES = str.maketrans(SEPARATORS, " " * len(SEPARATORS))
 
 
@@ -98,8 +100,10 @@ def _layout_doubts(
     strays = [s for s in symbols if pieces[s.start].cell is None and s.text not in between]
     in_boxes = [symbol for symbol in symbols if pieces[symbol.start].cell is not None]
     has_gap = any(_skips_box(*pair, pieces) for pair in pairwise(in_boxes))
+    has_dot = any((piece.size or 1) < _SMALLEST_LETTER for piece in pieces)
     doubts = {
         "letters are read only from boxes, and none were found": not (of_digits or is_boxed),
+        "a box holds only a dot, which is no letter": has_dot and not of_digits,
         "an empty box lies among the digits": of_digits and has_gap and not is_counted,
         "a mark lies between two boxes": is_boxed and bool(strays),
         "a separator has no digit beside it": "" in layout.translate(_TO_SPACES).split(" "),
