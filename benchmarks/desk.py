@@ -101,7 +101,8 @@ def filled(
         elif field.box:
             text = answer.ljust(field.cells or 11)
             _write(cover, field.box, text[::-1] if field.type == "letters" else text, random, hand)
-    return Sheet(np.dstack([grey] * 3).astype(np.float32), random).paint(cover, BLUE).pixels
+    sheet = Sheet(np.dstack([grey] * 3).astype(np.float32), random).paint(cover, BLUE)
+    return sheet.pixels.round().astype(np.uint8)
 
 
 def _mark(cover: np.ndarray, box: Shares, strokes: list[Stroke], random: Random) -> None:
@@ -153,5 +154,5 @@ def photographed(
     places += 60 - places.min(axis=0)
     size = (places.max(axis=0) + 60).astype(int).tolist()
     view = cv2.getPerspectiveTransform(corners, places.astype(np.float32))
-    pixels = cv2.warpPerspective(0.9 * bent, view, size, borderValue=(105, 80, 60))
+    pixels = cv2.warpPerspective(np.float32(0.9) * bent, view, size, borderValue=(105, 80, 60))
     return Sheet(cv2.GaussianBlur(pixels, (0, 0), 0.8), random).shadow().save("JPEG", quality=85)

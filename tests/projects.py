@@ -9,7 +9,7 @@ import socket
 import subprocess
 import sys
 import time
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 from urllib.request import Request, urlopen
@@ -200,6 +200,22 @@ class Project:
 
     def champion(self, name="dastkhat-digits"):
         return int(self.mlflow().get_model_version_by_alias(name, "champion").version)
+
+
+@contextmanager
+def dask_cluster(folder):
+    """A scheduler's address and its two workers, which run in a new folder of their own."""
+    folder.mkdir()
+    cluster, port = Project(folder, {"PREFECT_HOME": str(folder.parent)}), free_port()
+    address, quiet = f"tcp://127.0.0.1:{port}", ["--no-dashboard", "--host", "127.0.0.1"]
+    quiet += ["--dashboard-address", "127.0.0.1:0"]
+    with ExitStack() as stack:
+        stack.enter_context(cluster.start("dask", "scheduler", "--port", port, *quiet))
+        worker = ["dask", "worker", address, "--no-nanny", "--nthreads", "1", *quiet]
+        workers = [stack.enter_context(cluster.start(*worker)) for _ in range(2)]
+        log = folder.parent / "background.log"
+        wait_until(lambda: log.read_text().count("Registered to") == len(workers))
+        yield address, workers
 
 
 def grid_row(dataset, recipe, classifier):

@@ -91,5 +91,7 @@ def test_make_run_works_from_a_zip_and_a_light_install_predicts_with_every_model
         assert sum(r["label"] == str(label) for label, r in enumerate(records)) >= 2, row["recipe"]
     project.run(".venv/bin/dastkhat", "promote")
     assert "DEMO" in reader.dastkhat("read", "--as", "date", tmp_path / "cells/7.png")
+    reader.dastkhat("form", "sheet", "digits")
+    assert "row10" in reader.dastkhat("form", "read", "digits-sheet.yaml", "digits-sheet.pdf")
     for verb in ("retrain", "status", "serve"):
         assert "light install" in reader.dastkhat(verb, code=1)

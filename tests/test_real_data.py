@@ -6,12 +6,12 @@ import zipfile
 import numpy as np
 import pytest
 
-from benchmarks import paper
+from benchmarks import forms, paper
 from benchmarks.pictures import boxed_row, free_row
 from benchmarks.scans import kind_rows
 from benchmarks.tools import exactness
 from benchmarks.writer import TEXTS, hand, written
-from dastkhat import Recognizer
+from dastkhat import FormReader, Recognizer
 from dastkhat.core.tables import Table, read_about
 from dastkhat.core.text import ascii_digits
 from dastkhat.datasets.catalogue import Settings
@@ -130,6 +130,53 @@ def test_spoiled_real_paper_gives_no_wrong_number_marked_ok(champions, photograp
     ):
         found = paper.score(photographed[name], champions["digits"], spoilers[how])
         assert found["right"] >= least and found["wrong_and_ok"] == 0, name
+
+
+@pytest.mark.parametrize(
+    ("how", "slack"),
+    [
+        ("as they are", 0),
+        ("turned by 90°", 1),
+        ("turned by 180°", 1),
+        ("halved", 1),
+        ("in one PDF", 1),
+        ("markers painted out of both", 1),
+    ],
+)
+def test_photographed_forms_are_read(champions, shared_data, tmp_path, how, slack):
+    template = shared_data / "forms/enrolment/form.yaml"
+    assert _short_of_the_aim(forms.read_enrolment(how, template, champions, tmp_path)) <= slack
+
+
+def _short_of_the_aim(counts):
+    aims = {"numbers": 7, "names": 13, "choices": 8}
+    lacks = sum(max(0, aim - counts[sort]) for sort, aim in aims.items())
+    return lacks + max(0, counts["wrong_and_ok"] - 1)
+
+
+def test_a_new_template_reads_real_forms(champions, shared_data, tmp_path):
+    said = Project(tmp_path).dastkhat("form", "new", shared_data / "forms/enrolment/blank.pdf")
+    text = (template := tmp_path / "blank.yaml").read_text()
+    assert "Combs: 3. Boxes for free writing: 0. Tick boxes: 3." in said
+    assert text.count("cells: 8") == 3
+    edits = {
+        "field1": "student_id", "field4": "degree",
+        "field2: {type: digits": "first_name: {type: letters",
+        "field3: {type: digits": "last_name: {type: letters",
+        "option1": "BS", "option2": "MS", "option3": "PHD",
+    }  # fmt: skip
+    for old, new in edits.items():
+        text = text.replace(old, new)
+    template.write_text(text)
+    assert not _short_of_the_aim(forms.read_enrolment("as they are", template, champions, tmp_path))
+
+
+def test_photographed_sheets_are_read_and_another_form_is_not(champions, shared_data):
+    for side in (1, 2):
+        counts = forms.read_sheet(side, champions)
+        assert counts["right"] >= 0.97 * counts["cells"]
+    reader = FormReader.load(shared_data / "forms/sheets/side-1.yaml", **champions)
+    assert "not this form" in reader.read(shared_data / "forms/enrolment/photos/1.jpg")[0].error
 
 
 def test_the_faults_give_their_answers(champions, shared_data):

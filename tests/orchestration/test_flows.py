@@ -1,11 +1,9 @@
 """The flows, on a real Prefect server."""
 
-from contextlib import ExitStack
-
 import pytest
 
 from dastkhat.core.tables import read_about
-from tests.projects import Project, free_port, post
+from tests.projects import Project, dask_cluster, post
 from tests.samples import picture, write_cdb, write_folders
 
 pytestmark = pytest.mark.slow
@@ -66,14 +64,7 @@ def test_a_failed_stage_blocks_only_its_descendants(project, prefect_url):
 def test_a_sweep_on_dask_gives_the_local_scores(project, tmp_path):
     sweep = ["sweep", "gradient-svm", "-p", "C=0.01,10", "-p", "features.components=3,40"]
     local = project.dastkhat(*sweep)
-    (tmp_path / "elsewhere").mkdir()
-    cluster, port = Project(tmp_path / "elsewhere", {"PREFECT_HOME": str(tmp_path)}), free_port()
-    address, quiet = f"tcp://127.0.0.1:{port}", ["--no-dashboard", "--host", "127.0.0.1"]
-    quiet += ["--dashboard-address", "127.0.0.1:0"]
-    with ExitStack() as stack:
-        stack.enter_context(cluster.start("dask", "scheduler", "--port", port, *quiet))
-        for _ in range(2):
-            stack.enter_context(cluster.start("dask", "worker", address, "--no-nanny", *quiet))
+    with dask_cluster(tmp_path / "elsewhere") as (address, _):
         del project.variables["PREFECT_API_URL"]
         remote = project.dastkhat(*sweep, "--dask", address)
     assert "Starting temporary server" not in (tmp_path / "background.log").read_text()

@@ -93,8 +93,9 @@ class Aligner:
         if not common:
             return []
         anchors = np.vstack([own[marker.number] for marker in common])
-        homography, _ = cv2.findHomography(anchors, np.vstack([m.corners for m in common]))
-        return [] if homography is None else [Guess(homography, anchors)]
+        places = np.vstack([marker.corners for marker in common])
+        homography, _ = cv2.findHomography(anchors, places)
+        return [] if homography is None else [Guess(homography, anchors, places)]
 
     def _cause(self, seen: list[Marker], by_markers: list[_Fit]) -> str:
         """What to say if the print gives no placement either."""

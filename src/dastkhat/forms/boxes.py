@@ -84,7 +84,7 @@ def _box(hole: np.ndarray, walls: np.ndarray, canvas: Canvas) -> PrintedBox | No
         middle_row[left + width - 1 :], middle_column[top + height - 1 :],
     ]  # fmt: skip
     frame = float(np.median([np.append(run, 0).argmin() for run in outwards]))
-    if frame > min(2 * _THICKEST_FRAME * _ZOOM, min(width, height) / 3):
+    if frame > min(2 * _THICKEST_FRAME * _ZOOM, min(width, height) / 4):
         return None
     rim = min(width, height) // 5
     inside = walls[top + rim : top + height - rim, left + rim : left + width - rim]

@@ -14,6 +14,8 @@ from dastkhat.forms.placement import SIDE, Bend, Photo, Placement, projected
 _GROWTH = (40, 110, 260, SIDE, SIDE)
 # The points that a guess was made from count this much against a tile.
 _ANCHOR = 0.3
+# A page's corner curls over about this many units.
+_CORNER = 220
 # A knot's height costs this much against a tile's miss, which keeps bare paper flat.
 _STIFFNESS = 0.03
 # A flat page moves this much more freely, as the cost only settles what the pulls leave open.
@@ -25,10 +27,12 @@ _UNIT_SQUARE = np.array([(-1, -1), (1, -1), (1, 1), (-1, 1)]) / 2
 
 
 class Guess(NamedTuple):
-    """A homography, and the points of the form that it was made from."""
+    """A homography, and the points of the form that it was made from. Where those were seen for
+    sure, as a marker's corners are, `places` has them in the photo."""
 
     homography: np.ndarray
     anchors: np.ndarray
+    places: np.ndarray | None = None
 
 
 def fit_flat(guess: Guess, photo: Photo, pattern: Pattern, reach: int) -> Placement:
@@ -37,17 +41,15 @@ def fit_flat(guess: Guess, photo: Photo, pattern: Pattern, reach: int) -> Placem
     placement, seen = Placement(guess.homography), projected(guess.homography, guess.anchors)
     for distance in [step for step in _GROWTH[:-1] if (outside > step).any()] + [SIDE]:
         pulls = pattern.pulls(photo, placement, reach, outside <= distance)
-        astray = projected(np.linalg.inv(placement.homography), seen) - guess.anchors
-        held = Pulls(
-            guess.anchors.repeat(2, axis=0),
-            np.tile(np.eye(2), (len(astray), 1)),
-            astray.ravel(),
-            np.full(astray.size, _ANCHOR),
-        )
+        held = _held(placement, guess.anchors, seen)
         pulls = Pulls(*map(np.concatenate, zip(pulls, held, strict=True)))
         step = _flat_step(pulls, reach / pattern.canvas.zoom)
         placement = Placement(placement.homography @ step)
-    return placement
+    if guess.places is None:
+        return placement
+    # A corner that curls lies farther from the flat page than its print would be sought.
+    held = _held(placement, guess.anchors, guess.places)
+    return _following(held, placement, Bend.flat(pattern.canvas.area, _CORNER), SIDE)
 
 
 def fit_bend(
@@ -58,8 +60,18 @@ def fit_bend(
     if not len(pulls.points):
         return placement
     bend = Bend.flat(pattern.canvas.area, spacing)
+    return _following(pulls, placement, bend, reach / pattern.canvas.zoom)
+
+
+def _held(flat: Placement, anchors: np.ndarray, places: np.ndarray) -> Pulls:
+    astray = projected(np.linalg.inv(flat.homography), places) - anchors
+    directions, weights = np.tile(np.eye(2), (len(astray), 1)), np.full(astray.size, _ANCHOR)
+    return Pulls(anchors.repeat(2, axis=0), directions, astray.ravel(), weights)
+
+
+def _following(pulls: Pulls, placement: Placement, bend: Bend, reach: float) -> Placement:
     effects = bend.bumps(pulls.points)[:, :, None] * pulls.directions[:, None, :]
-    heights = _solve(effects.reshape(len(effects), -1), pulls, reach / pattern.canvas.zoom)
+    heights = _solve(effects.reshape(len(effects), -1), pulls, reach)
     return placement.bent(replace(bend, heights=heights.reshape(bend.knots.shape)))
 
 

@@ -21,6 +21,8 @@ DEPTH = 72
 # The frame is fitted in tiles of this side, which are sought within each of these reaches in
 # turn, and may bend within this length.
 _TILE, _REACHES, _SHORTEST_BEND = 36, (10, 4), 100
+# If some of it is then missing it is sought this far, which is too near to slip by a cell.
+_FARTHEST_REACH = DEPTH // 3
 # A line is this long, and neither it nor the gaps between its dots are wider than this.
 _SHORTEST_LINE, _THICKEST_LINE = 45, 10
 # A line has ink beside less than this share of it, unlike that on which printed words stand.
@@ -96,7 +98,14 @@ class Frame:
         return mask
 
     def fit(self, photo: Photo, placement: Placement) -> Fitted:
-        for reach in _REACHES:
+        fitted = self._fit(photo, placement, _REACHES)
+        if not fitted.is_missing.any():
+            return fitted
+        farther = self._fit(photo, placement, (_FARTHEST_REACH, *_REACHES))
+        return min(fitted, farther, key=lambda fit: int(fit.is_missing.sum()))
+
+    def _fit(self, photo: Photo, placement: Placement, reaches: tuple[int, ...]) -> Fitted:
+        for reach in reaches:
             spacing = _SHORTEST_BEND / self.canvas.zoom
             placement = fit_bend(placement, photo, self.pattern, reach, spacing)
         grey = photo.view(placement, self.canvas)

@@ -26,9 +26,11 @@ Result = tuple[list[Any], dict[str, bytes]]
 def connect(address: str) -> Any:
     try:
         from distributed import Client
+        from distributed.comm import resolve_address
     except ImportError:
         raise DastkhatError("--dask needs the extra: pip install prefect-dask") from None
     try:
+        resolve_address(address)  # a client that is refused its address hangs as it closes
         return Client(address, timeout=_CONNECTING, set_as_default=False)
     except (OSError, ValueError) as error:
         raise DastkhatError(f"no Dask scheduler answers at {address} ({error})") from None

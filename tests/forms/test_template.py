@@ -1,0 +1,121 @@
+"""Templates, as people type them."""
+
+from contextlib import suppress
+from dataclasses import replace
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from PIL import Image
+
+from benchmarks.desk import ORDER_TEMPLATE
+from dastkhat import DastkhatError, FormReader
+from dastkhat.forms.template import Field, Shares, Template
+from dastkhat.forms.template_text import template_text
+
+FIRST_VERSION = """\
+version: 1
+blank: forms/blank.pdf
+page: 2
+fields:
+  کد ملی: {type: digits, box: [0.1, 0.2, 0.5, 0.05], cells: 10, check: national-id}
+  row: {type: letters, box: [0.1, 0.3, 0.5, 0.05], cells: 4, label: ی}
+  agrees:
+    type: choice
+    options:
+      no: [0.1, 0.4, 0.03, 0.02]
+      010: [0.2, 0.4, 0.03, 0.02]
+"""
+OPTIONS = {"no": Shares(0.1, 0.4, 0.03, 0.02), "010": Shares(0.2, 0.4, 0.03, 0.02)}
+FIELDS = [
+    Field("کد ملی", "digits", Shares(0.1, 0.2, 0.5, 0.05), cells=10, check="national-id", line=5),
+    Field("row", "letters", Shares(0.1, 0.3, 0.5, 0.05), cells=4, label="ی", line=6),
+    Field("agrees", "choice", options=OPTIONS, line=7),
+]
+
+
+@pytest.fixture(scope="module")
+def path(tmp_path_factory):
+    return tmp_path_factory.mktemp("typed") / "form.yaml"
+
+
+@pytest.mark.parametrize(
+    "data",
+    [
+        FIRST_VERSION.encode(),
+        FIRST_VERSION.replace("\n", "\r\n").replace("/", "\\").encode("utf-8-sig"),
+        FIRST_VERSION.encode("utf-16"),
+        FIRST_VERSION.replace("cells: 10", "cells: ۱۰").replace("0.2, 0.5", "۰٫۲، 0.5").encode(),
+        FIRST_VERSION.replace("label: ی", "label: ي").replace("digits", "Digits").encode(),
+    ],
+    ids=["plain", "Windows", "UTF-16", "Persian numbers", "Arabic keyboard"],
+)
+def test_the_first_version_opens_however_it_was_saved(path, data):
+    path.write_bytes(data)
+    template = Template.load(path)
+    assert (template.blank, template.page) == (path.parent / "forms/blank.pdf", 2)
+    assert template.fields == FIELDS
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "line", "cause"),
+    [
+        ("version: 1", "version: 2\nnew: key", 1, "needs a newer dastkhat"),
+        ("version: 1", "", 1, "version is missing"),
+        ("order.png", "gone.png", 2, "gone.png: No such file"),
+        ("order.png", "order.png\npage: 2", 2, "it has no page 2"),
+        ("order.png", "white.png", 2, "too little print"),
+        ("cells: 10", "cels: 10", 4, "did you mean cells"),
+        ("cells: 10", "cells: 9", 4, "the blank has 10 cells there, not 9"),
+        ("cells: 10", "cells: 0", 4, "must be a whole number"),
+        ("check: postcode", "check: post-code", 4, "did you mean postcode"),
+        ("cells: 8", "check: date", 5, "letters takes no check"),
+        ("cells: 8", "label: ab", 5, "must be the one Persian letter"),
+        ("0.420, 0.355, 0.480, 0.052", "420, 355, 480, 52", 5, "shares of the page"),
+        ("0.420, 0.355, 0.480, 0.052", "0.42, 0.35, 0.9, 0.4", 5, "runs off the page"),
+        ("0.420, 0.355", "0,420, 0,355", 5, "not 6 numbers"),
+        ("  amount:", "  name:", 7, "name is already on line 5"),
+        ("  amount:", "  name_status:", 7, "already has a column name_status"),
+        ("    type: choice", "\ttype: choice", 9, "it has a tab"),
+    ],
+)
+def test_a_mistake_gets_its_line_and_cause(order, models, old, new, line, cause):
+    Image.new("L", (300, 400), 255).save(order.with_name("white.png"))
+    (wrong := order.with_name("wrong.yaml")).write_text(ORDER_TEMPLATE.replace(old, new), "utf-8")
+    with pytest.raises(DastkhatError, match=f"wrong.yaml, line {line}: .*{cause}"):
+        FormReader.load(wrong, **models)
+
+
+def test_a_picture_is_no_template_and_digits_are_no_letters(order, models):
+    with pytest.raises(DastkhatError, match=r"order\.png: not a template"):
+        FormReader.load(order.with_suffix(".png"), **models)
+    with pytest.raises(DastkhatError, match="need a model of letters"):
+        FormReader.load(order, digits=models["digits"], letters=models["digits"])
+
+
+@given(
+    st.integers(0, len(FIRST_VERSION)),
+    st.integers(0, 30),
+    st.text("0.1-e ,:[]{}&*!|>'\"#?\n\t\x00یa", max_size=5),
+)
+def test_damage_gives_a_template_or_a_clear_error(path, start, length, typed):
+    path.write_text(FIRST_VERSION[:start] + typed + FIRST_VERSION[start + length :], "utf-8")
+    with suppress(DastkhatError):
+        assert Template.load(path).fields
+
+
+shares = st.integers(100, 5000).map(lambda number: number / 10_000)
+
+
+@given(
+    st.builds(Shares, shares, shares, shares, shares),
+    st.none() | st.integers(1, 99),
+    st.text("a #:'\"[فرم", min_size=1, max_size=8),
+)
+def test_what_is_written_is_read_back(path, box, cells, name):
+    fields = [Field("a", "digits", box, cells=cells), Field("b", "choice", options={"c": box})]
+    blank = path.with_name(f"a{name}.png")
+    path.write_text(template_text(path, blank, 3, fields, "Two\nlines"), "utf-8")
+    template = Template.load(path)
+    assert (template.blank, template.page) == (blank, 3)
+    assert [replace(field, line=0) for field in template.fields] == fields
