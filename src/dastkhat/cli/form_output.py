@@ -59,7 +59,7 @@ def _with_progress(pages: Iterator[FormReading]) -> Iterator[FormReading]:
             yield page
             counter.update()
             if counter.disable and time.monotonic() > logged + _LOG_INTERVAL:
-                notify(f"{count:,} pages read")
+                notify(f"pages read: {count:,}")
                 logged = time.monotonic()
 
 

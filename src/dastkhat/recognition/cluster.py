@@ -1,5 +1,6 @@
 """Doing a job on a Dask cluster, whose workers see neither the project nor its files."""
 
+import logging
 import pickle
 import tempfile
 import warnings
@@ -28,7 +29,7 @@ def connect(address: str) -> Any:
         from distributed import Client
         from distributed.comm import resolve_address
     except ImportError:
-        raise DastkhatError("--dask needs the extra: pip install prefect-dask") from None
+        raise DastkhatError("--dask needs Dask: pip install distributed") from None
     try:
         resolve_address(address)  # a client that is refused its address hangs as it closes
         return Client(address, timeout=_CONNECTING, set_as_default=False)
@@ -40,6 +41,8 @@ def on_cluster(job: Any, batches: Iterator[Batch], address: str) -> Iterator[Any
     """Nothing is scattered: the scheduler keeps all that a task needs, so it can give a dead
     worker's tasks to another."""
     warnings.filterwarnings("ignore", "Sending large graph")
+    # It would log a lost scheduler with a traceback, besides the error that is raised here.
+    logging.getLogger("distributed.client").setLevel(logging.CRITICAL)
     with connect(address) as client:
         # Pickled here, so that a worker without the package fails in a task, which can be reported.
         shared = client.submit(pickle.loads, pickle.dumps(_Remote(job)), pure=False)

@@ -30,7 +30,7 @@ def champion_file(dataset: str) -> Path:
         return model_file(f"models:/{model_name(dataset, demo=True)}@champion")
     raise ModelError(
         f"there is no champion for {dataset} yet. Run `dastkhat retrain`, or `dastkhat promote` "
-        "after `make run`, or give a model's path with --model."
+        "after `make run`, or give a model's path."
     )
 
 

@@ -65,7 +65,7 @@ class Store:
         if not uri:
             raise DastkhatError(
                 "there is no registry here. Run this in a dastkhat project, set "
-                "MLFLOW_TRACKING_URI, or give a model's path with --model."
+                "MLFLOW_TRACKING_URI, or give a model's path."
             )
         bypass_for_loopback(uri)
         return cls(uri, home / "models")
