@@ -8,9 +8,10 @@ from pathlib import Path
 import numpy as np
 from PIL import Image, ImageDraw
 
-from benchmarks.desk import filled, photographed, write_order_form
+from benchmarks.desk import demo_hand, filled, photographed, write_order_form
 from dastkhat import FormReader, FormReading
 from dastkhat.forms.lettering import font
+from dastkhat.glyphs.geometry import scale_to
 
 _ORDERS: list[dict[str, str | dict[str, str]]] = [
     {"postcode": "1397546813", "name": "سارا", "date": "1403 /07/18", "amount": "1250000",
@@ -24,6 +25,11 @@ _COLOURS = {"ok": "#006e3c", "unsure": "#c84600", "blank": "#6e6e6e"}
 # In pixels.
 _WIDTH, _PHOTOS, _MARGIN, _LINE = 1280, 440, 20, 40
 _COLUMNS = (30, 160, 290, 500, 650, 860, 1040)
+
+
+def _large_hand(character: str, random: np.random.Generator) -> np.ndarray:
+    """So that the writing can be made out in a small picture."""
+    return scale_to(demo_hand(character, random), 64)
 
 
 def _draw_photos(picture: Image.Image, photos: dict[str, bytes]) -> None:
@@ -56,7 +62,7 @@ def main(digits: str, letters: str, target: str) -> None:
         template = write_order_form(Path(scratch))
         reader = FormReader.load(template, digits=digits, letters=letters)
         photos = {
-            f"{number}.jpg": photographed(filled(template, order, random), random, turn)
+            f"{number}.jpg": photographed(filled(template, order, random, _large_hand), random, turn)
             for number, (order, turn) in enumerate(zip(_ORDERS, _TURNS, strict=True), 1)
         }
     records = dict(zip(photos, reader.read(list(photos.values())), strict=True))
