@@ -11,6 +11,7 @@ import cv2
 import numpy as np
 from PIL import Image
 
+from benchmarks.desk import photographed
 from benchmarks.pictures import encode
 from benchmarks.tools import DASTKHAT, SHARED, Row, is_at_hand, measure, production_model
 from dastkhat import FormReader, FormReading, Recognizer
@@ -47,6 +48,11 @@ def _halved(pixels: np.ndarray) -> np.ndarray:
     return np.asarray(Image.fromarray(pixels).reduce(2))
 
 
+def _rephotographed(pixels: np.ndarray) -> np.ndarray:
+    random = np.random.default_rng(pixels.shape)
+    return np.asarray(Image.open(io.BytesIO(photographed(pixels, random))))
+
+
 CHANGES: dict[str, Change] = {
     "as they are": np.asarray,
     "turned by 90°": np.rot90,
@@ -56,6 +62,7 @@ CHANGES: dict[str, Change] = {
     "markers painted out of the photos": without_markers,
     "markers painted out of both": without_markers,
     "markers painted out of both, and halved": lambda pixels: _halved(without_markers(pixels)),
+    "photographed again by simulation": _rephotographed,
 }
 
 

@@ -23,7 +23,7 @@ _ORDERS: list[dict[str, str | dict[str, str]]] = [
 _TURNS = (-4, 93, 184)
 _COLOURS = {"ok": "#006e3c", "unsure": "#c84600", "blank": "#6e6e6e"}
 # In pixels.
-_WIDTH, _PHOTOS, _MARGIN, _LINE = 1280, 440, 20, 40
+_WIDTH, _PHOTOS, _MARGIN, _LINE = 1280, 425, 20, 40
 _COLUMNS = (30, 160, 290, 500, 650, 860, 1040)
 
 
@@ -57,12 +57,14 @@ def _draw_table(pen: ImageDraw.ImageDraw, records: dict[str, FormReading], top: 
 
 
 def main(digits: str, letters: str, target: str) -> None:
-    random = np.random.default_rng(1)
+    random = np.random.default_rng(2)
     with tempfile.TemporaryDirectory() as scratch:
         template = write_order_form(Path(scratch))
         reader = FormReader.load(template, digits=digits, letters=letters)
         photos = {
-            f"{number}.jpg": photographed(filled(template, order, random, _large_hand), random, turn)
+            f"{number}.jpg": photographed(
+                filled(template, order, random, _large_hand), random, turn
+            )
             for number, (order, turn) in enumerate(zip(_ORDERS, _TURNS, strict=True), 1)
         }
     records = dict(zip(photos, reader.read(list(photos.values())), strict=True))

@@ -84,6 +84,14 @@ def test_checks_and_a_dot_among_letters_raise_doubts(reader, order):
     assert (texts(record)["date"], record.fields["date"].status) == ("1403/17/18", "unsure")
 
 
+def test_a_line_through_a_field_is_not_taken_for_print(reader, order):
+    pixels = page(order)
+    for row in (493, 1019):
+        cv2.line(pixels, (380, row), (1100, row), (30, 40, 140), 3)
+    (record,) = reader.read(pixels)
+    assert record.fields["postcode"].status == record.fields["amount"].status == "unsure"
+
+
 def test_shaded_boxes_are_paper(models, tmp_path):
     template = write_order_form(tmp_path)
     blank = np.array(Image.open(tmp_path / "order.png"))

@@ -21,6 +21,8 @@ from dastkhat.recognition.reading import read_row
 from dastkhat.recognition.records import Reading, Status
 
 _AS_FOUND = np.ones(2)
+# Where the form prints a checked field's separators, the writer adds none.
+_PART = FieldKind("part", r"\d+", "digits alone", has_fixed_length=False)
 # Empty boxes that were printed and photographed together differ in weight by less than this factor.
 _HEAVIER = 1.15
 
@@ -96,7 +98,8 @@ def _in_parts(row: Row, slashes: list[float], model: Model, kind: FieldKind | No
     parts = []
     for at in range(len(slashes) + 1):
         own = [piece for piece, place in zip(pieces, places, strict=True) if place == at]
-        parts.append(read_row(Row(row.found, [own] if own else []), _AS_FOUND, model)[0])
+        part_row = Row(row.found, [own] if own else [])
+        parts.append(read_row(part_row, _AS_FOUND, model, kind=_PART if kind else None)[0])
     if not row.doubts and all(part.status == "blank" for part in parts):
         return parts[0]
     text = "/".join(part.text for part in parts)
