@@ -41,6 +41,7 @@ def test_another_page_is_an_error_with_its_cause(reader, order, tmp_path):
         assert (record.status, record.fields) == ("error", {}) and cause in record.error
 
 
+@pytest.mark.filterwarnings("error")
 @pytest.mark.parametrize("shape", [(1, 1), (2, 900), (300, 200)])
 def test_no_picture_breaks_the_search(reader, shape):
     noise = np.random.default_rng(0).integers(256, size=shape)

@@ -93,5 +93,6 @@ def test_from_a_sheet_to_a_champion_that_reads_forms(prefect_url, tmp_path, orde
     written, seen = "".join(numbers.values()), "".join(field["text"] for field in found.values())
     assert sum(a == b for a, b in zip(written, seen, strict=True)) >= 0.97 * len(written)
 
-    assert "Nothing was added" in project.dastkhat(*add, tmp_path / "new.jpg", code=1)
+    said = project.dastkhat(*add, tmp_path / "new.jpg", code=1)
+    assert "check row1-" in said and "Nothing was added" in said
     assert not (project.root / "data/raw/digits/new-cells").exists()

@@ -169,8 +169,9 @@ def _sizes(homographies: np.ndarray, area: Area) -> np.ndarray:
 
 
 def _distances(survey: Survey) -> np.ndarray:
-    """From each pixel to the nearest ink."""
-    return cv2.distanceTransform((survey.ink <= _STRENGTHS[0]).view(np.uint8), cv2.DIST_L2, 3)
+    """From each pixel to the nearest ink, or the picture's side if it has none."""
+    is_bare = (survey.ink <= _STRENGTHS[0]).view(np.uint8)
+    return np.asarray(cv2.distanceTransform(is_bare, cv2.DIST_L2, 3).clip(max=_SIDE))
 
 
 def _frames(masks: list[np.ndarray]) -> list[np.ndarray]:

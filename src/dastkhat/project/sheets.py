@@ -96,6 +96,7 @@ def _vetted(
             for c in page.cells
         ]
         page = replace(page, cells=cells)
+        samples = {place: sample for place, sample in samples.items() if place not in struck}
     return page, Opinion.ask(champion, list(samples.values()))
 
 
@@ -107,6 +108,9 @@ def _report(page: CutPage, opinion: Opinion) -> list[str]:
     print(f"{name}: {len(doubted.pop('', [])):,} cells, and {page.empty:,} empty ones", flush=True)
     for doubt, places in doubted.items():
         print(f"  passed over {listed(places)}: {doubt}", flush=True)
+    if misread := {answer.sample.source for answer in opinion.answers if not answer.agrees}:
+        places = [cell.place for cell in page.cells if cell.place in misread]
+        print(f"  check {listed(places)}: the champion reads something else there", flush=True)
     if opinion.objection():
         return [f"{name}: {opinion.summary()}. Is it another side, or were rows skipped?"]
     for warning in opinion.warnings():
