@@ -31,6 +31,7 @@ def new(
 ) -> None:
     """Find the combs and tick boxes of a blank form, and write a template and a picture of them."""
     from dastkhat.forms.blank import Blank
+    from dastkhat.forms.boxes import find_boxes
     from dastkhat.forms.draft import draw_fields, find_fields
     from dastkhat.forms.template_text import template_text
 
@@ -40,9 +41,10 @@ def new(
     template = _template_path(output, blank.stem + f"-{page}" * (page > 1))
     picture = template.with_name(f"{template.stem}-fields.png")
     _check_free([template, picture], force)
-    if not (fields := find_fields(loaded)):
+    boxes = find_boxes(loaded)
+    if not (fields := find_fields(loaded, boxes)):
         raise DataError(f"{blank}: found no comb, box or tick box on it")
-    draw_fields(loaded, fields, template.name, picture)
+    draw_fields(loaded, boxes, fields, template.name, picture)
     write_text(template, template_text(template, blank, page, fields, _DRAFT_ADVICE))
     choices = [field for field in fields if field.options]
     combs = sum(field.cells is not None for field in fields)

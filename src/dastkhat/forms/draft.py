@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from dastkhat.forms.blank import Blank
-from dastkhat.forms.boxes import PrintedBox, find_boxes
+from dastkhat.forms.boxes import PrintedBox
 from dastkhat.forms.cells import cells_on_blank
 from dastkhat.forms.drawing import MARGIN, ZOOM, Note, draw
 from dastkhat.forms.placement import Area, Canvas, joined
@@ -29,9 +29,9 @@ _COLOUR = (200, 30, 90)
 Group = list[Area]
 
 
-def find_fields(blank: Blank) -> list[Field]:
+def find_fields(blank: Blank, printed: list[PrintedBox]) -> list[Field]:
     """From the top down, and from the right. Nothing on a blank tells digits from letters."""
-    boxes = [box for box in find_boxes(blank) if not box.has_boxes]
+    boxes = [box for box in printed if not box.has_boxes]
     cells = [box.area for box in boxes if _is_cell(box)]
     runs = _chained([[cell] for cell in sorted(cells)], _are_beside(_GUTTER))
     runs = _chained(runs, lambda a, b: len(a + b) > 2 and _are_beside(_BETWEEN_GROUPS)(a, b))
@@ -50,8 +50,10 @@ def find_fields(blank: Blank) -> list[Field]:
     return [_field(f"field{at}", blank, *item) for at, item in enumerate(found, 1)]
 
 
-def draw_fields(blank: Blank, fields: list[Field], heading: str, path: Path) -> None:
-    canvas, boxes, notes = Canvas(blank.area.grown(MARGIN), ZOOM), find_boxes(blank), []
+def draw_fields(
+    blank: Blank, boxes: list[PrintedBox], fields: list[Field], heading: str, path: Path
+) -> None:
+    canvas, notes = Canvas(blank.area.grown(MARGIN), ZOOM), []
     for field in fields:
         if field.box:
             title = f"{field.name}: {f'{field.cells} cells' if field.cells else 'free writing'}"
