@@ -136,7 +136,7 @@ class Aligner:
             )
             placements = [placements[at] for at in np.flatnonzero(scores > max(scores) - _CONTENDS)]
         fits = [self._finished(placement, photo) for placement in placements]
-        if not any(fit.is_there.sum() >= _WELL_FITTED * fit.is_shown.sum() for fit in fits):
+        if not any(_found(fit) >= _WELL_FITTED * fit.is_shown.sum() for fit in fits):
             for at, placement in enumerate(placements):
                 curled = self._bent(Placement(placement.homography), photo, _CURLED_PASSES)
                 fits[at] = max(fits[at], self._finished(curled, photo), key=_found)

@@ -69,13 +69,11 @@ class RowField:
         else:
             found = self._own_ink(fitted)
             row = Row(found) if _is_bare(found) else self._kept_in_box(find_free_writing(found))
-        parts, otherwise = (
-            self.cells or _stretches(self.area),
-            HIDDEN * is_astray(self.area, self.frame, fitted),
-        )
-        return Written(
-            fitted, row, [hindrance(part, self.frame, fitted, photo) or otherwise for part in parts]
-        )
+        parts = self.cells or _stretches(self.area)
+        hindrances = [hindrance(part, self.frame, fitted, photo) for part in parts]
+        if is_astray(self.area, self.frame, fitted):
+            hindrances = [cause or HIDDEN for cause in hindrances]
+        return Written(fitted, row, hindrances)
 
     def _own_ink(self, fitted: Fitted) -> Print:
         """A mark is another field's if it lies more in that than in this one."""
