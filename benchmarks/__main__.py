@@ -4,7 +4,7 @@ import argparse
 import os
 from collections.abc import Callable
 
-from benchmarks import fields, forms, hand, paper, pipeline, promotion, scale, scans, speed
+from benchmarks import fields, forms, hand, loop, paper, pipeline, promotion, scale, scans, speed
 from benchmarks.tools import Row
 from dastkhat.core import layout
 from dastkhat.core.errors import DataError, exit_on_error, notify
@@ -26,6 +26,9 @@ BENCHMARKS: dict[str, Callable[[], list[Row]]] = {
     "fields": fields.separated,
     "checks": fields.checked,
     "hand": hand.teach,
+    "loop": loop.learning,
+    "suspects": loop.suspects,
+    "queue": loop.next_item,
     "seeds": promotion.seeds,
     "stream": scale.stream,
     "scale": scale.stages,

@@ -64,6 +64,8 @@ def add(
         raise typer.BadParameter(f"--label-from takes folder, name or name:N, not {label_from!r}")
     if source is not None and (not source.strip() or visible(printable(source)) != source):
         raise typer.BadParameter(f"--source takes a name of visible characters, not {source!r}")
+    if source is not None and source.strip() == layout.REVIEWED:
+        raise typer.BadParameter(f"--source {layout.REVIEWED} is kept for reviewed crops")
     if form and (labels or label_from):
         raise typer.BadParameter("--form gives the labels, so leave out --labels and --label-from")
     # Not resolved: a link's own name may be what gives the class or the split.
@@ -136,7 +138,7 @@ def _champion(dataset: str) -> "Model | None":
 def list_data() -> None:
     """Show each data set's sources."""
     from dastkhat.core.params import Params
-    from dastkhat.datasets.catalogue import Settings, list_sources, place
+    from dastkhat.datasets.catalogue import RULINGS, Settings, list_sources, place
     from dastkhat.datasets.label_map import find_label_map
 
     enter_project()
@@ -156,6 +158,8 @@ def list_data() -> None:
             if origin := settings.labels_file or settings.label_from:
                 line += f", labels from {origin}"
             print(visible(line + (f", part of {settings.name}" if settings.name else "")))
+        if (layout.RAW / dataset / RULINGS).exists():
+            print(f"  {RULINGS}, with the decisions on suspect labels")
 
 
 @app.command()

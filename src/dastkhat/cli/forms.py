@@ -5,7 +5,15 @@ from typing import Annotated
 
 import typer
 
-from dastkhat.cli.recognise import DaskOption, DigitsOption, FormatOption, KeepZeros, warn_of_demo
+from dastkhat.cli.recognise import (
+    DaskOption,
+    DigitsOption,
+    FormatOption,
+    KeepZeros,
+    Queue,
+    records_of,
+    warn_of_demo,
+)
 from dastkhat.core import layout
 from dastkhat.core.errors import DastkhatError, DataError
 from dastkhat.core.files import write_text
@@ -96,6 +104,7 @@ def read(
         Path | None, typer.Option(help="A folder in which to draw each page with its readings.")
     ] = None,
     dask: DaskOption = None,
+    queue: Queue = False,
 ) -> None:
     """Read the fields of each page."""
     from dastkhat.cli.form_output import write_pages
@@ -103,9 +112,9 @@ def read(
 
     reader = FormReader.load(template, digits=digits_model, letters=letters_model)
     warn_of_demo(reader.demo)
-    pages = reader.iter_read(paths, explain=explain, dask=dask)
-    if write_pages(pages, reader.fields, output_format, digits == "ascii", keep_zeros):
-        raise typer.Exit(1)
+    with records_of(reader._job(explain), paths, dask, queue) as pages:
+        errors = write_pages(pages, reader.fields, output_format, digits == "ascii", keep_zeros)
+    raise typer.Exit(int(errors > 0))
 
 
 def _alphabet(dataset: str) -> str:

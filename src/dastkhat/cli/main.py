@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from dastkhat.cli import data, forms, models, pipeline, project, recognise, status
+from dastkhat.cli import data, forms, models, pipeline, project, recognise, review, status
 from dastkhat.core.errors import DastkhatError, exit_on_error
 
 app = typer.Typer(
@@ -19,6 +19,7 @@ app.command()(project.init)
 app.command()(project.upgrade)
 app.add_typer(data.app, name="data")
 app.add_typer(forms.app, name="form")
+app.add_typer(review.app, name="review")
 for _verb in (
     *(pipeline.run, pipeline.retrain, pipeline.schedule, pipeline.sweep),
     *(models.publish, models.promote, models.rollback, status.status),
@@ -44,7 +45,7 @@ def _options(
 ) -> None:
     """Train, compare, ship and retrain recognisers of handwritten Persian digits and letters."""
     # These import little, and must free each picture's memory as they go.
-    if context.invoked_subcommand not in ("predict", "read", "form", "serve"):
+    if context.invoked_subcommand not in ("predict", "read", "form", "serve", "review"):
         from dastkhat.core.script import collect_garbage_rarely
 
         collect_garbage_rarely()

@@ -4,7 +4,8 @@ import csv
 import json
 import sys
 import time
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from datetime import datetime
 from typing import Any, Literal
 
 from dastkhat.core.errors import notify
@@ -76,6 +77,18 @@ def csv_cell(key: str, value: Any, keep_zeros: bool) -> Any:
     if key in ("text", "corrected_from") and keep_zeros and value.isdecimal():
         return f'="{value}"'
     return spreadsheet_safe(value) if isinstance(value, str) else value
+
+
+def local_time(time: str) -> str:
+    return f"{datetime.fromisoformat(time).astimezone():%Y-%m-%d %H:%M %Z}"
+
+
+def aligned(table: Sequence[Sequence[str]], sides: str) -> Iterator[str]:
+    """`sides` has < or > for each column."""
+    widths = [max(map(len, column)) for column in zip(*table, strict=True)]
+    for row in table:
+        cells = zip(row, sides, widths, strict=True)
+        yield "  ".join(f"{cell:{side}{width}}" for cell, side, width in cells).rstrip()
 
 
 def _notes(row: dict[str, Any]) -> list[str]:

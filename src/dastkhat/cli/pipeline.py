@@ -29,10 +29,11 @@ def run(
     ] = False,
 ) -> None:
     """Run the stale stages side by side, then publish."""
-    _checked_params()
+    params = _checked_params()
     if dry_run:
         print(_flow_module("plan").dry_run(targets or []))
     else:
+        _take_in_reviews(list(params["datasets"]))
         with _flows("reproduce") as module:
             module.reproduce(targets)
 
@@ -45,6 +46,7 @@ def retrain(datasets: Datasets = None) -> None:
     with ExitStack() as stack:
         try:
             cells = _checked_params().production_cells(datasets)
+            _take_in_reviews([cell.dataset for cell in cells])
             if _needs_no_flow(cells):
                 work = _publish_and_promote
             else:
@@ -54,6 +56,15 @@ def retrain(datasets: Datasets = None) -> None:
             with logged_retrain(datasets):
                 raise
         work(datasets)
+
+
+def _take_in_reviews(datasets: list[str]) -> None:
+    """Before the flow, which may be an earlier release's and know of no queue."""
+    from dastkhat.review.handover import hand_over, has_news
+
+    if has_news(datasets):
+        with project_lock():
+            hand_over(datasets)
 
 
 def _needs_no_flow(cells: list[Cell]) -> bool:

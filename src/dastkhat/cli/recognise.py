@@ -1,6 +1,7 @@
 """The verbs that read pictures."""
 
 from collections.abc import Iterator
+from contextlib import AbstractContextManager, nullcontext
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, Literal
@@ -40,6 +41,9 @@ DaskOption = Annotated[
 Explain = Annotated[
     Path | None, typer.Option(help="A folder in which to save a picture of each step.")
 ]
+Queue = Annotated[
+    bool, typer.Option("--queue", help="Also keep the batch in the project, for `dastkhat review`.")
+]
 
 
 def predict(
@@ -51,10 +55,13 @@ def predict(
     keep_zeros: KeepZeros = False,
     explain: Explain = None,
     dask: DaskOption = None,
+    queue: Queue = False,
 ) -> None:
     """Recognise one glyph in each picture."""
-    records = _load(model, dataset).iter_predict(paths, explain=explain, dask=dask)
-    _finish(records, output_format, digits, keep_zeros)
+    job = _load(model, dataset)._predict_job(explain)
+    with records_of(job, paths, dask, queue) as records:
+        errors = write_records(records, output_format, digits == "ascii", keep_zeros)
+    raise typer.Exit(int(errors > 0))
 
 
 def read(
@@ -70,10 +77,13 @@ def read(
     keep_zeros: KeepZeros = False,
     explain: Explain = None,
     dask: DaskOption = None,
+    queue: Queue = False,
 ) -> None:
     """Read a row of separate digits, or a comb of letters, in each picture."""
-    records = _load(model, dataset).iter_read(paths, length, explain=explain, kind=kind, dask=dask)
-    _finish(records, output_format, digits, keep_zeros)
+    job = _load(model, dataset)._read_job(explain, length, kind)
+    with records_of(job, paths, dask, queue) as records:
+        errors = write_records(records, output_format, digits == "ascii", keep_zeros)
+    raise typer.Exit(int(errors > 0))
 
 
 def serve(
@@ -112,6 +122,16 @@ def warn_of_demo(is_demo: bool) -> None:
         notify("DEMO model: it was trained on generated glyphs, not on real handwriting.")
 
 
-def _finish(records: Iterator[Any], output_format: Format, digits: str, keep_zeros: bool) -> None:
-    if write_records(records, output_format, digits == "ascii", keep_zeros):
-        raise typer.Exit(1)
+def records_of(
+    job: Any, paths: list[Path], dask: str | None, queue: bool
+) -> AbstractContextManager[Iterator[Any]]:
+    if queue:
+        from dastkhat.project.root import require_root
+        from dastkhat.review.database import QUEUE
+        from dastkhat.review.intake import queued
+
+        return queued(require_root() / QUEUE, job, paths, dask)
+    from dastkhat.recognition.inputs import pictures
+    from dastkhat.recognition.workers import in_batches
+
+    return nullcontext(in_batches(job, pictures(paths), job.at_once, dask))

@@ -2,13 +2,14 @@
 
 import json
 from collections.abc import Iterator
-from datetime import datetime
 from typing import Annotated, Any, Literal
 
 import typer
 
 from dastkhat.cli.models import Datasets
-from dastkhat.core.errors import notify
+from dastkhat.cli.output import aligned, local_time
+from dastkhat.cli.queue_status import queue_lines
+from dastkhat.core.errors import DastkhatError, notify
 from dastkhat.core.text import visible
 from dastkhat.project.root import enter_project
 
@@ -20,10 +21,12 @@ def status(
     datasets: Datasets = None,
     output_format: Annotated[Literal["table", "json"], typer.Option("--format")] = "table",
 ) -> None:
-    """Show each champion, the recent decisions, new data, the last retrain and the next."""
+    """Show each champion, the recent decisions, new data, retrains, and the review queue."""
     from dastkhat.core.params import Params
     from dastkhat.orchestration.schedules import schedules_of
     from dastkhat.registry.status import dataset_status
+    from dastkhat.review.database import QUEUE
+    from dastkhat.review.figures import queue_status
 
     enter_project()
     cells = Params.load().production_cells(datasets)
@@ -31,11 +34,19 @@ def status(
         name: {**dataset_status(name), "schedules": schedules_of(name)}
         for name in (cell.dataset for cell in cells)
     }
+    errors, queue = {entry["error"] for entry in found.values()} - {None}, None
+    try:
+        queue = queue_status(QUEUE, {name: entry["champion"] for name, entry in found.items()})
+    except DastkhatError as failure:
+        errors.add(str(failure))
     if output_format == "json":
-        print(json.dumps({"format_version": 1, "datasets": found}, ensure_ascii=False, indent=1))
+        document = {"format_version": 1, "datasets": found, "queue": queue}
+        print(json.dumps(document, ensure_ascii=False, indent=1))
     else:
-        print("\n\n".join("\n".join(map(visible, _lines(*entry))) for entry in found.items()))
-    for error in (errors := {entry["error"] for entry in found.values()} - {None}):
+        sections = [_lines(*entry) for entry in found.items()]
+        sections += [queue_lines(queue)] if queue else []
+        print("\n\n".join("\n".join(map(visible, lines)) for lines in sections))
+    for error in errors:
         notify(f"error: {error}")
     if errors:
         raise typer.Exit(1)
@@ -53,25 +64,18 @@ def _lines(dataset: str, status: dict[str, Any]) -> Iterator[str]:
     yield from _schedules(status["schedules"])
 
 
-def _local(time: str) -> str:
-    return f"{datetime.fromisoformat(time).astimezone():%Y-%m-%d %H:%M %Z}"
-
-
 def _champion(champion: dict[str, Any] | None) -> Iterator[str]:
     if champion is None:
         yield "  Champion: none yet. Run `dastkhat retrain`."
         return
     yield (
         f"  Champion: version {champion['version']} of {champion['name']} ({champion['model']}), "
-        f"since {_local(champion['since'])}"
+        f"since {local_time(champion['since'])}"
     )
     if champion["demo"]:
         yield "    DEMO: trained on generated glyphs, so its figures say nothing of handwriting"
     table = [_HEADINGS, *map(_source_cells, champion["sources"])]
-    widths = [max(map(len, column)) for column in zip(*table, strict=True)]
-    for row in table:
-        cells = zip(row, "<<>>>>>", widths, strict=True)
-        yield "    " + "  ".join(f"{cell:{side}{width}}" for cell, side, width in cells).rstrip()
+    yield from (f"    {line}" for line in aligned(table, "<<>>>>>"))
 
 
 def _source_cells(row: dict[str, Any]) -> tuple[str, ...]:
@@ -93,7 +97,8 @@ def _decisions(decisions: list[dict[str, Any]]) -> Iterator[str]:
             why = "the first champion"
         else:
             why = entry.get("best_gain") or f"{entry['gained']} images gained, {entry['lost']} lost"
-        yield f"    {_local(entry['time'])}  version {entry['version']} {entry['decision']}: {why}"
+        when = local_time(entry["time"])
+        yield f"    {when}  version {entry['version']} {entry['decision']}: {why}"
 
 
 def _data(status: dict[str, Any]) -> Iterator[str]:
@@ -112,7 +117,8 @@ def _retrain(last: dict[str, Any] | None) -> Iterator[str]:
     if last is None:
         yield "  Last retrain: none recorded"
         return
-    yield f"  Last retrain: {last['state']}; started {_local(last['started'])}; see {last['log']}"
+    started = local_time(last["started"])
+    yield f"  Last retrain: {last['state']}; started {started}; see {last['log']}"
     if last["decision"]:
         yield f"    {last['decision']['message'].splitlines()[0]}"
     for line in (*(last["error"] or "").splitlines(), *last["hook_errors"]):
@@ -125,5 +131,5 @@ def _schedules(schedules: list[dict[str, Any]]) -> Iterator[str]:
     for entry in schedules:
         state = "INTERRUPTED; start it again"
         if entry["next_run"]:
-            state = f"next run {_local(entry['next_run'])}"
+            state = f"next run {local_time(entry['next_run'])}"
         yield f"  Schedule: {entry['cron']} ({entry['timezone']}), as {entry['name']}; {state}"

@@ -8,6 +8,8 @@ RAW = Path("data/raw")
 REPORTS = Path("reports")
 CLAIMS = REPORTS / "claims.csv"
 STATE = Path(".dastkhat")
+# The source of a data set that holds what a person confirmed in review.
+REVIEWED = "dastkhat-review"
 
 
 def glyphs(dataset: str) -> Path:

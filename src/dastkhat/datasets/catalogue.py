@@ -9,12 +9,15 @@ from typing import Self
 
 from dastkhat.core.errors import DataError
 from dastkhat.core.files import file_hash, read_json, write_json
+from dastkhat.core.layout import REVIEWED
 from dastkhat.core.text import printable
 from dastkhat.datasets.alphabets import Class
 from dastkhat.datasets.label_map import FILE_NAME, find_label_map
 from dastkhat.files.names import is_housekeeping, is_stray
 
 FORMAT_VERSION = 1
+# Beside the sources: the decisions on suspect labels.
+RULINGS = "dastkhat-rulings.json"
 _SETTINGS_SUFFIX = ".source.json"
 
 
@@ -72,12 +75,17 @@ def list_sources(folder: Path) -> list[Path]:
     return found
 
 
+def added_sources(folder: Path) -> list[Path]:
+    """All but the reviewed crops, which are too hard a sample to make a data set by themselves."""
+    return [path for path in list_sources(folder) if path != folder / REVIEWED]
+
+
 def _children(folder: Path) -> list[Path]:
     return [
         path
         for path in (sorted(folder.iterdir()) if folder.is_dir() else [])
         if not is_housekeeping(path.name)
-        and path.name.lower() != FILE_NAME
+        and path.name.lower() not in (FILE_NAME, RULINGS)
         and not path.name.endswith(_SETTINGS_SUFFIX)
     ]
 
@@ -114,7 +122,7 @@ def files_under(path: Path) -> list[Path]:
 
 
 def fingerprints(folder: Path) -> dict[str, str]:
-    """A hash of each source with all that decides its labels, by its place."""
+    """A hash of each source with all that decides its labels, by its place; and of the rulings."""
     found, shared_map = {}, find_label_map(folder)
     for source in list_sources(folder):
         if is_stray(source.name):
@@ -124,4 +132,6 @@ def fingerprints(folder: Path) -> dict[str, str]:
             if path and path.is_file():
                 digest.update(os.fsencode(f"{path.relative_to(folder)}\0{file_hash(path)}"))
         found[place(source, folder)] = digest.hexdigest()[:16]
+    if (folder / RULINGS).exists():
+        found[RULINGS] = file_hash(folder / RULINGS)[:16]
     return found

@@ -9,12 +9,15 @@ from pathlib import Path
 import polars as pl
 
 from dastkhat.core.errors import DataError, notify
+from dastkhat.core.layout import REVIEWED
 from dastkhat.core.tables import Table
 from dastkhat.core.text import listed
-from dastkhat.datasets.catalogue import Settings, counted_as, fingerprints, list_sources, place
+from dastkhat.datasets.catalogue import Settings, added_sources, counted_as, fingerprints, place
 from dastkhat.datasets.demo import demo_samples
 from dastkhat.datasets.doubts import batches, folder_doubts, unknown_letters
 from dastkhat.datasets.links import is_stamped, linked_folders
+from dastkhat.datasets.reviewed import reviewed_samples
+from dastkhat.datasets.rulings import apply_rulings
 from dastkhat.datasets.sources import Sample, Source
 from dastkhat.files.names import is_housekeeping, is_stray, natural_order
 
@@ -50,12 +53,21 @@ def _listing(folder: Path) -> set[tuple[str, int, int]]:
 
 
 def _read(folder: Path, alphabet: str, demo_per_class: int | None, seed: int) -> Table:
-    paths = list_sources(folder)
-    if not paths:
-        if not demo_per_class or alphabet == "any":
-            raise DataError(f"{folder} holds no data. Run `dastkhat data add {folder.name} PATH`.")
+    if paths := added_sources(folder):
+        samples = _read_sources(paths, alphabet, folder)
+    elif demo_per_class and alphabet != "any":
         notify(demo_notice(folder.name))
-        return tabulate(demo_samples(alphabet, demo_per_class, seed), folder.name, demo=True)
+        samples = demo_samples(alphabet, demo_per_class, seed)
+    else:
+        raise DataError(f"{folder} holds no data. Run `dastkhat data add {folder.name} PATH`.")
+    samples = samples + reviewed_samples(folder, samples)
+    table = apply_rulings(tabulate(samples, folder.name, demo=not paths), folder)
+    if raw := fingerprints(folder):
+        table.about["raw"] = raw
+    return table
+
+
+def _read_sources(paths: list[Path], alphabet: str, folder: Path) -> list[Sample]:
     sources = [Source.read(path, alphabet, Settings.of(path), folder) for path in paths]
     _check_labels(sources, folder)
     if alphabet == "letters":
@@ -64,9 +76,7 @@ def _read(folder: Path, alphabet: str, demo_per_class: int | None, seed: int) ->
     samples = _merge((place(source.path, folder), _placed(source, folder)) for source in sources)
     if not samples:
         raise DataError(f"{folder} holds files, but no labelled images among them")
-    table = tabulate(samples, folder.name, demo=False)
-    table.about["raw"] = fingerprints(folder)
-    return table
+    return samples
 
 
 def _placed(source: Source, folder: Path) -> list[Sample]:
@@ -156,8 +166,13 @@ def split_of(digest: bytes, is_test: bool, pooled: bool) -> str:
 def tabulate(samples: list[Sample], dataset: str, demo: bool) -> Table:
     texts = _class_texts(samples, dataset)
     tests = sum(sample.is_test for sample in samples)
-    pooled = tests == 0 or len(samples) - tests < tests
-    splits = [split_of(sample.digest, sample.is_test, pooled) for sample in samples]
+    added = sum(sample.source_name != REVIEWED for sample in samples)
+    pooled = tests == 0 or added - tests < tests
+    # Reviewed crops are the hard ones, so nothing is measured or calibrated on them.
+    splits = [
+        "train" if item.source_name == REVIEWED else split_of(item.digest, item.is_test, pooled)
+        for item in samples
+    ]
     counts = Counter(splits)
     training = [sample for sample, split in zip(samples, splits, strict=True) if split != "test"]
     if not counts["test"] or len({sample.kind.label for sample in training}) < 2:

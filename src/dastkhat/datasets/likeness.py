@@ -15,6 +15,8 @@ UNRELATED = 0.1
 _SIDE = 16
 _BLUR = 1.2
 _MOST_GLYPHS = 2000
+# As a squared distance of shapes: among copies of one glyph, a slightly different one is not odd.
+_NEARLY_SAME = 0.05
 
 
 def explained_share(
@@ -33,6 +35,13 @@ def explained_share(
     within = sum(len(rows) * shapes[rows].var(axis=0).sum() for rows in members.values()) / spare
     total = shapes.var(axis=0, ddof=1).sum()
     return float(1 - within / total) if total else None
+
+
+def oddness(glyphs: Sequence[np.ndarray]) -> np.ndarray:
+    """Each glyph's squared distance from their usual shape, over the median of those."""
+    shapes = np.array([_shape(glyph) for glyph in glyphs])
+    distances = np.square(shapes - np.median(shapes, axis=0)).sum(axis=1)
+    return np.asarray(distances / max(float(np.median(distances)), _NEARLY_SAME))
 
 
 def _shape(glyph: np.ndarray) -> np.ndarray:

@@ -9,6 +9,7 @@ from dastkhat.core.parallel import map_chunks
 from dastkhat.core.tables import Table
 from dastkhat.evaluation.gates import Scored, judge
 from dastkhat.models.model import Model
+from dastkhat.models.training import is_reviewed
 
 
 def compare(
@@ -17,7 +18,7 @@ def compare(
     """The reasons to refuse the challenger, if any, and the evidence. `glyphs` are the data set's
     training and holdout rows."""
     table = fair_images(challenger, champion, glyphs)
-    if not len(table):
+    if is_reviewed(table).all():
         raise DataError(f"{glyphs.about['dataset']} has too few images to keep a holdout")
     return judge(
         score(challenger, table),

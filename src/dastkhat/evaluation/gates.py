@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from dastkhat.core.layout import REVIEWED
 from dastkhat.evaluation.metrics import wilson_interval
 
 ALL_SOURCES = "all sources"
@@ -76,13 +77,15 @@ def judge(
     each image's label and the name of its source."""
     sources = np.full(len(truth), ALL_SOURCES) if sources is None else sources
     members = {name: sources == name for name in np.unique(sources).tolist()}
-    accuracy = float(challenger.right.mean())
+    # Reviewed crops are the hard ones: they can show a gain or a loss, but not an accuracy.
+    typical = sources != REVIEWED
+    accuracy = float(challenger.right[typical].mean())
     by_source: dict[str, dict[str, Any]] = {
         name: {"images": int(own.sum()), "accuracy": float(challenger.right[own].mean())}
         for name, own in members.items()
     }
-    evidence: dict[str, Any] = {"holdout_size": len(truth), "accuracy": accuracy}
-    reasons = list(_floor_reasons(challenger, members, gates["min_accuracy"]))
+    evidence: dict[str, Any] = {"holdout_size": int(typical.sum()), "accuracy": accuracy}
+    reasons = list(_floor_reasons(challenger, accuracy, members, gates["min_accuracy"]))
     if champion is None:
         return reasons, {**evidence, "sources": by_source}
     change = challenger.right.astype(int) - champion.right
@@ -101,7 +104,7 @@ def judge(
         reasons.append(f"the classes differ from the champion's in {', '.join(sorted(differing))}")
     _, _, gained, lost = Comparison.of(ALL_SOURCES, change)
     evidence |= {
-        "champion_accuracy": float(champion.right.mean()),
+        "champion_accuracy": float(champion.right[typical].mean()),
         "gained": gained,
         "lost": lost,
         "p_value": p_value,
@@ -112,9 +115,9 @@ def judge(
 
 
 def _floor_reasons(
-    challenger: Scored, members: dict[str, np.ndarray], floor: float
+    challenger: Scored, accuracy: float, members: dict[str, np.ndarray], floor: float
 ) -> Iterator[str]:
-    if (accuracy := float(challenger.right.mean())) < floor:
+    if accuracy < floor:
         yield f"its accuracy of {accuracy:.2%} is under the floor of {floor:.2%}"
     for name, own in members.items():
         right = challenger.right[own]

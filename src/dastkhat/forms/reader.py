@@ -45,7 +45,10 @@ class FormReader:
     ) -> Iterator[FormReading]:
         """`read` in flat memory. `explain` is a folder in which to save a picture of each page,
         and `dask` the address of a scheduler whose workers are to do the reading."""
+        job = self._job(explain)
+        yield from in_batches(job, pictures(images), job.at_once, dask)
+
+    def _job(self, explain: Path | None) -> FormJob:
         models = {kind: recognizer._model for kind, recognizer in self._recognizers.items()}
-        name = " ".join(recognizer.name for recognizer in self._recognizers.values())
-        job = FormJob(self._form, models, name, explain and Path(explain))
-        yield from in_batches(job, pictures(images), 1, dask)
+        names = {kind: recognizer.name for kind, recognizer in self._recognizers.items()}
+        return FormJob(self._form, models, names, explain and Path(explain))

@@ -3,17 +3,20 @@
 import math
 from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import ClassVar
 
 import numpy as np
 
 from dastkhat.core.errors import DataError
 from dastkhat.core.text import ascii_digits
 from dastkhat.forms.form import Form
+from dastkhat.forms.placement import Canvas, Photo, Placement, joined
 from dastkhat.forms.records import FieldReading, FormReading
 from dastkhat.forms.rows import Written
-from dastkhat.forms.ticks import Tick
+from dastkhat.forms.ticks import Tick, TickBox
 from dastkhat.imaging.rows import Row
 from dastkhat.models.model import Model
+from dastkhat.recognition.evidence import Evidence, Split
 from dastkhat.recognition.fields import KINDS, FieldKind
 from dastkhat.recognition.inputs import Picture
 from dastkhat.recognition.jobs import Batch
@@ -25,48 +28,62 @@ _AS_FOUND = np.ones(2)
 _PART = FieldKind("part", r"\d+", "digits alone", has_fixed_length=False)
 # Empty boxes that were printed and photographed together differ in weight by less than this factor.
 _HEAVIER = 1.15
+# A choice is shown with this many boxes' sides all round it, which take in its options' words, and
+# at this many pixels to a unit.
+_AROUND_CHOICE, _CHOICE_ZOOM = 3, 1.5
 
 
 @dataclass(frozen=True)
 class FormJob:
-    """`models` are by the type of field, and `name` is theirs. `explain` is a folder."""
+    """`models` and their `names` are by the type of field. `explain` is a folder."""
 
     form: Form
     models: dict[str, Model]
-    name: str
+    names: dict[str, str]
     explain: Path | None
+    at_once: ClassVar[int] = 1
+
+    @property
+    def name(self) -> str:
+        return " ".join(self.names.values())
 
     def __call__(self, batch: Batch) -> list[FormReading]:
-        return [replace(self._read(*item), model=self.name) for item in batch]
+        return [record for record, _ in self.examine(batch)]
 
-    def _read(self, number: int, picture: Picture) -> FormReading:
-        form, fields, written = self.form, {}, {}
+    def examine(self, batch: Batch) -> list[tuple[FormReading, dict[str, Evidence]]]:
+        """The evidence is by the fields' names."""
+        return [self._read(number, picture) for number, picture in batch]
+
+    def _read(self, number: int, picture: Picture) -> tuple[FormReading, dict[str, Evidence]]:
+        form, fields, written, evidence = self.form, {}, {}, {}
         try:
             photo, placement = form.find_in(picture)
         except DataError as error:
-            record = FormReading(picture.source, error=str(error))
+            record = FormReading(picture.source, error=str(error), model=self.name)
             if self.explain:
                 from dastkhat.forms.explain import save_failure
 
                 save_failure(self.explain, number, picture, record)
-            return record
+            return record, {}
         for field in form.fields:
             if row := form.rows.get(field.name):
                 written[field.name] = row.look(photo, placement)
                 kind = KINDS[field.check] if field.check else None
                 slashes = row.slashes if field.type == "digits" else []
-                fields[field.name] = _row(
+                fields[field.name], split = _row(
                     written[field.name], slashes, self.models[field.type], kind
                 )
+                evidence[field.name] = Evidence(written[field.name].fitted.grey, split)
             else:
                 boxes = form.choices[field.name].items()
                 fields[field.name] = _choice({n: box.look(photo, placement) for n, box in boxes})
-        record = FormReading(picture.source, _status(fields), "", fields)
+                evidence[field.name] = _choice_evidence(form.choices[field.name], photo, placement)
+        record = FormReading(picture.source, _status(fields), "", fields, self.name)
         if self.explain:
             from dastkhat.forms.explain import save_page
 
             save_page(self.explain, number, form, photo, placement, written, record)
-        return record
+        return record, evidence
 
 
 def _status(fields: dict[str, FieldReading]) -> Status:
@@ -76,32 +93,37 @@ def _status(fields: dict[str, FieldReading]) -> Status:
 
 def _row(
     written: Written, slashes: list[float], model: Model, kind: FieldKind | None
-) -> FieldReading:
+) -> tuple[FieldReading, Split]:
     if slashes and len(written.row.lines) == 1:
-        reading = _in_parts(written.row, slashes, model, kind)
+        reading, split = _in_parts(written.row, slashes, model, kind)
     else:
-        reading = read_row(written.row, _AS_FOUND, model, kind=kind)[0]
+        reading, split = read_row(written.row, _AS_FOUND, model, kind=kind)
     if hindrances := list(dict.fromkeys(filter(None, written.hindrances))):
         reason = "; ".join(filter(None, [*hindrances, reading.reason]))
-        return FieldReading(reading.text, 0.0, "unsure", reason, reading.corrected_from)
-    return FieldReading(
-        reading.text, reading.confidence, reading.status, reading.reason, reading.corrected_from
-    )
+        reading = replace(reading, confidence=0.0, status="unsure", reason=reason)
+        partial = [symbol._replace(is_whole=False) for symbol in split.symbols]
+        split = replace(split, symbols=partial, is_sure=False)
+    answer = (reading.text, reading.confidence, reading.status, reading.reason)
+    return FieldReading(*answer, reading.corrected_from), split
 
 
-def _in_parts(row: Row, slashes: list[float], model: Model, kind: FieldKind | None) -> Reading:
+def _in_parts(
+    row: Row, slashes: list[float], model: Model, kind: FieldKind | None
+) -> tuple[Reading, Split]:
     """Each stretch between printed slashes is read by itself, and the check sees the whole."""
     pieces = row.lines[0]
     places = np.searchsorted(
         slashes, [row.found.traced_back(p.points)[:, 0].mean() for p in pieces]
     )
-    parts = []
+    parts, splits = [], []
     for at in range(len(slashes) + 1):
         own = [piece for piece, place in zip(pieces, places, strict=True) if place == at]
         part_row = Row(row.found, [own] if own else [])
-        parts.append(read_row(part_row, _AS_FOUND, model, kind=_PART if kind else None)[0])
+        part, split = read_row(part_row, _AS_FOUND, model, kind=_PART if kind else None)
+        parts.append(part)
+        splits.append(split)
     if not row.doubts and all(part.status == "blank" for part in parts):
-        return parts[0]
+        return parts[0], Split()
     text = "/".join(part.text for part in parts)
     doubts = [*row.doubts]
     for place, part in enumerate(parts, 1):
@@ -110,7 +132,28 @@ def _in_parts(row: Row, slashes: list[float], model: Model, kind: FieldKind | No
     if kind and (objection := kind.objection(ascii_digits(text))):
         doubts.append(objection)
     confidence = round(math.prod(part.confidence for part in parts), 6)
-    return Reading("", text, confidence, "unsure" if doubts else "ok", reason="; ".join(doubts))
+    reading = Reading("", text, confidence, "unsure" if doubts else "ok", reason="; ".join(doubts))
+    return reading, _joined(splits, [part.text for part in parts], row)
+
+
+def _joined(splits: list[Split], texts: list[str], row: Row) -> Split:
+    """The rivals are those of the least sure part."""
+    sureness = [math.prod(symbol.confidence for symbol in split.symbols) for split in splits]
+    at = int(np.argmin(sureness))
+    return Split(
+        [symbol for split in splits for symbol in split.symbols],
+        ["/".join([*texts[:at], rival, *texts[at + 1 :]]) for rival in splits[at].rivals],
+        not row.doubts and all(split.is_sure for split in splits),
+        bool(row.found.cells),
+    )
+
+
+def _choice_evidence(boxes: dict[str, TickBox], photo: Photo, placement: Placement) -> Evidence:
+    areas = [box.area for box in boxes.values()]
+    canvas = Canvas(joined(areas).grown(_AROUND_CHOICE * min(areas[0][2:])), _CHOICE_ZOOM)
+    corners = [canvas.to_pixels(area.corners[::2]) for area in areas]
+    places = [(*low.tolist(), *(high - low).tolist()) for low, high in corners]
+    return Evidence(photo.view(placement, canvas, outside=255), options=places)
 
 
 def _choice(ticks: dict[str, Tick]) -> FieldReading:

@@ -93,6 +93,11 @@ def columns(name: str) -> tuple[str, str]:
     return name, f"{name}_status"
 
 
+def review_columns(name: str) -> tuple[str, ...]:
+    """Those that it has in `review export`."""
+    return (*columns(name), f"{name}_review")
+
+
 def _check_version(top: dict[str, Entry]) -> None:
     """Before the keys, of which a later version may have others."""
     if "version" not in top:
@@ -165,7 +170,7 @@ def _label(entry: Entry, kind: str) -> str:
 def _check_names(fields: list[Field]) -> None:
     taken = set(_OWN_COLUMNS)
     for item in fields:
-        if clash := taken.intersection(columns(item.name)):
+        if clash := taken.intersection(review_columns(item.name)):
             cause = f"the table already has a column {min(clash)}: give the field another name"
             raise Mistake(item.line, f"{item.name}: {cause}")
-        taken.update(columns(item.name))
+        taken.update(review_columns(item.name))

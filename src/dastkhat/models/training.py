@@ -17,21 +17,28 @@ SMALL_SOURCE = 4000
 LEAST_TO_CROSS_FIT = 20
 
 
+def is_reviewed(table: Table) -> np.ndarray:
+    """For each row, whether it was confirmed in review. Those were picked for being hard."""
+    return (table.source_names() == layout.REVIEWED).to_numpy()
+
+
 def is_cross_fitted(table: Table) -> np.ndarray:
     """For each row, whether the production recipe cross-fits it instead of keeping a holdout.
 
-    That goes for the small sources, and for all if the large ones lack half of the classes, as
-    when each class's folder is a source of its own.
+    That goes for the small sources and the reviewed crops, and for all if the large ones lack half
+    of the classes, as when each class's folder is a source of its own.
     """
     names, labels = table.source_names(), table.rows["label"]
     training = table.rows["split"].is_in(TRAINING)
     sizes = names.filter(training).value_counts()
-    small = training & names.is_in(
-        sizes.filter(sizes["count"] < SMALL_SOURCE)[names.name].implode()
-    )
-    if 2 * labels.filter(training & ~small).n_unique() <= labels.filter(training).n_unique():
+    few = sizes.filter(sizes["count"] < SMALL_SOURCE)[names.name]
+    reviewed = names == layout.REVIEWED
+    small = reviewed | (training & names.is_in(few.implode()))
+    if table.about["demo"]:
+        small = reviewed
+    elif 2 * labels.filter(training & ~small).n_unique() <= labels.filter(training).n_unique():
         small = training
-    if table.about["demo"] or small.sum() < LEAST_TO_CROSS_FIT:
+    if small.sum() < LEAST_TO_CROSS_FIT:
         return np.zeros(len(table), bool)
     return small.to_numpy()
 

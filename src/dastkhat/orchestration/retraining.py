@@ -8,12 +8,13 @@ from dastkhat.core import layout
 from dastkhat.core.errors import DataError
 from dastkhat.core.layout import Cell
 from dastkhat.core.params import Params
-from dastkhat.datasets.catalogue import list_sources
+from dastkhat.datasets.catalogue import added_sources
 from dastkhat.orchestration.pipeline import Pipeline
 from dastkhat.project.journal import Outcome, logged_retrain
 from dastkhat.project.root import enter_project, project_lock
 from dastkhat.registry.promote import decide, has_real_versions
 from dastkhat.registry.publish import publish
+from dastkhat.review.handover import hand_over
 
 # Files that keep coming are left for the next run.
 _MOST_PASSES = 3
@@ -59,16 +60,18 @@ class Retraining:
 
 @contextmanager
 def retraining(datasets: list[str] | None) -> Iterator[Retraining]:
-    """Hold the project's lock, log what the block prints, and afterwards call the hooks."""
+    """Hold the project's lock, take in what was reviewed, log what the block prints, and
+    afterwards call the hooks."""
     enter_project()
     with logged_retrain(datasets) as outcome, project_lock():
         params = Params.load()
         cells = params.production_cells(datasets)
         for dataset in (cell.dataset for cell in cells):
-            if not list_sources(layout.RAW / dataset) and has_real_versions(dataset):
+            if not added_sources(layout.RAW / dataset) and has_real_versions(dataset):
                 raise DataError(
                     f"the files of {layout.RAW / dataset} are gone. The champion stays as it is."
                 )
+        hand_over([cell.dataset for cell in cells])
         yield Retraining(params, cells, outcome)
 
 

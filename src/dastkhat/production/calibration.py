@@ -31,6 +31,9 @@ class HeldOut(NamedTuple):
     table: Table
     probabilities: np.ndarray
 
+    def where(self, mask: np.ndarray) -> "HeldOut":
+        return HeldOut(self.key, self.table.where(mask), self.probabilities[mask])
+
 
 def calibrate(model: Model, holdout: Table, target_error: float) -> None:
     """Set the model's temperature and threshold from images that it was not fitted on."""

@@ -8,7 +8,7 @@ from pathlib import Path
 from dastkhat.core import layout
 from dastkhat.core.errors import DataError, notify
 from dastkhat.core.text import canonical, listed, printable, visible
-from dastkhat.datasets.catalogue import Settings, list_sources, place
+from dastkhat.datasets.catalogue import Settings, added_sources, place
 from dastkhat.datasets.label_map import LabelMap
 from dastkhat.datasets.manifest import Manifest
 from dastkhat.datasets.sources import Source
@@ -87,6 +87,8 @@ def _check_path(path: Path, folder: Path) -> None:
         raise DataError(f"{path}: no such file or folder")
     if folder.resolve().is_relative_to(path.resolve()):
         raise DataError(f"{path}: holds {folder} itself")
+    if path.name == layout.REVIEWED:
+        raise DataError(f"{path}: that name is kept for reviewed crops. Rename it.")
     if is_stray(path.name):
         raise DataError(f"{path}: its name is that of a hidden file or a document")
 
@@ -107,7 +109,7 @@ def _has_letters(folder: Path, adding: Sequence[Source]) -> bool:
     if all(sample.kind.text for source in adding for sample in source.samples):
         return False
     replaced = {raw.place_for(source.path, folder) for source in adding}
-    others = (path for path in list_sources(folder) if path not in replaced)
+    others = (path for path in added_sources(folder) if path not in replaced)
     return any(
         sample.kind.text
         for path in others

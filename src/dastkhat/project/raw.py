@@ -38,7 +38,7 @@ def store(source: Path, target: Path, settings: Settings, folder: Path) -> list[
     # The settings go first, so that no ingest ever sees the source without them.
     if settings == Settings():
         settings_path(target).unlink(missing_ok=True)
-        _untrack(settings_path(target))
+        untrack(settings_path(target))
     else:
         settings.save(target)
         stored.append(settings_path(target))
@@ -78,7 +78,7 @@ def track(paths: Sequence[Path]) -> None:
         git(Path(), "add", "--", *(str(pointer(path)) for path in paths))
 
 
-def _untrack(path: Path) -> None:
+def untrack(path: Path) -> None:
     if pointer(path).exists():
         pointer(path).unlink()
         if Path(".git").exists():
@@ -89,8 +89,9 @@ def find_sources(folder: Path, names: Sequence[str]) -> list[Path]:
     """By their places in the data set, their paths, or the name that groups them."""
     gone = [path.with_suffix("") for path in folder.glob("*.dvc")]
     known: dict[str, list[Path]] = {}
-    for path in (*catalogue.list_sources(folder), find_label_map(folder)):
-        if path:
+    rulings = folder / catalogue.RULINGS
+    for path in (*catalogue.list_sources(folder), find_label_map(folder), rulings):
+        if path and (path != rulings or path.exists()):
             known.setdefault(catalogue.place(path, folder), []).append(path)
     for path in gone:
         if not path.exists():
@@ -115,11 +116,11 @@ def remove(folder: Path, sources: Sequence[Path]) -> Path:
             if path.exists() or path.is_symlink():
                 (kept := shelf / path.relative_to(folder)).parent.mkdir(parents=True, exist_ok=True)
                 shutil.move(path, kept)
-            _untrack(path)
+            untrack(path)
     for overflow in {source.parent for source in sources} - {folder}:
         if any(overflow.iterdir()):
             track([overflow])
         else:
             overflow.rmdir()
-            _untrack(overflow)
+            untrack(overflow)
     return shelf

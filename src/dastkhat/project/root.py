@@ -2,11 +2,13 @@
 
 import os
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from dastkhat.core import layout
 from dastkhat.core.errors import DastkhatError, notify
+
+_LOCK = layout.STATE / "project.lock"
 
 
 def find_root() -> Path | None:
@@ -17,14 +19,18 @@ def find_root() -> Path | None:
     return None
 
 
-def enter_project() -> Path:
-    """Change to the project's root, from which all of its paths start."""
+def require_root() -> Path:
     root = find_root()
     if root is None:
         raise DastkhatError(
             f"{Path.cwd()} is not in a dastkhat project. Make one with `dastkhat init DIR`."
         )
-    os.chdir(root)
+    return root
+
+
+def enter_project() -> Path:
+    """Change to the project's root, from which all of its paths start."""
+    os.chdir(root := require_root())
     return root
 
 
@@ -34,7 +40,7 @@ def project_lock() -> Iterator[None]:
     from filelock import FileLock, Timeout
 
     layout.STATE.mkdir(exist_ok=True)
-    lock = FileLock(layout.STATE / "project.lock")
+    lock = FileLock(_LOCK)
     try:
         lock.acquire(timeout=0)
     except Timeout:
@@ -42,6 +48,20 @@ def project_lock() -> Iterator[None]:
         lock.acquire()
     try:
         yield
+    finally:
+        lock.release()
+
+
+@contextmanager
+def project_lock_if_free() -> Iterator[bool]:
+    """Yields whether it holds the lock."""
+    from filelock import FileLock, Timeout
+
+    lock = FileLock(_LOCK)
+    with suppress(Timeout):
+        lock.acquire(timeout=0)
+    try:
+        yield lock.is_locked
     finally:
         lock.release()
 

@@ -17,7 +17,7 @@ _TOLD = layout.STATE / "told-to-upgrade"
 # What a project goes without while its copy of the file is outdated.
 _BRINGS = {
     "stages/train_production.py": "learning from a small source beside a large one",
-    "flows/retrain.py": "logs and hooks for its retrains",
+    "flows/retrain.py": "logs and hooks for its retrains, and taking in the very latest reviews",
     "flows/pipeline.py": "noticing new files in linked folders",
     "flows/schedule.py": "schedules that `status` shows, under names of their own",
     "dvc.yaml": "rerunning stages for every change to the library that they use",

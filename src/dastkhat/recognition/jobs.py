@@ -2,13 +2,15 @@
 
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, ClassVar
 
 import numpy as np
 
 from dastkhat.core.errors import DataError
+from dastkhat.imaging.glyph import CROWD
 from dastkhat.imaging.steps import look_at_cell, look_at_row
 from dastkhat.models.model import Model
+from dastkhat.recognition.evidence import Evidence, Split, Symbol
 from dastkhat.recognition.inputs import Picture
 from dastkhat.recognition.records import Prediction, Reading, Status
 from dastkhat.recognition.sizes import by_size_in_box
@@ -22,7 +24,8 @@ Batch = list[tuple[int, Picture]]
 
 @dataclass(frozen=True)
 class _Job:
-    """`name` is the model's, and `explain` a folder in which to save each step's picture."""
+    """`name` is the model's, and `explain` a folder in which to save each step's picture.
+    `at_once` pictures are about an eighth of a second's work."""
 
     model: Model
     name: str
@@ -38,20 +41,28 @@ class _Job:
 
 @dataclass(frozen=True)
 class _Found:
-    """A glyph that waits for the model. Its `size` against its frame is NaN without one."""
+    """A glyph that waits for the model, from a `box` of the `grey` picture. Its `size` against
+    its frame is NaN without one."""
 
     source: str
     glyph: np.ndarray
+    grey: np.ndarray
+    box: tuple[int, ...]
     size: float = np.nan
     doubt: str = ""
 
 
 @dataclass(frozen=True)
 class PredictJob(_Job):
+    at_once: ClassVar[int] = 64
+
     def __call__(self, batch: Batch) -> list[Prediction]:
+        return [record for record, _ in self.examine(batch)]
+
+    def examine(self, batch: Batch) -> list[tuple[Prediction, Evidence | None]]:
         results = [self._find(number, picture) for number, picture in batch]
         answers = iter(self._answers([found for found in results if isinstance(found, _Found)]))
-        return [next(answers) if isinstance(found, _Found) else found for found in results]
+        return [next(answers) if isinstance(found, _Found) else (found, None) for found in results]
 
     def _find(self, number: int, picture: Picture) -> _Found | Prediction:
         try:
@@ -60,18 +71,20 @@ class PredictJob(_Job):
             return Prediction(picture.source, error=str(error), model=self.name)
         explanation, found = self._explanation(number, picture), None
         if picture.is_glyph:
-            found = _Found(picture.source, page.pixels) if page.pixels.any() else None
+            if (glyph := page.pixels).any():
+                found = _Found(picture.source, glyph, 255 - glyph, (0, 0, *glyph.shape[::-1]))
         else:
             steps = look_at_cell(page)
             if explanation:
                 explanation.save_cell(steps)
             if writing := steps.writing:
-                found = _Found(picture.source, writing.glyph, writing.size or np.nan, writing.doubt)
+                seen = (writing.glyph, steps.grey, writing.box, writing.size or np.nan)
+                found = _Found(picture.source, *seen, writing.doubt)
         if found and explanation:
             explanation.save_glyphs([found.glyph], self.model)
         return found or Prediction(picture.source, status="blank", model=self.name)
 
-    def _answers(self, glyphs: list[_Found]) -> list[Prediction]:
+    def _answers(self, glyphs: list[_Found]) -> list[tuple[Prediction, Evidence]]:
         if not glyphs:
             return []
         model = self.model
@@ -83,7 +96,9 @@ class PredictJob(_Job):
             confidence = round(float(answers.confidence[at]), 6)
             answer = (model.labels[code], model.texts[code], confidence)
             status: Status = "unsure" if reason else "ok"
-            records.append(Prediction(found.source, *answer, status, "", self.name, reason))
+            record = Prediction(found.source, *answer, status, "", self.name, reason)
+            symbol = Symbol(record.text, confidence, found.box, found.glyph, found.doubt != CROWD)
+            records.append((record, Evidence(found.grey, Split([symbol], is_sure=True))))
         return records
 
     def _doubt(self, chances: np.ndarray) -> str:
@@ -98,24 +113,27 @@ class PredictJob(_Job):
 class ReadJob(_Job):
     length: int | None
     kind: str | None
+    at_once: ClassVar[int] = 4
 
     def __call__(self, batch: Batch) -> list[Reading]:
-        return [
-            replace(self._read(number, picture), source=picture.source, model=self.name)
-            for number, picture in batch
-        ]
+        return [record for record, _ in self.examine(batch)]
 
-    def _read(self, number: int, picture: Picture) -> Reading:
+    def examine(self, batch: Batch) -> list[tuple[Reading, Evidence | None]]:
+        return [self._read(number, picture) for number, picture in batch]
+
+    def _read(self, number: int, picture: Picture) -> tuple[Reading, Evidence | None]:
         from dastkhat.recognition.fields import KINDS
-        from dastkhat.recognition.reading import read_row
+        from dastkhat.recognition.reading import read_row, reads_digits
 
         try:
             steps = look_at_row(picture.page(full_size=True))
         except DataError as error:
-            return Reading("", error=str(error))
+            return Reading(picture.source, error=str(error), model=self.name), None
         kind = KINDS[self.kind] if self.kind else None
-        reading, glyphs = read_row(steps.row, steps.scale, self.model, self.length, kind)
+        reading, split = read_row(steps.row, steps.scale, self.model, self.length, kind)
         if explanation := self._explanation(number, picture):
             explanation.save_row(steps)
-            explanation.save_glyphs(glyphs, self.model)
-        return reading
+            from_the_left = sorted(split.symbols, key=lambda symbol: symbol.box[0])
+            shown = split.symbols if reads_digits(self.model) else from_the_left
+            explanation.save_glyphs([symbol.glyph for symbol in shown], self.model)
+        return replace(reading, source=picture.source, model=self.name), Evidence(steps.grey, split)

@@ -5,9 +5,11 @@ from itertools import pairwise
 
 import numpy as np
 
+from dastkhat.imaging.glyph import CROWD
 from dastkhat.imaging.rows import Piece, Row
 from dastkhat.models.model import Model
 from dastkhat.recognition.candidates import Candidate, find_candidates
+from dastkhat.recognition.evidence import Split, Symbol
 from dastkhat.recognition.fields import FieldKind
 from dastkhat.recognition.records import BoxedDigit, Reading
 from dastkhat.recognition.search import best_guesses
@@ -34,41 +36,45 @@ def read_row(
     model: Model,
     length: int | None = None,
     kind: FieldKind | None = None,
-) -> tuple[Reading, list[np.ndarray]]:
-    """A record with no source or model yet, and its glyphs. `scale` takes an x and a y of the
-    picture that the row was found in to those of the page."""
+) -> tuple[Reading, Split]:
+    """A record with no source or model yet, and how it was split. `scale` takes an x and a y of
+    the picture that the row was found in to those of the page."""
     of_digits, doubts = reads_digits(model), list(row.doubts)
-    texts, symbols, glyphs, instead_of = [], [], [], ""
+    texts, symbols, rivals, instead_of = [], list[Symbol](), [], ""
+    is_split_sure = not row.doubts and len(row.lines) == 1
     for pieces in row.lines:
         wanted = (length, kind) if len(row.lines) == 1 else (None, None)
         guesses = best_guesses(find_candidates(pieces, model, of_digits), len(pieces), any(wanted))
         verdict = judge(guesses, model.threshold, *wanted)
         if not verdict.guess.symbols:
             continue
-        doubts += [*verdict.doubts, *_layout_doubts(verdict, pieces, of_digits, *wanted)]
+        layout_doubts = _layout_doubts(verdict, pieces, of_digits, *wanted)
+        doubts += [*verdict.doubts, *layout_doubts]
+        is_split_sure &= verdict.is_split_sure and not layout_doubts
         texts.append(_text(verdict.guess.symbols, pieces, of_digits))
         shown = texts[-1].replace(" ", "") if of_digits else verdict.guess.text
         line = [
-            BoxedDigit(text, round(confidence, 6), _box(row, pieces[s.start : s.end], scale))
+            _symbol(text, confidence, s.glyph, row, pieces[s.start : s.end])
             for text, confidence, s in zip(
                 shown, verdict.confidences, verdict.guess.symbols, strict=True
             )
         ]
         symbols += line if of_digits else line[::-1]
-        glyphs += [symbol.glyph for symbol in verdict.guess.symbols]
+        if len(row.lines) == 1:
+            rivals = [_text(g.symbols, pieces, of_digits) for g in verdict.rivals if g.symbols]
         instead_of = verdict.instead_of
     if not symbols and not row.doubts:
-        return Reading("", status="blank"), []
+        return Reading("", status="blank"), Split()
     reading = Reading(
         "",
         " ".join(texts),
         round(math.prod(symbol.confidence for symbol in symbols), 6) if symbols else 0.0,
         "unsure" if doubts else "ok",
-        tuple(symbols),
+        tuple(BoxedDigit(s.text, s.confidence, _scaled(s.box, scale)) for s in symbols),
         reason="; ".join(list(dict.fromkeys(doubts))[:_MOST_REASONS]),
         corrected_from=instead_of,
     )
-    return reading, glyphs
+    return reading, Split(symbols, rivals, is_split_sure, bool(row.found.cells))
 
 
 def _skips_box(first: Candidate, second: Candidate, pieces: list[Piece]) -> bool:
@@ -111,7 +117,15 @@ def _layout_doubts(
     return [doubt for doubt, holds in doubts.items() if holds]
 
 
-def _box(row: Row, pieces: list[Piece], scale: np.ndarray) -> tuple[int, ...]:
+def _symbol(
+    text: str, confidence: float, glyph: np.ndarray, row: Row, pieces: list[Piece]
+) -> Symbol:
     points = row.found.traced_back(np.vstack([piece.points for piece in pieces]))
-    low, high = np.maximum(0, points.min(axis=0)) * scale, (points.max(axis=0) + 1) * scale
-    return tuple(round(float(value)) for value in (*low, *(high - low)))
+    low, high = np.maximum(0, points.min(axis=0)), points.max(axis=0) + 1
+    box = (*low.tolist(), *(high - low).tolist())
+    is_single = all(piece.doubt != CROWD for piece in pieces)
+    return Symbol(text, round(confidence, 6), box, glyph, is_single)
+
+
+def _scaled(box: tuple[float, ...], scale: np.ndarray) -> tuple[int, ...]:
+    return tuple(round(value) for value in np.multiply(box, np.tile(scale, 2)).tolist())

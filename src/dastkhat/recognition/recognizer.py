@@ -14,9 +14,6 @@ from dastkhat.recognition.jobs import PredictJob, ReadJob
 from dastkhat.recognition.records import Prediction, Reading
 from dastkhat.recognition.workers import in_batches
 
-# Each batch is about an eighth of a second's work.
-_CELLS_AT_ONCE, _ROWS_AT_ONCE = 64, 4
-
 
 class Recognizer:
     """Preprocessing, features and classifier, as a train stage saved them.
@@ -73,8 +70,8 @@ class Recognizer:
     ) -> Iterator[Prediction]:
         """`predict` in flat memory. `explain` is a folder in which to save each step's picture,
         and `dask` the address of a scheduler whose workers are to do the reading."""
-        job = PredictJob(self._model, self.name, explain and Path(explain))
-        yield from in_batches(job, pictures(images), _CELLS_AT_ONCE, dask)
+        job = self._predict_job(explain)
+        yield from in_batches(job, pictures(images), job.at_once, dask)
 
     def iter_read(
         self,
@@ -86,6 +83,13 @@ class Recognizer:
         dask: str | None = None,
     ) -> Iterator[Reading]:
         """`read` in flat memory."""
+        job = self._read_job(explain, length, kind)
+        yield from in_batches(job, pictures(images), job.at_once, dask)
+
+    def _predict_job(self, explain: Path | None) -> PredictJob:
+        return PredictJob(self._model, self.name, explain and Path(explain))
+
+    def _read_job(self, explain: Path | None, length: int | None, kind: str | None) -> ReadJob:
         from dastkhat.recognition.fields import field_kind
 
         if length is not None:
@@ -98,5 +102,4 @@ class Recognizer:
             )
         if kind is not None and (title := field_kind(kind).title) and are_digits != {True}:
             raise ModelError(f"a {title} is read by a model of digits, not of {dataset}")
-        job = ReadJob(self._model, self.name, explain and Path(explain), length, kind)
-        yield from in_batches(job, pictures(images), _ROWS_AT_ONCE, dask)
+        return ReadJob(self._model, self.name, explain and Path(explain), length, kind)

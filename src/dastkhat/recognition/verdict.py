@@ -19,16 +19,20 @@ _CLOSE, _LIKELY = 0.005, 0.1
 _MISWRITTEN = 0.02
 # Whatever the model's threshold, a mark must be this surely a separator, or surely none.
 _SURE_OF_SEPARATOR = 0.95
+# A person types a correction sooner than he reads a longer list.
+_MOST_RIVALS = 3
 
 
 class Verdict(NamedTuple):
     """`confidences` has one for each symbol of the `guess`. `instead_of` is the likelier reading
-    that failed the field's check, if there was one."""
+    that failed the field's check, if there was one. `rivals` are the likeliest other readings."""
 
     guess: Guess
     confidences: list[float]
     doubts: list[str]
-    instead_of: str = ""
+    instead_of: str
+    rivals: list[Guess]
+    is_split_sure: bool
 
 
 def judge(
@@ -48,11 +52,22 @@ def judge(
     confidences, unclear = _confidences(chosen, weighted, threshold)
     doubts += unclear
     own = next(weight for guess, weight in weighted if guess is chosen)
-    for guess, weight in weighted:
-        if len(guess.text) != len(chosen.text) and weight > _RIVAL_SPLIT * own:
-            doubts.append(f"it may be {''.join(guess.text) or 'blank'}")
-            break
-    return Verdict(chosen, confidences, doubts, "".join(first.text) * (chosen is not first))
+    rivals = sorted((pair for pair in weighted if pair[0] is not chosen), key=lambda p: -p[1])
+    splits = [
+        guess
+        for guess, weight in weighted
+        if len(guess.text) != len(chosen.text) and weight > _RIVAL_SPLIT * own
+    ]
+    if splits:
+        doubts.append(f"it may be {''.join(splits[0].text) or 'blank'}")
+    return Verdict(
+        chosen,
+        confidences,
+        doubts,
+        instead_of="".join(first.text) * (chosen is not first),
+        rivals=[guess for guess, _ in rivals[:_MOST_RIVALS]],
+        is_split_sure=bool(fitting) and not splits,
+    )
 
 
 def _plain(guess: Guess) -> str:

@@ -47,13 +47,14 @@ def check_labels(champion: Model, glyphs: Table, sources: dict[str, dict[str, An
 
 
 def _trusted(dataset: str) -> set[str]:
-    """The names under which every source had its doubts settled when it was added."""
+    """The names under which every source had its doubts settled when it was added. A reviewer
+    saw the champion's answer, and overruled it on purpose."""
     folder, settled = layout.RAW / dataset, dict[str, bool]()
     for source in catalogue.list_sources(folder):
         settings = catalogue.Settings.of(source)
         name = catalogue.counted_as(source, settings, folder)
         settled[name] = settled.get(name, True) and settings.trusted
-    return {name for name, is_trusted in settled.items() if is_trusted}
+    return {name for name, is_trusted in settled.items() if is_trusted} | {layout.REVIEWED}
 
 
 def _samples(glyphs: Table, names: list[str]) -> list[Sample]:

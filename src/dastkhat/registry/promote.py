@@ -133,6 +133,8 @@ def _source_lines(sources: dict[str, dict[str, Any]], challenger: Model) -> Iter
         line = f"  {name}: {found['accuracy']:.2%} of {found['images']:,} right"
         if "champion_accuracy" in found:
             line += f" (the champion: {found['champion_accuracy']:.2%})"
+        if name == layout.REVIEWED:
+            line += "; these are the hard ones, and count in no other figure"
         if row := calibrated.get(name):
             line += f", {row['unsure']:.1%} unsure"
         if row and row["unsure"] < 1:

@@ -161,7 +161,7 @@ def _trained_on(cell: Cell, provenance: Provenance) -> dict[str, str] | None:
     if not table.exists() or file_hash(table, "md5") != provenance.hashes.get(table.as_posix()):
         return None
     about = read_about(table)
-    return {} if about["demo"] else about.get("raw")
+    return about.get("raw", {} if about["demo"] else None)
 
 
 def _register(

@@ -1,0 +1,156 @@
+"""The review loop, by the commands that a user would run."""
+
+import json
+import shutil
+import subprocess
+import tempfile
+import zipfile
+from contextlib import ExitStack
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from benchmarks.cdb import encode_cdb
+from benchmarks.reviewer import Reviewer, label_in_name, reviewing
+from benchmarks.tools import DASTKHAT, SHARED, Row, is_at_hand, measure, production_model, race
+from dastkhat import Recognizer
+from dastkhat.core import layout
+from dastkhat.core.files import read_json
+from dastkhat.core.params import Params
+from dastkhat.core.tables import TRAINING, Table
+from dastkhat.production.scribbles import scribble
+from dastkhat.project.create import create_project
+
+LATER = SHARED / "hands" / "arabic-later.zip"
+ANSWERED, _DRAWS = 300, 3
+SWAPPED_AMONG, SWAPPED, LOOKED_AT = 5000, 100, 150
+_QUEUES, _TURNS, _REPEATS = (1000, 100_000), 20, 7
+
+
+def learning() -> list[Row]:
+    """Hoda's champion reads the first half of the Arabic digits, and is scored on the second."""
+    if not is_at_hand(LATER):
+        return []
+    with tempfile.TemporaryDirectory() as folder:
+        scratch, hoda = Path(folder), Path(folder, "hoda")
+        first, second = halves(scratch)
+        create_project(hoda)
+        shutil.copytree(layout.RAW / "digits", hoda / layout.RAW / "digits", dirs_exist_ok=True)
+        rows = [_retrained(hoda, "nothing", second)]
+        project = _copy(hoda, "queue")
+        measure([*DASTKHAT, "predict", "--queue", first], project)
+        with reviewing(project) as reviewer:
+            reviewer.answer(ANSWERED, lambda item: label_in_name(item["source"]))
+        rows.append(_retrained(project, f"the queue's first {ANSWERED}", second))
+        for draw in range(1, _DRAWS + 1):
+            with zipfile.ZipFile(first) as half:
+                names = np.random.default_rng(draw).choice(half.namelist(), ANSWERED, replace=False)
+            drawn, project = _part(scratch / f"draw-{draw}.zip", names.tolist()), _copy(hoda, draw)
+            measure([*DASTKHAT, "data", "add", "digits", drawn, "--label-from", "name"], project)
+            rows.append(_retrained(project, f"{ANSWERED} at random, draw {draw}", second))
+    return rows
+
+
+def halves(folder: Path) -> tuple[Path, Path]:
+    with zipfile.ZipFile(LATER) as later:
+        names = later.namelist()
+    middle = len(names) // 2
+    return _part(folder / "first.zip", names[:middle]), _part(folder / "second.zip", names[middle:])
+
+
+def _part(target: Path, names: list[str]) -> Path:
+    with zipfile.ZipFile(LATER) as later, zipfile.ZipFile(target, "w") as part:
+        for name in names:
+            part.writestr(name, later.read(name))
+    return target
+
+
+def _copy(project: Path, name: Any) -> Path:
+    return shutil.copytree(project, project.with_name(f"{project.name}-{name}"), symlinks=True)
+
+
+def _retrained(project: Path, taught: str, second: Path) -> Row:
+    measure([*DASTKHAT, "retrain", "digits"], project)
+    status = subprocess.check_output([*DASTKHAT, "status", "--format", "json"], cwd=project)
+    decision = json.loads(status)["datasets"]["digits"]["last_retrain"]["decision"]
+    (cell,) = Params.load().production_cells(["digits"])
+    tested = read_json(project / cell.metrics)
+    return {
+        "taught": taught,
+        "decision": decision["event"],
+        **scored(project / cell.model, second),
+        "test_size": tested["test_size"],
+        **{f"test_{key}": tested[key] for key in ("accuracy", "unsure")},
+    }
+
+
+def scored(model: Path, pictures: Path) -> Row:
+    records = Recognizer.load(model).predict(pictures)
+    right = np.array([label_in_name(record.source) == record.label for record in records])
+    sure = np.array([record.status == "ok" for record in records])
+    shares = {"accuracy": right, "unsure": ~sure, "accuracy_when_sure": right[sure]}
+    return {name: float(part.mean()) for name, part in shares.items()}
+
+
+def suspects() -> list[Row]:
+    """Each draw takes other training digits of Hoda's, and swaps other labels."""
+    glyphs, rows = Table.read(layout.glyphs("digits"), TRAINING), []
+    for draw in range(1, _DRAWS + 1):
+        with tempfile.TemporaryDirectory() as folder:
+            create_project(project := Path(folder, "project"))
+            swapped = write_swapped(glyphs, project / layout.RAW / "digits" / "swapped.cdb", draw)
+            measure([*DASTKHAT, "retrain", "digits"], project)
+            with reviewing(project) as reviewer:
+                listed = [suspect["source"] for suspect in reviewer.suspects(SWAPPED_AMONG)]
+        found = len(swapped.intersection(listed[:LOOKED_AT]))
+        rows.append({"draw": draw, "swapped": SWAPPED, "suspects": len(listed), "found": found})
+    return rows
+
+
+def write_swapped(glyphs: Table, target: Path, seed: int) -> set[str]:
+    """Returns the sources of the images that were given another label."""
+    random = np.random.default_rng(seed)
+    chosen = Table(
+        glyphs.rows[random.choice(len(glyphs), SWAPPED_AMONG, replace=False)], glyphs.about
+    )
+    labels, swapped = chosen.codes(), random.choice(SWAPPED_AMONG, SWAPPED, replace=False)
+    labels[swapped] = (labels[swapped] + random.integers(1, 10, SWAPPED)) % 10
+    target.write_bytes(encode_cdb(list(zip(labels.tolist(), chosen.glyphs(), strict=True))))
+    return {f"{target.name}#{at + 1}" for at in swapped}
+
+
+def next_item() -> list[Row]:
+    """From an answer to the next item's picture, over HTTP. Nearly all the records wait, which is
+    the worst case: they are Hoda's digits, struck through."""
+    glyphs = Table.read(layout.glyphs("digits"), TRAINING).glyphs()
+    with tempfile.TemporaryDirectory() as folder, ExitStack() as stack:
+        reviewers, waiting = {}, {}
+        for size in _QUEUES:
+            create_project(project := Path(folder, f"queue-{size}"))
+            (batch := project / "struck.cdb").write_bytes(encode_cdb(_struck(glyphs, size)))
+            model = production_model("digits").absolute()
+            measure([*DASTKHAT, "predict", "--queue", "--model", model, batch], project)
+            reviewers[str(size)] = reviewer = stack.enter_context(reviewing(project))
+            (counts,) = reviewer.get("/api/items/next").json()["counts"]["batches"]
+            waiting[str(size)] = counts["waiting"]
+        seconds = race({size: partial(_turns, own) for size, own in reviewers.items()}, _REPEATS)
+    return [
+        {"records": size, "waiting": waiting[size], "milliseconds": 1000 * value / _TURNS}
+        | {"ratio": value / seconds[str(_QUEUES[0])]}
+        for size, value in seconds.items()
+    ]
+
+
+def _struck(glyphs: list[np.ndarray], count: int) -> list[tuple[int, np.ndarray]]:
+    random = np.random.default_rng(0)
+    return [(0, scribble(glyphs[at % len(glyphs)], random)) for at in range(count)]
+
+
+def _turns(reviewer: Reviewer) -> None:
+    item = reviewer.get("/api/items/next").json()["item"]
+    for _ in range(_TURNS):
+        reviewer.post(f"/api/items/{item['id']}", text=item["text"])
+        item = reviewer.get("/api/items/next", after=item["id"]).json()["item"]
+        reviewer.get(f"/pictures/items/{item['id']}")

@@ -1,0 +1,75 @@
+"""What a person decided about suspect labels. Ingest applies it, so no raw file is edited."""
+
+import hashlib
+import json
+from dataclasses import asdict, dataclass
+from pathlib import Path
+
+import polars as pl
+
+from dastkhat.core.errors import DataError, notify
+from dastkhat.core.files import read_json, write_json
+from dastkhat.core.tables import Table
+from dastkhat.core.text import listed
+from dastkhat.datasets.catalogue import RULINGS
+
+FORMAT_VERSION = 1
+
+
+@dataclass(frozen=True)
+class Ruling:
+    """On one image, which `source` names for people. `label` is None if it is to be left out, and
+    the same as it `was` if it is confirmed."""
+
+    source: str
+    was: str
+    label: str | None
+
+
+def read_rulings(folder: Path) -> dict[str, Ruling]:
+    """By the images' ids."""
+    if not (path := folder / RULINGS).exists():
+        return {}
+    try:
+        stored = read_json(path)
+        if (version := stored["format_version"]) <= FORMAT_VERSION:
+            return {image: Ruling(**entry) for image, entry in stored["images"].items()}
+    except (ValueError, KeyError, TypeError, AttributeError) as error:
+        raise DataError(
+            f"{path}: damaged ({error}). Restore it with `dvc checkout {path}.dvc`, or delete it."
+        ) from None
+    raise DataError(
+        f"{path}: it has format version {version}, and this dastkhat reads up to "
+        f"{FORMAT_VERSION}. Upgrade dastkhat."
+    )
+
+
+def write_rulings(folder: Path, rulings: dict[str, Ruling]) -> None:
+    images = {image: asdict(rulings[image]) for image in sorted(rulings)}
+    write_json(folder / RULINGS, {"format_version": FORMAT_VERSION, "images": images})
+
+
+def apply_rulings(table: Table, folder: Path) -> Table:
+    """A relabelled image keeps its id, by which promotion knows who was trained on it."""
+    present = set(table.rows["id"])
+    changes = {
+        image: ruling.label
+        for image, ruling in read_rulings(folder).items()
+        if image in present and ruling.label != ruling.was
+    }
+    if not changes:
+        return table
+    relabelled = {image: label for image, label in changes.items() if label is not None}
+    if unknown := [str(new) for new in relabelled.values() if new not in table.about["labels"]]:
+        raise DataError(f"{folder / RULINGS}: the data set has no class {listed(unknown)}")
+    left_out = [image for image in changes if image not in relabelled]
+    rows = table.rows.filter(~pl.col("id").is_in(left_out))
+    if relabelled:
+        rows = rows.with_columns(
+            label=pl.col("id").replace_strict(relabelled, default=pl.col("label"))
+        )
+    notify(f"{folder / RULINGS}: {len(relabelled):,} images relabelled, {len(left_out):,} left out")
+    counts = {split: int((rows["split"] == split).sum()) for split in table.about["counts"]}
+    changed = json.dumps([table.about["data_hash"], changes], sort_keys=True)
+    data_hash = hashlib.sha256(changed.encode()).hexdigest()[:16]
+    return Table(rows, {**table.about, "counts": counts, "data_hash": data_hash})

@@ -1,0 +1,37 @@
+"""What a record was read from, which a person needs in order to check it."""
+
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+
+
+class Symbol(NamedTuple):
+    """`box` is left, top, width and height in the picture that was looked at. The `glyph` is not
+    `whole` if it may be several, or partly hidden."""
+
+    text: str
+    confidence: float
+    box: tuple[float, ...]
+    glyph: np.ndarray
+    is_whole: bool
+
+
+@dataclass(frozen=True)
+class Split:
+    """A row's `symbols` in the order of reading, and its likeliest other texts. It `is_sure` if
+    only what the symbols are is in doubt: not their number, nor that all the ink was read."""
+
+    symbols: list[Symbol] = field(default_factory=list)
+    rivals: list[str] = field(default_factory=list)
+    is_sure: bool = False
+    is_boxed: bool = False
+
+
+@dataclass(frozen=True)
+class Evidence:
+    """A `grey` picture of a cell, row or field. A choice has the boxes of its `options`."""
+
+    grey: np.ndarray
+    split: Split = field(default_factory=Split)
+    options: list[tuple[float, ...]] = field(default_factory=list)

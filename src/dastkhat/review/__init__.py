@@ -1,0 +1,1 @@
+"""The review queue, its page, and what is learned from it."""

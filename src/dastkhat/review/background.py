@@ -1,0 +1,57 @@
+"""What the review server does between requests."""
+
+import threading
+from typing import Any
+
+from dastkhat.core.errors import DastkhatError, notify
+from dastkhat.core.params import Params
+from dastkhat.project.root import project_lock_if_free
+from dastkhat.review.database import QUEUE
+from dastkhat.review.handover import hand_over, has_news
+from dastkhat.review.suspects import search
+
+# Seconds. `dvc repro` and the first release's flows see only what has been handed over.
+_BETWEEN_HANDOVERS = 120
+
+
+class SuspectSearch:
+    """It takes seconds for each data set, so it starts only when the page first asks."""
+
+    def __init__(self) -> None:
+        self._lock, self._notes = threading.Lock(), list[str]()
+        self._thread: threading.Thread | None = None
+        self._models: Any = None
+
+    def __call__(self) -> dict[str, Any]:
+        """Search again whenever a retrain has left other models."""
+        with self._lock:
+            params = Params.load()
+            paths = [cell.model for cell in params.production_cells()]
+            models = [path.exists() and path.stat().st_mtime_ns for path in paths]
+            if models != self._models and not (self._thread and self._thread.is_alive()):
+                self._models, self._notes = models, []
+                self._thread = threading.Thread(target=self._run, args=[params], daemon=True)
+                self._thread.start()
+            is_searching = self._thread is not None and self._thread.is_alive()
+            return {"is_searching": is_searching, "notes": list(self._notes)}
+
+    def _run(self, params: Params) -> None:
+        for cell in params.production_cells():
+            try:
+                search(QUEUE, params, cell.dataset)
+            except (DastkhatError, OSError) as error:
+                self._notes.append(str(error))
+
+
+def keep_handing_over(stop: threading.Event) -> None:
+    """Until `stop` is set, and once more then."""
+    is_stopping = False
+    while not is_stopping:
+        is_stopping = stop.wait(_BETWEEN_HANDOVERS)
+        try:
+            if has_news(datasets := Params.load()["datasets"]):
+                with project_lock_if_free() as is_held:
+                    if is_held:
+                        hand_over(datasets)
+        except (DastkhatError, OSError) as error:
+            notify(f"warning: the decisions stay in the queue for the next retrain, as {error}")

@@ -1,0 +1,85 @@
+"""Moving what a person decided from the queue to `data/raw/`, where ingest finds it.
+
+Only what changed since the last time is written, so what the owner takes out stays out.
+"""
+
+import sqlite3
+from collections.abc import Collection
+from contextlib import suppress
+from pathlib import Path
+
+from dastkhat.core import layout
+from dastkhat.core.errors import notify
+from dastkhat.core.files import atomic
+from dastkhat.datasets.catalogue import RULINGS
+from dastkhat.datasets.rulings import Ruling, read_rulings, write_rulings
+from dastkhat.project import raw
+from dastkhat.review.database import QUEUE, reading, writing
+
+Rows = list[sqlite3.Row]
+
+
+def has_news(datasets: Collection[str]) -> bool:
+    return any(any(_news(dataset)) for dataset in datasets)
+
+
+def hand_over(datasets: Collection[str]) -> None:
+    """Call it in the project's folder, with its lock held. If it is cut short, the next call does
+    it all again."""
+    for dataset in datasets:
+        crops, suspects = _news(dataset)
+        if not (crops or suspects):
+            continue
+        folder = layout.RAW / dataset
+        changed = [_write_crops(folder, crops)] if crops else []
+        changed += [_write_rulings(folder, suspects)] if suspects else []
+        raw.track([path for path in changed if path.exists()])
+        for path in changed:
+            if not path.exists():
+                raw.untrack(path)
+        with writing(QUEUE) as db:
+            done = [(crop["lesson"], crop["id"]) for crop in crops]
+            db.executemany("UPDATE crops SET handed_over = ? WHERE id = ?", done)
+            done = [(suspect["ruling"], suspect["id"]) for suspect in suspects]
+            db.executemany("UPDATE suspects SET handed_over = ? WHERE id = ?", done)
+        notify(
+            f"{folder} took from the review queue: {len(crops):,} crops, and {len(suspects):,} "
+            "decisions on suspect labels"
+        )
+
+
+def _news(dataset: str) -> tuple[Rows, Rows]:
+    if not QUEUE.exists():
+        return [], []
+    crops = "SELECT * FROM crops WHERE lesson IS NOT handed_over AND dataset = ?"
+    suspects = "SELECT * FROM suspects WHERE ruling IS NOT handed_over AND dataset = ?"
+    with reading(QUEUE) as db:
+        return db.execute(crops, [dataset]).fetchall(), db.execute(suspects, [dataset]).fetchall()
+
+
+def _write_crops(folder: Path, crops: Rows) -> Path:
+    source = folder / layout.REVIEWED
+    classes = [path for path in source.glob("*") if path.is_dir()]
+    for crop in crops:
+        name = f"{crop['name']}.png"
+        # In any class: the picture may also have been in a batch that is now deleted.
+        for earlier in classes:
+            (earlier / name).unlink(missing_ok=True)
+        if crop["lesson"]:
+            with atomic(source / crop["lesson"] / name) as scratch:
+                scratch.write_bytes(crop["glyph"])
+    for path in (*classes, source):
+        with suppress(OSError):
+            path.rmdir()  # only if it is empty
+    return source
+
+
+def _write_rulings(folder: Path, suspects: Rows) -> Path:
+    rulings = read_rulings(folder)
+    for row in suspects:
+        if row["ruling"] is None:
+            rulings.pop(row["image"], None)
+        else:
+            rulings[row["image"]] = Ruling(row["source"], row["label"], row["ruling"] or None)
+    write_rulings(folder, rulings)
+    return folder / RULINGS

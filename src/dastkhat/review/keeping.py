@@ -1,0 +1,172 @@
+"""A reading job that also returns what the queue keeps. Any process can do it."""
+
+import hashlib
+import json
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
+
+from dastkhat.models.model import Model
+from dastkhat.recognition.evidence import Evidence, Symbol
+from dastkhat.recognition.inputs import Picture
+from dastkhat.recognition.jobs import Batch, PredictJob, ReadJob
+from dastkhat.recognition.reading import reads_digits
+from dastkhat.review.fields import Field, FieldType
+from dastkhat.review.pictures import encoded, glyph_picture
+from dastkhat.review.sampling import draw, sample_rate
+
+if TYPE_CHECKING:
+    from dastkhat.forms.reading import FormJob
+
+_MOST_GUESSES = 4
+
+
+class Guess(NamedTuple):
+    """`label` is the likeliest class of those with this text."""
+
+    text: str
+    label: str
+    chance: float
+
+
+class KeptCrop(NamedTuple):
+    """`place` is that of its text within the item's."""
+
+    text: str
+    place: int
+    confidence: float
+    box: list[float]
+    guesses: list[Guess]
+    is_whole: bool
+    glyph: bytes
+
+
+@dataclass(frozen=True)
+class KeptItem:
+    """`answer` is the record, or one of its fields. Only what is to be reviewed has a `picture`,
+    and only what is in the random sample a `draw`."""
+
+    answer: Any
+    glyphs: int
+    draw: float | None = None
+    picture: bytes = b""
+    about: dict[str, Any] = field(default_factory=dict)
+    crops: list[KeptCrop] = field(default_factory=list)
+
+
+class Kept(NamedTuple):
+    """`key` is the same whenever this picture is read in this way. An error has no `items`."""
+
+    record: Any
+    key: bytes
+    items: list[KeptItem]
+
+
+@dataclass(frozen=True)
+class KeepingJob:
+    """`models` has one for each of the `fields`. `manner` is all that decides how a picture is
+    read, but for the models' versions."""
+
+    job: Any
+    verb: str
+    fields: list[Field]
+    models: list[Model | None]
+    manner: str
+    explain: Path | None
+
+    @classmethod
+    def around(cls, job: "PredictJob | ReadJob | FormJob") -> "KeepingJob":
+        if isinstance(job, PredictJob):
+            only = Field.read_by(job.model, job.name, "glyph")
+            return cls(job, "predict", [only], [job.model], f"predict {only.dataset}", job.explain)
+        if isinstance(job, ReadJob):
+            holds: FieldType = "digits" if reads_digits(job.model) else "letters"
+            only = Field.read_by(job.model, job.name, holds, check=job.kind, length=job.length)
+            manner = f"read {only.dataset} {job.kind} {job.length}"
+            return cls(job, "read", [only], [job.model], manner, job.explain)
+        own = job.form.fields
+        fields = [_form_field(job, item) for item in own]
+        manner = json.dumps([[f.name, f.type, f.check, f.cells, f.box, f.options] for f in own])
+        models = [job.models.get(item.type) for item in own]
+        return cls(job, "form read", fields, models, manner, job.explain)
+
+    def __call__(self, batch: Batch) -> list[Kept]:
+        examined = replace(self.job, explain=self.explain).examine(batch)
+        return [
+            self._kept(number, picture, *found)
+            for (number, picture), found in zip(batch, examined, strict=True)
+        ]
+
+    def _kept(self, number: int, picture: Picture, record: Any, evidence: Any) -> Kept:
+        key, items = _key(self.manner, picture), []
+        if record.status == "error":
+            return Kept(record, key, [])
+        for own, model in zip(self.fields, self.models, strict=True):
+            answer, seen = (record, evidence)
+            if own.name:
+                answer, seen = record.fields[own.name], evidence[own.name]
+            item = KeptItem(answer, sum(character.isalnum() for character in answer.text))
+            if answer.status == "ok" and (drawn := draw(key, own.name)) < sample_rate(number):
+                item = replace(item, draw=drawn)
+            is_in_doubt = answer.status == "unsure" or getattr(answer, "corrected_from", "")
+            if is_in_doubt or item.draw is not None:
+                item = _with_pictures(item, seen, model)
+            items.append(item)
+        return Kept(record, key, items)
+
+
+def _form_field(job: "FormJob", item: Any) -> Field:
+    if item.type == "choice":
+        return Field("choice", item.name, texts=list(item.options))
+    model, model_name = job.models[item.type], job.names[item.type]
+    return Field.read_by(model, model_name, item.type, item.name, check=item.check)
+
+
+def _key(manner: str, picture: Picture) -> bytes:
+    digest = hashlib.blake2b(manner.encode(), digest_size=16)
+    if picture.error:
+        digest.update(f"{picture.source} {picture.error}".encode(errors="replace"))
+    elif isinstance(picture.content, bytes):
+        digest.update(picture.content)
+    else:
+        digest.update(repr(picture.content.pixels.shape).encode())
+        digest.update(picture.content.pixels.tobytes())
+    return digest.digest()
+
+
+def _with_pictures(item: KeptItem, evidence: Evidence, model: Model | None) -> KeptItem:
+    split = evidence.split
+    about = {
+        "size": evidence.grey.shape[::-1],
+        "rivals": split.rivals,
+        "is_split_sure": split.is_sure,
+        "is_boxed": split.is_boxed,
+        "options": evidence.options,
+    }
+    crops = _crops(item.answer.text, split.symbols, model) if model and split.symbols else []
+    return replace(item, picture=encoded(evidence.grey), about=about, crops=crops)
+
+
+def _crops(text: str, symbols: list[Symbol], model: Model) -> list[KeptCrop]:
+    all_chances = model.probabilities(model.extract([symbol.glyph for symbol in symbols]))
+    crops, end = [], 0
+    for symbol, chances in zip(symbols, all_chances, strict=True):
+        # The text also has spaces, and the slashes that a form prints.
+        place = text.index(symbol.text, end)
+        end = place + len(symbol.text)
+        box = [round(float(value), 1) for value in symbol.box]
+        seen = (symbol.confidence, box, _guesses(chances, model), symbol.is_whole)
+        crops.append(KeptCrop(symbol.text, place, *seen, glyph_picture(symbol.glyph)))
+    return crops
+
+
+def _guesses(chances: np.ndarray, model: Model) -> list[Guess]:
+    """Hoda has three classes of ه, which are one key to a person."""
+    found: dict[str, Guess] = {}
+    for code in np.argsort(-chances, kind="stable").tolist():
+        text = model.texts[code]
+        earlier = found.get(text, Guess(text, model.labels[code], 0.0))
+        found[text] = earlier._replace(chance=round(earlier.chance + float(chances[code]), 4))
+    return sorted(found.values(), key=lambda guess: -guess.chance)[:_MOST_GUESSES]

@@ -1,0 +1,57 @@
+"""The pictures that the queue stores and the page shows."""
+
+import io
+from collections.abc import Sequence
+
+import cv2
+import numpy as np
+from PIL import Image
+
+# A photo of more pixels than this is several times smaller as a JPEG.
+_MOST_FOR_PNG, _JPEG_QUALITY = 20_000, 85
+_TILE = 112
+# A tile's side, in lengths of its glyph: the least, and the most for one that is alone. A glyph is
+# not enlarged to fill it, as its size tells ۰ from ۵.
+_CLOSEST, _FARTHEST = 1.35, 6
+# What lies beside a glyph of a row keeps this much of its contrast, past this margin.
+_BESIDE, _MARGIN = 0.3, 0.1
+
+
+def encoded(grey: np.ndarray, *, is_exact: bool = False) -> bytes:
+    file = io.BytesIO()
+    if is_exact or grey.size <= _MOST_FOR_PNG:
+        Image.fromarray(grey).save(file, "PNG")
+    else:
+        Image.fromarray(grey).save(file, "JPEG", quality=_JPEG_QUALITY)
+    return file.getvalue()
+
+
+def decoded(data: bytes) -> np.ndarray:
+    return np.asarray(Image.open(io.BytesIO(data)))
+
+
+def glyph_picture(glyph: np.ndarray) -> bytes:
+    return encoded(255 - glyph, is_exact=True)
+
+
+def tile(grey: np.ndarray, box: Sequence[float], row: Sequence[Sequence[float]]) -> bytes:
+    """A square of the paper around one of the `row`'s boxes."""
+    left, top, width, height = box
+    longest = max(max(other[2:]) for other in row)
+    side = _CLOSEST * longest
+    if len(row) == 1:
+        side = float(np.clip(max(grey.shape), side, _FARTHEST * longest))
+    is_cut_out = (height, width) == grey.shape
+    paper = 255 if is_cut_out else int(np.median(grey))
+    side = round(side) + 1
+    corner = (round(left + (width - side) / 2), round(top + (height - side) / 2))
+    shift = np.array([[1, 0, -corner[0]], [0, 1, -corner[1]]], np.float32)
+    square = cv2.warpAffine(grey, shift, (side, side), borderValue=paper)
+    if len(row) > 1:
+        own = np.zeros_like(square)
+        start = np.subtract((left, top), corner) - _MARGIN * longest
+        end = start + np.add((width, height), 2 * _MARGIN * longest)
+        cv2.rectangle(own, start.astype(int).tolist(), end.astype(int).tolist(), 1, cv2.FILLED)
+        square = np.where(own, square, _BESIDE * square + (1 - _BESIDE) * paper).astype(np.uint8)
+    method = cv2.INTER_AREA if side > _TILE else cv2.INTER_CUBIC
+    return encoded(cv2.resize(square, (_TILE, _TILE), interpolation=method))
