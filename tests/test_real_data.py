@@ -6,8 +6,9 @@ import zipfile
 import numpy as np
 import pytest
 
-from benchmarks import forms, paper
+from benchmarks import forms, loop, paper
 from benchmarks.pictures import boxed_row, free_row
+from benchmarks.reviewer import label_in_name, reviewing
 from benchmarks.scans import kind_rows
 from benchmarks.tools import exactness
 from benchmarks.writer import TEXTS, hand, written
@@ -251,6 +252,30 @@ def test_another_hand_is_learned_and_promoted(crowned, shared_data, tmp_path):
     assert right.mean() >= 0.955 and right[sure].mean() >= 0.985 and sure.mean() >= 0.75
     # The aim is 99.5%. Processors' rounding moves the figure by a few of the 20,000 images.
     assert figures(project, "gradient-svm-1")["accuracy"] >= 0.9945
+
+
+def test_300_reviewed_answers_give_a_champion_that_reads_the_hand(crowned, tmp_path):
+    project, (first, second) = crowned.copy(tmp_path / "project"), loop.halves(tmp_path)
+    before = loop.scored(project.root / MODEL, second)
+    project.dastkhat("predict", "--queue", first)
+    with reviewing(project.root, project.environment) as reviewer:
+        reviewer.answer(loop.ANSWERED, lambda item: label_in_name(item["source"]))
+    said = project.dastkhat("status", "digits")
+    assert "answers are unsure, where" in said and "of `ok` answers are wrong" in said
+    assert "promoted version 2" in project.dastkhat("retrain", "digits")
+    after, tested = loop.scored(project.root / MODEL, second), figures(project, "gradient-svm-1")
+    assert after["accuracy"] >= 0.94 and after["unsure"] < 0.6 * before["unsure"]
+    assert tested["test_size"] == 20_000 and tested["accuracy"] >= 0.9945
+
+
+def test_swapped_labels_lead_the_suspects(project, tmp_path):
+    glyphs = Table.read(project.root / "data/glyphs/digits.parquet", ["train"])
+    noisy = Project.create(tmp_path / "project").hasten()
+    swapped = loop.write_swapped(glyphs, noisy.root / "data/raw/digits/swapped.cdb", seed=0)
+    noisy.repro("train-production@digits")
+    with reviewing(noisy.root, noisy.environment) as reviewer:
+        first = {suspect["source"] for suspect in reviewer.suspects(loop.LOOKED_AT)}
+    assert len(swapped & first) >= 0.9 * len(swapped)
 
 
 def test_shuffled_labels_are_refused(crowned, shared_data, tmp_path):

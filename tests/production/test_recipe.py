@@ -7,7 +7,7 @@ import polars as pl
 import pytest
 
 from dastkhat.classifiers.svm import KernelSVM
-from dastkhat.core.layout import Cell
+from dastkhat.core.layout import REVIEWED, Cell
 from dastkhat.core.params import Params
 from dastkhat.core.tables import TRAINING
 from dastkhat.datasets.alphabets import hoda_class
@@ -17,9 +17,10 @@ from dastkhat.evaluation.contest import compare, fair_images
 from dastkhat.features.gradient import GradientFeatures
 from dastkhat.models import training
 from dastkhat.models.blend import blend_scores
+from dastkhat.models.by_source import source_rows
 from dastkhat.models.model import Model, Part
 from dastkhat.preprocess.moments import MomentPreprocessor
-from dastkhat.production.calibration import calibrate
+from dastkhat.production.calibration import calibrate, choose_threshold
 from dastkhat.production.copies import fit_with_copies
 from dastkhat.production.hands import hand_masks
 from dastkhat.production.recipe import ProductionRecipe
@@ -91,6 +92,32 @@ def taught():
 def accuracy(model, records):
     codes, glyphs = zip(*records, strict=True)
     return np.mean(model.classify(model.extract(glyphs)).codes == codes)
+
+
+def hard_crops():
+    """Of the foreign hand, with a tenth of them unreadable, as their labels are anything."""
+    records = foreign(16, 1)
+    records[::10] = [((c + 3) % 10, glyph) for c, glyph in records[::10]]
+    return source(REVIEWED, records)
+
+
+@pytest.mark.parametrize("added", [LARGE, LARGE[::4]], ids=["beside a large source", "a small one"])
+def test_reviewed_crops_are_learned_but_set_no_threshold_and_no_figure(added):
+    before = trained(added)[0]
+    model, glyphs = trained(added + hard_crops())
+    assert accuracy(model, foreign(10, 2)) > 0.2 + accuracy(before, foreign(10, 2))
+    assert [row["source"] for row in source_rows(model.about)] == ["large"]
+    typical = fair_images(model, None, glyphs.where(~training.is_reviewed(glyphs)))
+    if added is LARGE:
+        codes, confidence, _ = model.classify(model.extract(typical.glyphs()))
+    else:
+        own = np.isin(model.seen["cross_fitted"], typical.numeric_ids())
+        codes, confidence = model.seen["codes"][own], model.seen["confidence"][own]
+    threshold = choose_threshold(confidence, codes == typical.codes(), 0.0005)
+    assert model.threshold == pytest.approx(threshold, abs=1e-4)
+    _, evidence = compare(model, before, glyphs, GATES)
+    assert evidence["accuracy"] == evidence["sources"]["large"]["accuracy"]
+    assert REVIEWED in evidence["best_gain"]
 
 
 def test_the_blend_matches_a_small_case():

@@ -30,7 +30,7 @@ _PART = FieldKind("part", r"\d+", "digits alone", has_fixed_length=False)
 _HEAVIER = 1.15
 # A choice is shown with this many boxes' sides all round it, which take in its options' words, and
 # at this many pixels to a unit.
-_AROUND_CHOICE, _CHOICE_ZOOM = 3, 1.5
+_AROUND_CHOICE, _CHOICE_ZOOM = 5, 1.5
 
 
 @dataclass(frozen=True)

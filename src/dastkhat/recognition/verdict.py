@@ -65,7 +65,7 @@ def judge(
         confidences,
         doubts,
         instead_of="".join(first.text) * (chosen is not first),
-        rivals=[guess for guess, _ in rivals[:_MOST_RIVALS]],
+        rivals=[guess for guess, weight in rivals[:_MOST_RIVALS] if weight >= _CLOSE * own],
         is_split_sure=bool(fitting) and not splits,
     )
 

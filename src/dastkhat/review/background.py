@@ -39,8 +39,10 @@ class SuspectSearch:
         for cell in params.production_cells():
             try:
                 search(QUEUE, params, cell.dataset)
-            except (DastkhatError, OSError) as error:
+            except DastkhatError as error:
                 self._notes.append(str(error))
+            except Exception as error:  # or the page would say that all the labels are sound
+                self._notes.append(f"The labels of {cell.dataset} were not checked: {error!r}")
 
 
 def keep_handing_over(stop: threading.Event) -> None:

@@ -1,6 +1,7 @@
 """By character: the crops that were read alike, side by side, and answering them."""
 
 import json
+import sqlite3
 from collections.abc import Sequence
 from dataclasses import asdict
 from typing import Any
@@ -15,8 +16,8 @@ from dastkhat.review.fields import NotAnAnswer
 from dastkhat.review.items import Item, settle
 from dastkhat.review.pictures import decoded
 
-# A crop is held back from the rest if the model gave it less than this: about two to one.
-_LIKELY = 0.7
+# A crop is held back from the rest if the model has it at less than two to one against the others.
+_LIKELY = 2 / 3
 # Or if its shape is this many times as far from the screen's usual one as most are.
 _ODD_SHAPE = 2.0
 _IN_BATCH = "(:batch IS NULL OR (SELECT batch FROM items WHERE id = item) = :batch)"
@@ -43,15 +44,20 @@ def screen(
     if not rows:
         return {"crops": [], "field": None}
     shapes = oddness([255 - decoded(row["glyph"]) for row in rows])
-    confidences = np.array([row["confidence"] for row in rows])
+    confidences = np.array([_chance(row) for row in rows])
     is_whole = np.array([row["is_whole"] for row in rows], bool)
     is_odd = (confidences < _LIKELY) | (shapes > _ODD_SHAPE) | ~is_whole
     crops = [
-        {key: rows[at][key] for key in ("id", "item", "confidence")}
-        | {"is_odd": bool(is_odd[at]), "guesses": json.loads(rows[at]["guesses"])}
+        {"id": rows[at]["id"], "item": rows[at]["item"], "is_odd": bool(is_odd[at])}
         for at in np.lexsort((-shapes, ~is_odd)).tolist()
     ]
     return {"crops": crops, "field": asdict(Item.load(db, rows[0]["item"]).field)}
+
+
+def _chance(crop: sqlite3.Row) -> float:
+    """No model knows a separator, so that has only its confidence."""
+    chances = {text: chance for text, _, chance in json.loads(crop["guesses"])}
+    return float(chances.get(crop["text"], crop["confidence"]))
 
 
 def answer_crops(action: Action, numbers: Sequence[int], typed: str | None) -> int:
@@ -70,7 +76,7 @@ def answer_crops(action: Action, numbers: Sequence[int], typed: str | None) -> i
     return len(set(numbers)) - len(answered)
 
 
-def _answer_crop(action: Action, crop: Any, typed: str | None) -> None:
+def _answer_crop(action: Action, crop: sqlite3.Row, typed: str | None) -> None:
     item = Item.load(action.db, crop["item"])
     is_separator = typed in list(SEPARATORS)
     if is_separator and item.field.type != "digits":

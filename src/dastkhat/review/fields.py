@@ -21,8 +21,8 @@ class NotAnAnswer(DastkhatError):
 
 @dataclass(frozen=True)
 class Field:
-    """Only a form's have a `name`. `labels` and `texts` are the model's classes; a choice has no
-    model, and its `texts` are its options. `check` and `length` are as in `read`."""
+    """Only a form's have a `name`. `labels`, `texts` and `threshold` are the model's; a choice has
+    no model, and its `texts` are its options. `check` and `length` are as in `read`."""
 
     type: FieldType
     name: str = ""
@@ -32,13 +32,14 @@ class Field:
     texts: list[str] = field(default_factory=list)
     check: str | None = None
     length: int | None = None
+    threshold: float = 0.0
 
     @classmethod
     def read_by(
         cls, model: Model, model_name: str, holds: FieldType, name: str = "", **checks: Any
     ) -> Self:
         dataset, classes = model.about["dataset"], (model.labels, model.texts)
-        return cls(holds, name, dataset, model_name, *classes, **checks)
+        return cls(holds, name, dataset, model_name, *classes, threshold=model.threshold, **checks)
 
     @classmethod
     def load(cls, db: Database, number: int) -> Self:
@@ -73,7 +74,7 @@ class Field:
             return typed
         if unicodedata.category(typed) == "Cf" or typed == "ـ":
             return ""
-        if self.type == "letters" and typed.isalpha():
+        if self.type == "letters" and typed.isalpha() and not typed.isascii():
             return canonical(typed)
         if self.type == "digits" and typed in SEPARATORS:
             return typed

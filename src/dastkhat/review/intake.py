@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from dastkhat.core.errors import DastkhatError, notify
-from dastkhat.core.text import listed, printable
+from dastkhat.core.text import printable
 from dastkhat.recognition.inputs import pictures
 from dastkhat.recognition.workers import in_batches
 from dastkhat.review.database import Database, as_json, insert, writing
@@ -32,7 +32,8 @@ def queued(queue: Path, job: Any, paths: Sequence[Path], dask: str | None) -> It
         yield map(intake.add, in_batches(keeping, pictures(paths), job.at_once, dask))
     finally:
         intake.store()
-    notify(intake.finish())
+        is_empty = intake.forget_if_empty()
+    notify("Nothing was queued: the queue has every picture." if is_empty else intake.finish())
 
 
 class Intake:
@@ -52,7 +53,7 @@ class Intake:
             "batches",
             queued=datetime.now(UTC).isoformat(timespec="seconds"),
             verb=verb,
-            paths=listed(printable(str(path)) for path in paths),
+            paths=printable(str(paths[0])) + f" and {len(paths) - 1:,} more" * (len(paths) > 1),
             fields=as_json(self._field_ids),
             unfinished=command,
         )
@@ -75,13 +76,23 @@ class Intake:
                 _thin_sample(db, self._batch, sample_rate(self._count))
         self._stored_at = time.monotonic()
 
+    def forget_if_empty(self) -> bool:
+        """A batch with no new picture leaves no trace, nor a gap in the numbers."""
+        with writing(self._queue) as db:
+            batch = [self._batch]
+            if db.execute("SELECT 1 FROM readings WHERE batch = ?", batch).fetchone():
+                return False
+            db.execute("DELETE FROM records WHERE batch = ?", batch)
+            db.execute("DELETE FROM batches WHERE id = ?", batch)
+            db.execute(
+                "UPDATE sqlite_sequence SET seq = seq - 1 WHERE name = 'batches' AND seq = ?", batch
+            )
+        return True
+
     def finish(self) -> str:
         """What was queued, in words."""
         batch = self._batch
         with writing(self._queue) as db:
-            if not db.execute("SELECT 1 FROM readings WHERE batch = ?", [batch]).fetchone():
-                _forget(db, batch)
-                return "Nothing was queued: the queue already has every picture."
             db.execute("UPDATE batches SET unfinished = NULL WHERE id = ?", [batch])
             waiting, records, sampled = db.execute(
                 """SELECT waiting, (SELECT count(*) FROM records WHERE batch = :batch),
@@ -140,15 +151,6 @@ def _add_pictures(db: Database, number: int, item: KeptItem, field: Field, name:
 def _is_open(db: Database, batch: int) -> bool:
     query = "SELECT 1 FROM batches WHERE id = ? AND tallies IS NULL"
     return db.execute(query, [batch]).fetchone() is not None
-
-
-def _forget(db: Database, batch: int) -> None:
-    """A batch with nothing new leaves no trace, nor a gap in the numbers."""
-    db.execute("DELETE FROM records WHERE batch = ?", [batch])
-    db.execute("DELETE FROM batches WHERE id = ?", [batch])
-    db.execute(
-        "UPDATE sqlite_sequence SET seq = seq - 1 WHERE name = 'batches' AND seq = ?", [batch]
-    )
 
 
 def _thin_sample(db: Database, batch: int, rate: float) -> None:

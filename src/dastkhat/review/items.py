@@ -106,7 +106,8 @@ def waiting_items(
     ]
     stretches = [(number, 0) for number in batches]
     known = db.execute("SELECT id, batch FROM items WHERE id = ?", [start or after]).fetchone()
-    if known and batch in (None, known["batch"]):
+    # Undo may start at an item of another batch, which must then be seen.
+    if known and (start or batch in (None, known["batch"])):
         older = [(number, 0) for number in batches if number < known["batch"]]
         stretches = [(known["batch"], start or known["id"] + 1), *older, *stretches]
     found: dict[int, None] = {}

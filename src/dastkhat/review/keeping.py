@@ -14,7 +14,7 @@ from dastkhat.recognition.inputs import Picture
 from dastkhat.recognition.jobs import Batch, PredictJob, ReadJob
 from dastkhat.recognition.reading import reads_digits
 from dastkhat.review.fields import Field, FieldType
-from dastkhat.review.pictures import encoded, glyph_picture
+from dastkhat.review.pictures import encoded, glyph_picture, lightened
 from dastkhat.review.sampling import draw, sample_rate
 
 if TYPE_CHECKING:
@@ -24,7 +24,8 @@ _MOST_GUESSES = 4
 
 
 class Guess(NamedTuple):
-    """`label` is the likeliest class of those with this text."""
+    """`label` is the likeliest class of those with this text, and `chance` is that of the text if
+    the glyph is no scribble."""
 
     text: str
     label: str
@@ -146,7 +147,7 @@ def _with_pictures(item: KeptItem, evidence: Evidence, model: Model | None) -> K
         "options": evidence.options,
     }
     crops = _crops(item.answer.text, split.symbols, model) if model and split.symbols else []
-    return replace(item, picture=encoded(evidence.grey), about=about, crops=crops)
+    return replace(item, picture=encoded(lightened(evidence.grey)), about=about, crops=crops)
 
 
 def _crops(text: str, symbols: list[Symbol], model: Model) -> list[KeptCrop]:
@@ -164,6 +165,7 @@ def _crops(text: str, symbols: list[Symbol], model: Model) -> list[KeptCrop]:
 
 def _guesses(chances: np.ndarray, model: Model) -> list[Guess]:
     """Hoda has three classes of ه, which are one key to a person."""
+    chances = chances / (chances.sum() or 1)
     found: dict[str, Guess] = {}
     for code in np.argsort(-chances, kind="stable").tolist():
         text = model.texts[code]

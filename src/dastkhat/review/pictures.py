@@ -9,9 +9,11 @@ from PIL import Image
 
 # A photo of more pixels than this is several times smaller as a JPEG.
 _MOST_FOR_PNG, _JPEG_QUALITY = 20_000, 85
+# A photo's paper is often a dull grey. It is brought up to this tone, by at most this factor.
+_PAPER, _MOST_GAIN = 245, 3
 _TILE = 112
-# A tile's side, in lengths of its glyph: the least, and the most for one that is alone. A glyph is
-# not enlarged to fill it, as its size tells ۰ from ۵.
+# A tile's side, in lengths of its row's longest glyph: the least and the most. Between those it
+# shows all the room that the glyph had, as its size there tells ۰ from ۵.
 _CLOSEST, _FARTHEST = 1.35, 6
 # What lies beside a glyph of a row keeps this much of its contrast, past this margin.
 _BESIDE, _MARGIN = 0.3, 0.1
@@ -26,6 +28,12 @@ def encoded(grey: np.ndarray, *, is_exact: bool = False) -> bytes:
     return file.getvalue()
 
 
+def lightened(grey: np.ndarray) -> np.ndarray:
+    """Only the brightness changes, so that faint ink and show-through look as they did."""
+    gain = np.clip(_PAPER / max(1, np.percentile(grey, 99)), 1, _MOST_GAIN)
+    return np.asarray(cv2.convertScaleAbs(grey, alpha=gain))
+
+
 def decoded(data: bytes) -> np.ndarray:
     return np.asarray(Image.open(io.BytesIO(data)))
 
@@ -38,12 +46,11 @@ def tile(grey: np.ndarray, box: Sequence[float], row: Sequence[Sequence[float]])
     """A square of the paper around one of the `row`'s boxes."""
     left, top, width, height = box
     longest = max(max(other[2:]) for other in row)
-    side = _CLOSEST * longest
-    if len(row) == 1:
-        side = float(np.clip(max(grey.shape), side, _FARTHEST * longest))
+    centres = np.sort([other[0] + other[2] / 2 for other in row])
+    room = np.median(np.diff(centres)) if len(row) > 1 else max(grey.shape)
+    side = round(float(np.clip(room, _CLOSEST * longest, _FARTHEST * longest))) + 1
     is_cut_out = (height, width) == grey.shape
     paper = 255 if is_cut_out else int(np.median(grey))
-    side = round(side) + 1
     corner = (round(left + (width - side) / 2), round(top + (height - side) / 2))
     shift = np.array([[1, 0, -corner[0]], [0, 1, -corner[1]]], np.float32)
     square = cv2.warpAffine(grey, shift, (side, side), borderValue=paper)

@@ -11,10 +11,28 @@ const TILE = { width: 78, height: 98 };
 const MOST_ON_SCREEN = 500;
 const SEPARATORS = "/-,٬،.٫";
 const { place } = shell;
+const alphabetical = new Intl.Collator("fa").compare;
+// A crop that the person held back must not come round again as one to accept.
+const heldBack = new Set(JSON.parse(sessionStorage.heldBack ?? "[]"));
 let screen = null;
 
-export function open() {
-  return load(place, Number(place.id ?? 0));
+// After an undo, `place.id` is the crop that it brought back.
+export async function open() {
+  const id = Number(place.id ?? 0);
+  const isOnScreen = screen?.tiles.some((tile) => tile.id === id);
+  await load(place, isOnScreen ? screen.start : id);
+  if (isOnScreen && screen) move(screen.tiles.findIndex((tile) => tile.id === id));
+}
+
+function order(first, second) {
+  return alphabetical(`${first.dataset} ${first.text}`, `${second.dataset} ${second.text}`);
+}
+
+// Only what can be seen may be accepted, so there are no more crops than fit.
+function roomIn(grid) {
+  const columns = Math.max(1, Math.floor(grid.clientWidth / TILE.width));
+  const rows = Math.max(1, Math.floor(grid.clientHeight / TILE.height));
+  return { columns, count: Math.min(MOST_ON_SCREEN, columns * rows) };
 }
 
 // The `wanted` group from the crop `start` on. With none there, the next group that has any.
@@ -26,8 +44,9 @@ async function load(wanted, start) {
     shell.show(notice("No crop waits", "Rows and choices may still wait under One at a time."));
     return shell.legend([]);
   }
-  const key = (group) => `${group.dataset} ${group.text}`;
-  let group = groups.find((other) => key(other) >= key(wanted) && wanted.text) ?? groups[0];
+  groups.sort(order);
+  let group = groups.find((other) => wanted.text && order(other, wanted) >= 0) ?? groups[0];
+  if (order(group, wanted) !== 0) start = 0;
   const grid = element("div.grid");
   const bar = element("div.groups");
   const aside = element("div.context");
@@ -35,14 +54,13 @@ async function load(wanted, start) {
   drawBar();
   shell.show(element("section.board", bar, grid, aside));
   showKeys();
-  // Only what can be seen may be accepted, so there are no more crops than fit.
-  const columns = Math.max(1, Math.floor(grid.clientWidth / TILE.width));
-  const count = Math.min(MOST_ON_SCREEN, columns * Math.max(1, Math.floor(grid.clientHeight / TILE.height)));
-  const crops = (from) => get("crops", { ...group, batch: place.batch, count, start: from });
-  let found = await crops((start = key(group) === key(wanted) ? start : 0));
+  const { columns, count } = roomIn(grid);
+  const crops = () => get("crops", { ...group, batch: place.batch, count, start });
+  let found = await crops();
   if (!found.crops.length) {
     group = groups[(groups.indexOf(group) + 1) % groups.length];
-    found = await crops((start = 0));
+    start = 0;
+    found = await crops();
     drawBar();
   }
   shell.remember({ dataset: group.dataset, text: group.text, id: start });
@@ -53,20 +71,20 @@ async function load(wanted, start) {
   grid.dir = direction(found.field);
   grid.append(...tiles.map((tile) => tile.node));
   const speller = new Speller(found.field, found.field.type === "digits" ? SEPARATORS : []);
-  screen = { group, groups, tiles, columns, aside, speller, field: found.field, cursor: 0 };
+  screen = { group, groups, start, tiles, columns, aside, speller, field: found.field, cursor: 0 };
   tiles.forEach(draw);
   move(0);
 }
 
 function showKeys() {
   shell.legend([
-    ["Enter", "accept all but the held", acceptRest],
-    ["← → ↑ ↓", "move"],
+    ["Enter", "accept the rest", acceptRest],
+    ["← →", "move"],
     ["character", "correct"],
-    ["Space", "hold or release", () => toggle(screen.cursor)],
+    ["Space", "hold", () => toggle(screen.cursor)],
     ["=", "blank", () => answer("")],
     ["?", "unreadable", () => answer(null)],
-    ["PgUp PgDn", "other characters"],
+    ["PgDn", "next character"],
   ]);
 }
 
@@ -80,7 +98,7 @@ function tileFor(crop, image, at) {
   const caption = element("span.caption");
   const node = button("div.tile", () => toggle(at), image, caption);
   node.dataset.id = crop.id;
-  return { ...crop, node, caption, state: crop.is_odd ? "held" : "open" };
+  return { ...crop, node, caption, state: crop.is_odd || heldBack.has(crop.id) ? "held" : "open" };
 }
 
 // A tile's state is open, held or answered.
@@ -111,6 +129,8 @@ function toggle(at) {
   if (!screen) return;
   const tile = screen.tiles[at];
   if (tile.state !== "answered") tile.state = tile.state === "held" ? "open" : "held";
+  heldBack[tile.state === "held" ? "add" : "delete"](tile.id);
+  sessionStorage.heldBack = JSON.stringify([...heldBack]);
   draw(tile);
   move(at);
 }
@@ -151,9 +171,10 @@ export function onKey(event) {
   const right = direction(field) === "rtl" ? -1 : 1;
   const steps = { ArrowRight: right, ArrowLeft: -right, ArrowDown: columns, ArrowUp: -columns };
   const turn = { PageDown: 1, PageUp: -1 }[event.key];
+  const turned = turn && groups.at((groups.indexOf(group) + turn) % groups.length);
   const command = commandOf(event);
   if (steps[event.key]) move(cursor + steps[event.key]);
-  else if (turn) shell.ifIdle(() => load(groups.at((groups.indexOf(group) + turn) % groups.length), 0));
+  else if (turned) shell.ifIdle(() => load(turned, 0));
   else if (event.key === " ") toggle(cursor);
   else if (command === "blank") answer("");
   else if (command === "unreadable") answer(null);

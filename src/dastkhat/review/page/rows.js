@@ -5,9 +5,6 @@ import { button, direction, element, paper, script } from "./dom.js";
 import { characterOf, persian } from "./keys.js";
 import { complain, say } from "./shell.js";
 
-// Less sure symbols are marked, and Tab stops at them.
-const DOUBTFUL = 0.95;
-
 export async function rowEditor(item, image, answer) {
   const { field, crops } = item;
   const doubts = doubtful(item);
@@ -96,11 +93,12 @@ export async function rowEditor(item, image, answer) {
   };
 }
 
-function doubtful({ crops, status, draft, text }) {
+// The symbols that are marked, and that Tab stops at: the least sure first.
+function doubtful({ crops, status, draft, text, field }) {
   if (status === "ok" || draft.length !== text.length) return [];
   const open = crops.filter((crop) => crop.is_waiting);
   const byDoubt = open.toSorted((first, second) => first.confidence - second.confidence);
-  return byDoubt.filter((crop, at) => at === 0 || crop.confidence < DOUBTFUL);
+  return byDoubt.filter((crop, at) => at === 0 || crop.confidence < field.threshold);
 }
 
 function textBox({ field }) {

@@ -88,7 +88,10 @@ export function showCounts({ batches, suspects }) {
   const waiting = chosen.reduce((sum, batch) => sum + batch.waiting, 0);
   document.querySelector("#waiting").textContent = number(waiting);
   document.querySelector("#suspects").textContent = suspects ? number(suspects) : "";
-  const options = batches.map((b) => new Option(`${b.id}: ${b.paths} (${number(b.waiting)})`, b.id));
+  const options = batches.map(({ id, paths, waiting }) => {
+    const name = paths.split(/[\\/]/).at(-1);
+    return new Option(`Batch ${id} (${number(waiting)}): ${name}`, id);
+  });
   if (place.batch && !chosen.length) options.push(new Option(`${place.batch}: done`, place.batch));
   batchMenu.replaceChildren(new Option("All batches", ""), ...options);
   batchMenu.value = place.batch ?? "";

@@ -7,6 +7,7 @@ import { option, spell } from "./pickers.js";
 import { decide, ifIdle, legend, place, remember, show, showCounts } from "./shell.js";
 
 const MILLISECONDS_BETWEEN_LOOKS = 700;
+const OF_TEST = " It is a test image, so do not leave it out just for being hard.";
 let current = null;
 let timer;
 
@@ -21,7 +22,7 @@ async function load(start) {
   showCounts(counts);
   if (suspect) return showSuspect(suspect);
   legend([]);
-  if (!is_searching) return show(notice("No suspect labels", ...notes));
+  if (!is_searching) return show(notice("No suspect label waits", ...notes));
   show(notice("Checking the labels…", "Each image is read by a model that was fitted without it."));
   lookAgain();
 }
@@ -50,13 +51,10 @@ async function showSuspect(suspect) {
   );
   options.dir = direction(field);
   const about = [element("bdi.field", field.dataset), element("bdi.source", source)];
-  const advice = {
-    test: "This is a test image: leave it out only if it shows no character, not for being hard.",
-  };
   const heading = element(
     "div.heading",
     element("p", element("span.badge.doubt", "suspect"), about),
-    element("p.reason", advice[split] ?? "A model that had not seen it reads something else."),
+    element("p.reason", "A model that had not seen it reads something else.", split === "test" && OF_TEST),
   );
   const shown = paper(image, [1, 1], [], "34vh");
   shown.classList.add("cut-out");

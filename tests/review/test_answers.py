@@ -1,0 +1,163 @@
+"""What a person's answers do to the table and to the training data."""
+
+import pytest
+from hypothesis import assume, given
+from hypothesis import strategies as st
+
+from dastkhat.datasets.alphabets import LETTERS
+from dastkhat.review import characters
+from dastkhat.review.actions import Overtaken
+from dastkhat.review.alignment import characters_by_place
+from dastkhat.review.database import QUEUE, reading, writing
+from dastkhat.review.fields import Field, NotAnAnswer
+from dastkhat.review.items import Item, waiting_items
+from tests.review.desks import cells
+
+DIGITS = Field("digits", texts=list("۰۱۲۳۴۵۶۷۸۹"))
+NAME = Field("letters", labels=list(map(str, range(36))), texts=list(LETTERS))
+
+
+@pytest.mark.parametrize(
+    ("field", "typed", "text"),
+    [
+        (DIGITS, " \u200e1٤۰3/7 ", "۱۴۰۳/۷"),
+        (DIGITS, "2٫5", "۲٫۵"),
+        (NAME, "علي  كريمـي", "علی کریمی"),
+        (NAME, "مؤمن\u200cزاده", "مؤمن\u200cزاده"),
+        (NAME, "ﻻله", "لاله"),
+    ],
+)
+def test_typed_text_gets_the_spelling_of_the_model(field, typed, text):
+    assert field.spelled(typed) == text
+
+
+@pytest.mark.parametrize(("field", "typed"), [(DIGITS, "1o"), (NAME, "سارا2"), (NAME, "sara")])
+def test_a_field_refuses_what_it_cannot_hold(field, typed):
+    with pytest.raises(NotAnAnswer):
+        field.spelled(typed)
+
+
+@pytest.mark.parametrize(
+    ("read", "typed", "is_boxed", "expected"),
+    [
+        ("1234", "1734", False, "1734"),
+        ("12034", "12-34", False, "12-34"),
+        ("1234", "12-35", False, "1235"),
+        ("1234", "1784", True, "1784"),
+        ("1234", "1784", False, ""),
+        ("1234", "123", True, ""),
+        ("1234", "1345", True, ""),
+        ("12-34", "12345", True, ""),
+    ],
+)
+def test_crops_take_the_typed_characters_only_if_they_are_in_step(read, typed, is_boxed, expected):
+    assert "".join(characters_by_place(read, typed, is_boxed=is_boxed).values()) == expected
+
+
+@given(st.permutations("0123456789"), st.integers(0, 8), st.integers(0, 8))
+def test_a_missed_symbol_beside_an_invented_one_teaches_nothing(digits, missed, invented):
+    assume(missed != invented)
+    written = "".join(digits[:9])
+    kept = written[:missed] + written[missed + 1 :]
+    read = kept[:invented] + digits[9] + kept[invented:]
+    assert characters_by_place(read, written, is_boxed=True) == {}
+
+
+def test_only_what_is_confirmed_is_learned(desk):
+    desk.predict(cells(5))
+    first, *others, _ = desk.waiting()
+    desk.answer(first, first.row["text"])
+    for item, text in zip(others, ["٩", "", None], strict=True):
+        desk.answer(item, text)
+    assert [value[:3] for value in desk.values()] == [
+        ("۰", "ok", "confirmed"),
+        ("۹", "ok", "corrected"),
+        ("", "blank", "corrected"),
+        ("", "unsure", "unreadable"),
+        ("۴", "unsure", "waiting"),
+    ]
+    assert desk.lessons() == ["0-۰", "9-۹"]
+
+
+def test_a_cell_of_several_glyphs_is_answered_but_not_learned(desk):
+    desk.predict(cells(1))
+    with writing(QUEUE) as db:
+        db.execute("UPDATE crops SET is_whole = 0")
+    desk.answer(desk.waiting()[0], "3")
+    assert (desk.values()[0].text, desk.lessons()) == ("۳", [])
+
+
+def test_a_letter_of_several_classes_gets_the_likeliest():
+    crop = {"is_whole": True, "guesses": '[["ع", "20", 0.6], ["ه", "34", 0.4]]'}
+    item = Item(None, NAME, {}, [])
+    assert [item.lesson(crop, text) for text in "هبؤ"] == ["34-ه", "1-ب", None]
+
+
+def test_a_second_tab_overwrites_nothing_and_undoes_its_own_first(desk):
+    desk.predict(cells(2))
+    first, second = desk.waiting()
+    desk.answer(first, "5", "one")
+    with pytest.raises(Overtaken):
+        desk.answer(first, "6", "two")
+    desk.answer(second, "6", "two")
+    assert desk.undo("one") == {"view": "items", "id": first.row["id"]}
+    assert [value.review for value in desk.values()] == ["waiting", "corrected"]
+    assert desk.lessons() == ["6-۶"] and desk.column("SELECT waiting FROM batches") == [1]
+
+
+def test_the_newest_batch_comes_first_and_a_skipped_item_comes_round(desk):
+    desk.predict(cells(2))
+    desk.predict(cells(4))
+    with reading(QUEUE) as db:
+        assert waiting_items(db, None, 9) == [3, 4, 1, 2]
+        assert waiting_items(db, None, 9, after=4) == [1, 2, 3, 4]
+        assert waiting_items(db, 1, 9, start=2) == [2, 1]
+
+
+def test_a_number_that_fails_its_check_needs_insisting_and_is_never_ok(desk):
+    item = desk.read("1397546813", "card")
+    assert "16 digits" in item.preview("139")["objection"]
+    with pytest.raises(NotAnAnswer, match="not a valid card"):
+        desk.answer(item, "1397546813")
+    desk.answer(item, "1397546813", despite_check=True)
+    assert desk.values()[0][:3] == ("۱۳۹۷۵۴۶۸۱۳", "unsure", "confirmed")
+
+
+def test_a_row_is_settled_by_its_crops_and_undo_opens_it_again(desk):
+    item = desk.read("1378")
+    for crop, text in zip(item.crops[:3], "138", strict=True):
+        desk.answer_crop(crop, text)
+    assert desk.values()[0].review == "waiting" and desk.waiting()[0].draft == "۱۳۸۸"
+    desk.answer_crop(item.crops[3], "8")
+    assert desk.values()[0][:3] == ("۱۳۸۸", "ok", "corrected")
+    assert desk.undo()["view"] == "characters" and desk.values()[0].review == "waiting"
+    desk.answer(item, "13788")
+    assert desk.lessons() == []
+
+
+@pytest.mark.parametrize(
+    "doubt",
+    [
+        "UPDATE items SET draw = 0",
+        "UPDATE pictures SET about = json_set(about, '$.is_split_sure', 0)",
+        "UPDATE fields SET about = json_set(about, '$.length', 5)",
+    ],
+)
+def test_crops_do_not_settle_a_row_that_may_lack_a_symbol(desk, doubt):
+    item = desk.read("1378")
+    with writing(QUEUE) as db:
+        db.execute(doubt)
+    for crop in item.crops:
+        desk.answer_crop(crop, crop["text"])
+    assert desk.values()[0].review == "waiting"
+
+
+def test_a_crop_of_another_shape_stands_first_and_is_held(desk):
+    desk.predict(
+        {name: data for name, data in cells(120).items() if "_7" in name or name == "85_5.png"}
+    )
+    with writing(QUEUE) as db:
+        db.execute("UPDATE crops SET text = '۷', guesses = '[[\"۷\", \"7\", 1]]'")
+        crops = characters.screen(db, "digits", "۷", None, 0, 50)["crops"]
+    assert (crops[0]["id"], crops[0]["is_odd"]) == (9, True)
+    assert sum(crop["is_odd"] for crop in crops) <= 4

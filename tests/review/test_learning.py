@@ -1,0 +1,93 @@
+"""From the queue to the table of glyphs."""
+
+import shutil
+
+import pytest
+
+from benchmarks.cdb import encode_cdb
+from dastkhat import DastkhatError
+from dastkhat.core.layout import RAW, REVIEWED
+from dastkhat.datasets.catalogue import RULINGS, fingerprints, list_sources
+from dastkhat.datasets.ingest import ingest
+from dastkhat.datasets.rulings import Ruling, write_rulings
+from dastkhat.models.training import is_reviewed
+from dastkhat.review.handover import hand_over
+from tests.review.desks import cells
+from tests.samples import drawn, write_cdb, write_files
+
+FOLDER = RAW / "digits"
+
+
+def reviewed():
+    hand_over(["digits"])
+    table = ingest(FOLDER, "digits", 10)
+    return table.where(is_reviewed(table))
+
+
+def test_reviewed_crops_are_trained_on_as_the_model_saw_them_and_move_no_split(desk):
+    write_cdb(FOLDER / "first.cdb")
+    before = ingest(FOLDER, "digits")
+    glyphs = [glyph for _, glyph in drawn("digits", 4, seed=5)]
+    desk.predict({"new.cdb": encode_cdb([(0, glyph) for glyph in glyphs])})
+    for item in desk.waiting():
+        desk.answer(item, "4")
+    found = reviewed()
+    assert set(found.rows.select("label", "split").iter_rows()) == {("4", "train")}
+    assert {glyph.tobytes() for glyph in found.glyphs()} == {glyph.tobytes() for glyph in glyphs}
+    after = ingest(FOLDER, "digits")
+    assert after.where(~is_reviewed(after)).rows.equals(before.rows)
+
+
+def test_undo_reaches_what_was_handed_over_and_a_removed_source_stays_out(desk):
+    desk.predict(cells(2))
+    first, second = desk.waiting()
+    desk.answer(first, "5")
+    assert reviewed().rows["label"].to_list() == ["5"] and reviewed().about["demo"]
+    desk.undo()
+    assert not len(reviewed()) and list_sources(FOLDER) == []
+    desk.answer(first, "0")
+    assert reviewed().rows["label"].to_list() == ["0"]
+    shutil.rmtree(FOLDER / REVIEWED)
+    desk.answer(second, "1")
+    assert reviewed().rows["label"].to_list() == ["1"]
+
+
+def test_a_test_image_a_disputed_one_and_a_foreign_class_are_left_out_aloud(desk, capsys):
+    write_cdb(FOLDER / "train.cdb")
+    known = write_cdb(FOLDER / "test.cdb", per_class=1, seed=3).read_bytes()
+    desk.predict({"a.cdb": known, **cells(2)})
+    for item in desk.waiting():
+        desk.answer(item, "2")
+    assert len(reviewed()) == 2
+    first, second = (FOLDER / name for name in reviewed().rows["source"])
+    for path, other in ((first, "3-۳"), (second, "2-پ")):
+        write_files(FOLDER / REVIEWED, {f"{other}/{path.name}": path.read_bytes()})
+    capsys.readouterr()
+    assert reviewed().rows["source"].to_list() == [second.relative_to(FOLDER).as_posix()]
+    said = capsys.readouterr().err
+    assert "10 reviewed crops that another source holds" in said
+    assert "1 reviewed crops that were given two" in said and "1 reviewed crops whose class" in said
+
+
+def test_rulings_relabel_and_leave_out_and_edit_no_file(desk):
+    data = write_cdb(FOLDER / "first.cdb").read_bytes()
+    before = ingest(FOLDER, "digits")
+    kept, changed, dropped = before.rows.filter(label="3")["id"][:3]
+    labels = {kept: "3", changed: "8", dropped: None, "0" * 16: "1"}
+    write_rulings(FOLDER, {image: Ruling("first.cdb", "3", new) for image, new in labels.items()})
+    after = ingest(FOLDER, "digits")
+    expected = dict(before.rows.select("id", "label").iter_rows()) | {changed: "8"}
+    del expected[dropped]
+    assert dict(after.rows.select("id", "label").iter_rows()) == expected
+    assert sum(after.about["counts"].values()) == 199
+    assert after.about["data_hash"] != before.about["data_hash"]
+    assert (FOLDER / "first.cdb").read_bytes() == data and RULINGS in fingerprints(FOLDER)
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"), [("{", "damaged"), ("[]", "damaged"), ('{"format_version": 2}', "Upgrade")]
+)
+def test_rulings_that_cannot_be_read_stop_the_ingest(desk, text, cause):
+    (FOLDER / RULINGS).write_text(text)
+    with pytest.raises(DastkhatError, match=f"{RULINGS}: .*{cause}"):
+        ingest(FOLDER, "digits", 10)
