@@ -27,7 +27,7 @@ _WIDTH, _PHOTOS, _MARGIN, _LINE = 1280, 425, 20, 40
 _COLUMNS = (30, 160, 290, 500, 650, 860, 1040)
 
 
-def _large_hand(character: str, random: np.random.Generator) -> np.ndarray:
+def large_hand(character: str, random: np.random.Generator) -> np.ndarray:
     """So that the writing can be made out in a small picture."""
     return scale_to(demo_hand(character, random), 64)
 
@@ -62,9 +62,7 @@ def main(digits: str, letters: str, target: str) -> None:
         template = write_order_form(Path(scratch))
         reader = FormReader.load(template, digits=digits, letters=letters)
         photos = {
-            f"{number}.jpg": photographed(
-                filled(template, order, random, _large_hand), random, turn
-            )
+            f"{number}.jpg": photographed(filled(template, order, random, large_hand), random, turn)
             for number, (order, turn) in enumerate(zip(_ORDERS, _TURNS, strict=True), 1)
         }
     records = dict(zip(photos, reader.read(list(photos.values())), strict=True))

@@ -7,6 +7,7 @@ import pytest
 from PIL import Image
 
 from dastkhat.core.files import file_hash
+from dastkhat.project.create import create_project
 from tests.forms.orders import page
 from tests.projects import Project, dask_cluster
 from tests.samples import picture, write_files
@@ -23,6 +24,7 @@ def drawn(folder):
 
 
 def test_workers_give_the_same_records_even_if_one_dies(tmp_path, order, models, model_options):
+    create_project(tmp_path / "here")
     cells = {f"cells/{n}.png": picture(n % 10, n) for n in range(12)}
     here = Project(write_files(tmp_path / "here", {**cells, "cells/bad.png": b"nonsense"}))
     pages = [Image.fromarray(page(order, {"amount": str(780 + n)})) for n in range(12)]
@@ -32,12 +34,14 @@ def test_workers_give_the_same_records_even_if_one_dies(tmp_path, order, models,
     expected = records(here.dastkhat(*form_read))
 
     with dask_cluster(tmp_path / "elsewhere") as (address, workers):
+        queued = ["--dask", address, "--queue"]
         for verb in ("predict", "read"):
             command = [verb, "cells", "--model", models["digits"], "--format=jsonl", "--explain"]
             local = records(here.dastkhat(*command, f"{verb}/local", code=1))
-            remote = records(here.dastkhat(*command, f"{verb}/remote", "--dask", address, code=1))
+            remote = records(here.dastkhat(*command, f"{verb}/remote", *queued, code=1))
             assert remote == local and len(local) == 13
             assert drawn(here.root / verb / "remote") == drawn(here.root / verb / "local") != {}
+        assert "Records: 13." in here.dastkhat("review", "export")
         with subprocess.Popen(
             ["dastkhat", *form_read, "--dask", address],
             cwd=here.root,

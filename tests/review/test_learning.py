@@ -10,7 +10,9 @@ from dastkhat.core.layout import RAW, REVIEWED
 from dastkhat.datasets.catalogue import RULINGS, fingerprints, list_sources
 from dastkhat.datasets.ingest import ingest
 from dastkhat.datasets.rulings import Ruling, write_rulings
+from dastkhat.models.model import Model
 from dastkhat.models.training import is_reviewed
+from dastkhat.registry.label_check import check_labels
 from dastkhat.review.handover import hand_over
 from tests.review.desks import cells
 from tests.samples import drawn, write_cdb, write_files
@@ -67,6 +69,20 @@ def test_a_test_image_a_disputed_one_and_a_foreign_class_are_left_out_aloud(desk
     said = capsys.readouterr().err
     assert "10 reviewed crops that another source holds" in said
     assert "1 reviewed crops that were given two" in said and "1 reviewed crops whose class" in said
+
+
+def test_answers_that_overrule_all_that_is_ok_stop_a_promotion_until_they_are_vouched_for(
+    desk, demo_model
+):
+    desk.predict(cells(30))
+    for item in desk.waiting():
+        desk.answer(item, str((int(item.row["text"]) + 1) % 10))
+    glyphs, champion = reviewed(), Model.load(demo_model)
+    gains = {REVIEWED: {"gained": 30, "champion_accuracy": 0.0}}
+    (reason,) = check_labels(champion, glyphs, gains).reasons
+    command = reason.split("`")[3].split()
+    assert "as they are" in desk.project.run(*command)
+    assert check_labels(champion, reviewed(), gains).reasons == [] and len(reviewed()) == 30
 
 
 def test_rulings_relabel_and_leave_out_and_edit_no_file(desk):

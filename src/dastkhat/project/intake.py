@@ -39,6 +39,11 @@ def add_sources(
 ) -> None:
     """Read every source through, then copy them in: a bad one leaves the data set as it was."""
     folder, labelling = layout.RAW / dataset, _labelling(options, alphabet)
+    if options.force and [path.resolve() for path in paths] == [
+        (folder / layout.REVIEWED).resolve()
+    ]:
+        _trust_reviewed(folder)
+        return
     sources = []
     for path in dict.fromkeys(paths):
         _check_path(path, folder)
@@ -67,6 +72,13 @@ def add_sources(
             stored += _store(source, folder, source.path in trusted)
     finally:
         raw.track(stored)
+
+
+def _trust_reviewed(folder: Path) -> None:
+    if not (source := folder / layout.REVIEWED).exists():
+        raise DataError(f"{source}: no such file or folder")
+    raw.track(raw.store(source, source, Settings(trusted=True), folder))
+    print(f"Promotion now takes the labels of {source} as they are")
 
 
 def _labelling(options: Options, alphabet: str) -> Settings | None:

@@ -32,11 +32,17 @@ def check_labels(champion: Model, glyphs: Table, sources: dict[str, dict[str, An
         for name in sources
         if sources[name]["gained"] >= LEAST_DISPUTES and name not in trusted
     ]
-    misread = [name for name in gaining if sources[name]["champion_accuracy"] < _MOSTLY_MISREAD]
+    misread = [
+        name
+        for name in gaining
+        if sources[name]["champion_accuracy"] < _MOSTLY_MISREAD and name != layout.REVIEWED
+    ]
     check = LabelCheck([], [])
     for names in (misread, *([name] for name in gaining if name not in misread)):
         opinion = Opinion.ask(champion, _samples(glyphs, names))
-        if objection := opinion.objection():
+        if (objection := opinion.objection()) and names == [layout.REVIEWED]:
+            check.reasons.append(_overruled(dataset, opinion))
+        elif objection:
             check.reasons.append(
                 f"in {listed(names)} {objection} If they are right, run `dastkhat data add "
                 f"{dataset} PATH --force` with the path as it is, and then `dastkhat promote`"
@@ -46,15 +52,23 @@ def check_labels(champion: Model, glyphs: Table, sources: dict[str, dict[str, An
     return check
 
 
+def _overruled(dataset: str, opinion: Opinion) -> str:
+    folder = layout.RAW / dataset / layout.REVIEWED
+    return (
+        f"the reviewed crops overrule most of the champion's `ok` answers: {opinion.summary()}. "
+        f"Look at them in {folder}. If they are right, run `dastkhat data add {dataset} {folder} "
+        "--force`, and then `dastkhat promote`"
+    )
+
+
 def _trusted(dataset: str) -> set[str]:
-    """The names under which every source had its doubts settled when it was added. A reviewer
-    saw the champion's answer, and overruled it on purpose."""
+    """The names under which every source had its doubts settled when it was added."""
     folder, settled = layout.RAW / dataset, dict[str, bool]()
     for source in catalogue.list_sources(folder):
         settings = catalogue.Settings.of(source)
         name = catalogue.counted_as(source, settings, folder)
         settled[name] = settled.get(name, True) and settings.trusted
-    return {name for name, is_trusted in settled.items() if is_trusted} | {layout.REVIEWED}
+    return {name for name, is_trusted in settled.items() if is_trusted}
 
 
 def _samples(glyphs: Table, names: list[str]) -> list[Sample]:

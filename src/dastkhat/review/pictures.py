@@ -49,9 +49,10 @@ def tile(grey: np.ndarray, box: Sequence[float], row: Sequence[Sequence[float]])
     centres = np.sort([other[0] + other[2] / 2 for other in row])
     room = np.median(np.diff(centres)) if len(row) > 1 else max(grey.shape)
     side = round(float(np.clip(room, _CLOSEST * longest, _FARTHEST * longest))) + 1
-    is_cut_out = (height, width) == grey.shape
-    paper = 255 if is_cut_out else int(np.median(grey))
     corner = (round(left + (width - side) / 2), round(top + (height - side) / 2))
+    near = grey[max(0, corner[1]) : corner[1] + side, max(0, corner[0]) : corner[0] + side]
+    is_cut_out = (height, width) == grey.shape
+    paper = 255 if is_cut_out else int(np.median(near if len(row) > 1 else grey))
     shift = np.array([[1, 0, -corner[0]], [0, 1, -corner[1]]], np.float32)
     square = cv2.warpAffine(grey, shift, (side, side), borderValue=paper)
     if len(row) > 1:
@@ -61,4 +62,4 @@ def tile(grey: np.ndarray, box: Sequence[float], row: Sequence[Sequence[float]])
         cv2.rectangle(own, start.astype(int).tolist(), end.astype(int).tolist(), 1, cv2.FILLED)
         square = np.where(own, square, _BESIDE * square + (1 - _BESIDE) * paper).astype(np.uint8)
     method = cv2.INTER_AREA if side > _TILE else cv2.INTER_CUBIC
-    return encoded(cv2.resize(square, (_TILE, _TILE), interpolation=method))
+    return encoded(cv2.resize(lightened(square), (_TILE, _TILE), interpolation=method))

@@ -5,6 +5,9 @@ import { button, direction, element, paper, script } from "./dom.js";
 import { characterOf, persian } from "./keys.js";
 import { complain, say } from "./shell.js";
 
+// If a row fails its check, its least sure symbol is the likeliest cause, unless it is this sure.
+const CERTAIN = 0.999;
+
 export async function rowEditor(item, image, answer) {
   const { field, crops } = item;
   const doubts = doubtful(item);
@@ -98,7 +101,7 @@ function doubtful({ crops, status, draft, text, field }) {
   if (status === "ok" || draft.length !== text.length) return [];
   const open = crops.filter((crop) => crop.is_waiting);
   const byDoubt = open.toSorted((first, second) => first.confidence - second.confidence);
-  return byDoubt.filter((crop, at) => at === 0 || crop.confidence < field.threshold);
+  return byDoubt.filter((crop, at) => crop.confidence < Math.max(field.threshold, at ? 0 : CERTAIN));
 }
 
 function textBox({ field }) {
