@@ -12,6 +12,7 @@ from dastkhat.datasets.ingest import ingest
 from dastkhat.datasets.rulings import Ruling, write_rulings
 from dastkhat.models.model import Model
 from dastkhat.models.training import is_reviewed
+from dastkhat.orchestration.retraining import retraining
 from dastkhat.registry.label_check import check_labels
 from dastkhat.review.handover import hand_over
 from tests.review.desks import cells
@@ -52,6 +53,19 @@ def test_undo_reaches_what_was_handed_over_and_a_removed_source_stays_out(desk):
     shutil.rmtree(FOLDER / REVIEWED)
     desk.answer(second, "1")
     assert reviewed().rows["label"].to_list() == ["1"]
+
+
+def test_a_handover_that_failed_halfway_leaves_nothing_that_is_then_undone(desk):
+    desk.predict(cells(1))
+    desk.answer(desk.waiting()[0], "5")
+    (damaged := FOLDER / f"{REVIEWED}.dvc").write_text("[")
+    with pytest.raises(DastkhatError, match="dvc add"):
+        hand_over(["digits"])
+    assert list(FOLDER.glob(f"{REVIEWED}/*/*.png"))
+    damaged.unlink()
+    desk.undo()
+    with retraining(["digits"]):  # as a schedule's flow enters it
+        assert list_sources(FOLDER) == []
 
 
 def test_a_test_image_a_disputed_one_and_a_foreign_class_are_left_out_aloud(desk, capsys):

@@ -17,6 +17,8 @@ from dastkhat.project import raw
 from dastkhat.review.database import QUEUE, reading, writing
 
 Rows = list[sqlite3.Row]
+# Bytes equal no decision. What was half handed over is thus written again, even if it is undone.
+_UNKNOWN = b""
 
 
 def has_news(datasets: Collection[str]) -> bool:
@@ -31,17 +33,14 @@ def hand_over(datasets: Collection[str]) -> None:
         if not (crops or suspects):
             continue
         folder = layout.RAW / dataset
+        _mark(crops, suspects, is_done=False)
         changed = [_write_crops(folder, crops)] if crops else []
         changed += [_write_rulings(folder, suspects)] if suspects else []
         raw.track([path for path in changed if path.exists()])
         for path in changed:
             if not path.exists():
                 raw.untrack(path)
-        with writing(QUEUE) as db:
-            done = [(crop["lesson"], crop["id"]) for crop in crops]
-            db.executemany("UPDATE crops SET handed_over = ? WHERE id = ?", done)
-            done = [(suspect["ruling"], suspect["id"]) for suspect in suspects]
-            db.executemany("UPDATE suspects SET handed_over = ? WHERE id = ?", done)
+        _mark(crops, suspects, is_done=True)
         notify(
             f"{folder} took from the review queue: {len(crops):,} crops, and {len(suspects):,} "
             "decisions on suspect labels"
@@ -55,6 +54,13 @@ def _news(dataset: str) -> tuple[Rows, Rows]:
     suspects = "SELECT * FROM suspects WHERE ruling IS NOT handed_over AND dataset = ?"
     with reading(QUEUE) as db:
         return db.execute(crops, [dataset]).fetchall(), db.execute(suspects, [dataset]).fetchall()
+
+
+def _mark(crops: Rows, suspects: Rows, *, is_done: bool) -> None:
+    with writing(QUEUE) as db:
+        for table, column, rows in (("crops", "lesson", crops), ("suspects", "ruling", suspects)):
+            values = [(row[column] if is_done else _UNKNOWN, row["id"]) for row in rows]
+            db.executemany(f"UPDATE {table} SET handed_over = ? WHERE id = ?", values)
 
 
 def _write_crops(folder: Path, crops: Rows) -> Path:

@@ -25,10 +25,6 @@ export function persian(text) {
     .replace(/ك/g, "ک");
 }
 
-export function digitOf(event) {
-  return event.key.length === 1 ? PERSIAN_DIGITS.indexOf(persian(event.key)) : -1;
-}
-
 // The character that a key types in a field, or nothing if it is no such key.
 export function characterOf(event, field) {
   if ([...event.key].length !== 1) return "";

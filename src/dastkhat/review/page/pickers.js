@@ -2,7 +2,7 @@
 
 import { picture } from "./api.js";
 import { button, direction, element, paper, percent, script } from "./dom.js";
-import { Speller, digitOf, latinKey } from "./keys.js";
+import { Speller, characterOf, latinKey, persian } from "./keys.js";
 import { say } from "./shell.js";
 
 // A guess that is less likely than this would only distract.
@@ -10,7 +10,8 @@ const WORTH_SHOWING = 0.01;
 
 export function option(text, field, key, caption, onClick) {
   const name = key === "Enter" ? "button.option.first" : "button.option";
-  return button(name, onClick, script(text, field), element("small", caption), element("kbd", key));
+  const notes = [element("small", caption), key && element("kbd", key)];
+  return button(name, onClick, script(text, field), ...notes);
 }
 
 // Whether the key was one for the speller.
@@ -49,22 +50,26 @@ export async function glyphEditor(item, image, answer) {
 export function choiceEditor(item, image, answer) {
   const { field } = item;
   let chosen = field.texts.indexOf(item.text);
+  // Where the options are called 0 to 9, the key 1 must not choose the first.
+  const isByName = field.texts.every((text) => text.length === 1);
+  const keys = field.texts.map((text, at) => (isByName ? text : at < 9 ? `${at + 1}` : ""));
   const options = element("div.options.words");
   const draw = () =>
     options.replaceChildren(
       ...field.texts.map((text, at) =>
-        option(text, field, at === chosen ? "Enter" : `${at + 1}`, "", () => answer(text)),
+        option(text, field, at === chosen ? "Enter" : keys[at], "", () => answer(text)),
       ),
     );
   draw();
-  const marks = item.options.map((box, at) => ({ box, kind: "plain", caption: `${at + 1}` }));
+  const marks = item.options.map((box, at) => ({ box, kind: "plain", caption: keys[at] }));
   return {
     parts: [paper(image, item.size, marks, "40vh"), options],
-    keys: [["1–9", "choose"], ["↑ ↓", "move"]],
+    keys: [[isByName ? "name" : "1–9", "choose"], ["↑ ↓", "move"]],
     accept: () => answer(field.texts[chosen] ?? ""),
     onKey(event) {
       const move = { ArrowUp: -1, ArrowLeft: -1, ArrowDown: 1, ArrowRight: 1 }[event.key];
-      const named = field.texts[digitOf(event) - 1];
+      const typed = persian(characterOf(event, field));
+      const named = typed && field.texts[keys.findIndex((key) => persian(key) === typed)];
       if (move) {
         chosen = Math.max(0, Math.min(field.texts.length - 1, chosen + move));
         draw();
