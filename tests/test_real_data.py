@@ -13,7 +13,7 @@ from benchmarks.scans import kind_rows
 from benchmarks.tools import exactness
 from benchmarks.writer import TEXTS, hand, written
 from dastkhat import FormReader, Recognizer
-from dastkhat.core.tables import Table, read_about
+from dastkhat.core.tables import TRAINING, Table, read_about
 from dastkhat.core.text import ascii_digits
 from dastkhat.datasets.catalogue import Settings
 from dastkhat.datasets.sources import Source
@@ -269,8 +269,8 @@ def test_300_reviewed_answers_give_a_champion_that_reads_the_hand(crowned, tmp_p
 
 
 def test_swapped_labels_lead_the_suspects(project, tmp_path):
-    glyphs = Table.read(project.root / "data/glyphs/digits.parquet", ["train"])
-    noisy = Project.create(tmp_path / "project").hasten()
+    glyphs = Table.read(project.root / "data/glyphs/digits.parquet", TRAINING)
+    noisy = Project.create(tmp_path / "project").shrink(letters=False).hasten()
     swapped = loop.write_swapped(glyphs, noisy.root / "data/raw/digits/swapped.cdb", seed=0)
     noisy.repro("train-production@digits")
     with reviewing(noisy.root, noisy.environment) as reviewer:

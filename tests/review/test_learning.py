@@ -18,6 +18,7 @@ from dastkhat.review.handover import hand_over
 from tests.review.desks import cells
 from tests.samples import drawn, write_cdb, write_files
 
+pytestmark = pytest.mark.slow
 FOLDER = RAW / "digits"
 
 

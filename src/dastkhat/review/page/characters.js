@@ -162,7 +162,8 @@ function acceptRest() {
   const left = held ? `. Held, and still waiting: ${held}.` : ".";
   const send = () => (crops.length ? post("crops", { crops, text: group.text }) : allSent());
   const onward = () => load(group, Math.max(...tiles.map((tile) => tile.id)) + 1);
-  return shell.decide(send, [`Accepted ${crops.length} as `, script(group.text, field), left], onward);
+  const confirmation = [`Accepted ${crops.length} as `, script(group.text, field), left];
+  return shell.decide(send, confirmation, onward);
 }
 
 export function onKey(event) {

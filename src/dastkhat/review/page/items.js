@@ -38,7 +38,7 @@ async function load(from) {
 }
 
 function showEnd() {
-  const exported = ["Get the corrected table with ", element("code", "dastkhat review export"), "."];
+  const exported = [element("code", "dastkhat review export"), " prints the corrected table."];
   const learned = ["The next ", element("code", "dastkhat retrain"), " learns what you confirmed."];
   show(notice("Nothing waits", exported, learned));
   legend([]);

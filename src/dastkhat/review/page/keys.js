@@ -11,7 +11,9 @@ const LAYOUT = {
   "⇧KeyC": "ژ", "⇧KeyH": "آ", "⇧KeyS": "ئ",
 };
 const SIGNS = { BracketLeft: "[", BracketRight: "]", Semicolon: ";", Quote: "'", Comma: "," };
-const COMMANDS = { Enter: "accept", "=": "blank", "+": "blank", "?": "unreadable", "؟": "unreadable" };
+const COMMANDS = {
+  Enter: "accept", "=": "blank", "+": "blank", "?": "unreadable", "؟": "unreadable",
+};
 
 export function commandOf(event) {
   return COMMANDS[event.key];

@@ -25,7 +25,9 @@ export function spell(speller, event, answer) {
 export async function glyphEditor(item, image, answer) {
   const { field, text: read, size } = item;
   const [crop] = item.crops;
-  const others = crop.guesses.filter(([text, , chance]) => text !== read && chance >= WORTH_SHOWING);
+  const others = crop.guesses.filter(
+    ([text, , chance]) => text !== read && chance >= WORTH_SHOWING,
+  );
   const guesses = element(
     "div.options",
     option(read, field, "Enter", "as read", () => answer(read)),

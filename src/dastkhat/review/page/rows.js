@@ -101,7 +101,8 @@ function doubtful({ crops, status, draft, text, field }) {
   if (status === "ok" || draft.length !== text.length) return [];
   const open = crops.filter((crop) => crop.is_waiting);
   const byDoubt = open.toSorted((first, second) => first.confidence - second.confidence);
-  return byDoubt.filter((crop, at) => crop.confidence < Math.max(field.threshold, at ? 0 : CERTAIN));
+  const isHint = (crop) => crop === byDoubt[0] && crop.confidence < CERTAIN;
+  return byDoubt.filter((crop) => crop.confidence < field.threshold || isHint(crop));
 }
 
 function textBox({ field }) {
@@ -115,9 +116,9 @@ function textBox({ field }) {
 function showVerdict(verdict, field, typed, { refusal, objection }, teachesNothing) {
   const passes = typed && field.check && `✓ a valid ${field.check}`;
   const insist = [". If the paper says so: ", element("kbd", "Shift Enter")];
-  const check = refusal ? [`✗ ${refusal}`] : objection ? [`✗ ${objection}`, ...insist] : [passes];
+  const fails = refusal ? [`✗ ${refusal}`] : objection && [`✗ ${objection}`, ...insist];
   verdict.replaceChildren(
-    element(refusal || objection ? "span.fails" : "span.passes", check),
+    fails ? element("span.fails", fails) : element("span.passes", passes),
     element("small", teachesNothing && "The crops may not match this text, so none is learned."),
   );
 }

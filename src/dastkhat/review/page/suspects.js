@@ -7,6 +7,7 @@ import { option, spell } from "./pickers.js";
 import { decide, ifIdle, legend, place, remember, show, showCounts } from "./shell.js";
 
 const MILLISECONDS_BETWEEN_LOOKS = 700;
+const WHY = "A model that had not seen it reads something else.";
 const OF_TEST = " It is a test image, so do not leave it out just for being hard.";
 let current = null;
 let timer;
@@ -23,7 +24,7 @@ async function load(start) {
   if (suspect) return showSuspect(suspect);
   legend([]);
   if (!is_searching) return show(notice("No suspect label waits", ...notes));
-  show(notice("Checking the labels…", "Each image is read by a model that was fitted without it."));
+  show(notice("Checking the labels…", "Each image is read by a model that has not seen it."));
   lookAgain();
 }
 
@@ -54,7 +55,7 @@ async function showSuspect(suspect) {
   const heading = element(
     "div.heading",
     element("p", element("span.badge.doubt", "suspect"), about),
-    element("p.reason", "A model that had not seen it reads something else.", split === "test" && OF_TEST),
+    element("p.reason", WHY, split === "test" && OF_TEST),
   );
   const shown = paper(image, [1, 1], [], "34vh");
   shown.classList.add("cut-out");
