@@ -8,13 +8,15 @@ import numpy as np
 
 class Symbol(NamedTuple):
     """`box` is left, top, width and height in the picture that was looked at. The `glyph` is not
-    `whole` if it may be several, or partly hidden."""
+    `whole` if it may be several, or partly hidden. Only a lone glyph comes with the `chances` of
+    the model's classes."""
 
     text: str
     confidence: float
     box: tuple[float, ...]
     glyph: np.ndarray
     is_whole: bool
+    chances: np.ndarray | None = None
 
 
 @dataclass(frozen=True)

@@ -97,7 +97,8 @@ class PredictJob(_Job):
             answer = (model.labels[code], model.texts[code], confidence)
             status: Status = "unsure" if reason else "ok"
             record = Prediction(found.source, *answer, status, "", self.name, reason)
-            symbol = Symbol(record.text, confidence, found.box, found.glyph, found.doubt != CROWD)
+            seen = (found.box, found.glyph, found.doubt != CROWD, chances[at])
+            symbol = Symbol(record.text, confidence, *seen)
             records.append((record, Evidence(found.grey, Split([symbol], is_sure=True))))
         return records
 

@@ -151,9 +151,8 @@ def _with_pictures(item: KeptItem, evidence: Evidence, model: Model | None) -> K
 
 
 def _crops(text: str, symbols: list[Symbol], model: Model) -> list[KeptCrop]:
-    all_chances = model.probabilities(model.extract([symbol.glyph for symbol in symbols]))
     crops, end = [], 0
-    for symbol, chances in zip(symbols, all_chances, strict=True):
+    for symbol, chances in zip(symbols, _chances(symbols, model), strict=True):
         # The text also has spaces, and the slashes that a form prints.
         place = text.index(symbol.text, end)
         end = place + len(symbol.text)
@@ -161,6 +160,12 @@ def _crops(text: str, symbols: list[Symbol], model: Model) -> list[KeptCrop]:
         seen = (symbol.confidence, box, _guesses(chances, model), symbol.is_whole)
         crops.append(KeptCrop(symbol.text, place, *seen, glyph_picture(symbol.glyph)))
     return crops
+
+
+def _chances(symbols: list[Symbol], model: Model) -> np.ndarray:
+    if symbols[0].chances is not None:
+        return symbols[0].chances[None]
+    return model.probabilities(model.extract([symbol.glyph for symbol in symbols]))
 
 
 def _guesses(chances: np.ndarray, model: Model) -> list[Guess]:
