@@ -39,9 +39,8 @@ def add_sources(
 ) -> None:
     """Read every source through, then copy them in: a bad one leaves the data set as it was."""
     folder, labelling = layout.RAW / dataset, _labelling(options, alphabet)
-    if options.force and [path.resolve() for path in paths] == [
-        (folder / layout.REVIEWED).resolve()
-    ]:
+    reviewed = (folder / layout.REVIEWED).resolve()
+    if options.force and [path.resolve() for path in paths] == [reviewed]:
         _trust_reviewed(folder)
         return
     sources = []

@@ -89,9 +89,9 @@ def find_sources(folder: Path, names: Sequence[str]) -> list[Path]:
     """By their places in the data set, their paths, or the name that groups them."""
     gone = [path.with_suffix("") for path in folder.glob("*.dvc")]
     known: dict[str, list[Path]] = {}
-    rulings = folder / catalogue.RULINGS
-    for path in (*catalogue.list_sources(folder), find_label_map(folder), rulings):
-        if path and (path != rulings or path.exists()):
+    rulings = folder.glob(catalogue.RULINGS)
+    for path in (*catalogue.list_sources(folder), find_label_map(folder), *rulings):
+        if path:
             known.setdefault(catalogue.place(path, folder), []).append(path)
     for path in gone:
         if not path.exists():
