@@ -3,9 +3,10 @@
 import hashlib
 import os
 import re
+from collections.abc import Callable
 from dataclasses import asdict, dataclass
 from pathlib import Path
-from typing import Self
+from typing import Any, Self, TypeVar
 
 from dastkhat.core.errors import DataError
 from dastkhat.core.files import file_hash, read_json, write_json
@@ -19,6 +20,8 @@ FORMAT_VERSION = 1
 # Beside the sources: the decisions on suspect labels.
 RULINGS = "dastkhat-rulings.json"
 _SETTINGS_SUFFIX = ".source.json"
+
+Parsed = TypeVar("Parsed")
 
 
 @dataclass(frozen=True)
@@ -41,22 +44,32 @@ class Settings:
         path = settings_path(source)
         if not path.exists():
             return cls()
-        try:
-            stored = read_json(path)
-            if (version := stored.pop("format_version")) <= FORMAT_VERSION:
-                rows = stored.pop("labels", None)
-                return cls(labels=rows and {key: Class(*rows[key]) for key in rows}, **stored)
-        except (ValueError, KeyError, TypeError, AttributeError) as error:
-            raise DataError(
-                f"{path}: damaged ({error}). Delete it, and add {source.name} again."
-            ) from None
-        raise DataError(
-            f"{path}: it has format version {version}, and this dastkhat reads up to "
-            f"{FORMAT_VERSION}. Upgrade dastkhat."
-        )
+        advice = f"Delete it, and add {source.name} again."
+        return read_stored(path, FORMAT_VERSION, cls._parse, advice)
+
+    @classmethod
+    def _parse(cls, stored: dict[str, Any]) -> Self:
+        rows = stored.pop("labels", None)
+        return cls(labels=rows and {key: Class(*rows[key]) for key in rows}, **stored)
 
     def save(self, source: Path) -> None:
         write_json(settings_path(source), {"format_version": FORMAT_VERSION, **asdict(self)})
+
+
+def read_stored(
+    path: Path, newest: int, parse: Callable[[dict[str, Any]], Parsed], if_damaged: str
+) -> Parsed:
+    """A JSON file that is kept beside the sources, of a format version up to the `newest`."""
+    try:
+        stored = read_json(path)
+        if (version := stored.pop("format_version")) <= newest:
+            return parse(stored)
+    except (ValueError, KeyError, TypeError, AttributeError) as error:
+        raise DataError(f"{path}: damaged ({error}). {if_damaged}") from None
+    raise DataError(
+        f"{path}: it has format version {version}, and this dastkhat reads up to {newest}. "
+        "Upgrade dastkhat."
+    )
 
 
 def settings_path(source: Path) -> Path:

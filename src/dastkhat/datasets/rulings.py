@@ -4,14 +4,15 @@ import hashlib
 import json
 from dataclasses import asdict, dataclass
 from pathlib import Path
+from typing import Any
 
 import polars as pl
 
 from dastkhat.core.errors import DataError, notify
-from dastkhat.core.files import read_json, write_json
+from dastkhat.core.files import write_json
 from dastkhat.core.tables import Table
 from dastkhat.core.text import listed
-from dastkhat.datasets.catalogue import RULINGS
+from dastkhat.datasets.catalogue import RULINGS, read_stored
 
 FORMAT_VERSION = 1
 
@@ -30,18 +31,12 @@ def read_rulings(folder: Path) -> dict[str, Ruling]:
     """By the images' ids."""
     if not (path := folder / RULINGS).exists():
         return {}
-    try:
-        stored = read_json(path)
-        if (version := stored["format_version"]) <= FORMAT_VERSION:
-            return {image: Ruling(**entry) for image, entry in stored["images"].items()}
-    except (ValueError, KeyError, TypeError, AttributeError) as error:
-        raise DataError(
-            f"{path}: damaged ({error}). Restore it with `dvc checkout {path}.dvc`, or delete it."
-        ) from None
-    raise DataError(
-        f"{path}: it has format version {version}, and this dastkhat reads up to "
-        f"{FORMAT_VERSION}. Upgrade dastkhat."
-    )
+
+    def parse(stored: dict[str, Any]) -> dict[str, Ruling]:
+        return {image: Ruling(**entry) for image, entry in stored["images"].items()}
+
+    advice = f"Restore it with `dvc checkout {path}.dvc`, or delete it."
+    return read_stored(path, FORMAT_VERSION, parse, advice)
 
 
 def write_rulings(folder: Path, rulings: dict[str, Ruling]) -> None:
