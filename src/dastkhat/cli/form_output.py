@@ -1,6 +1,5 @@
 """Writing the records of pages, with columns for each field."""
 
-import csv
 import json
 import sys
 import time
@@ -9,7 +8,7 @@ from dataclasses import asdict, replace
 
 from tqdm import tqdm
 
-from dastkhat.cli.output import Format, csv_cell, record_fields
+from dastkhat.cli.output import Format, csv_cell, record_fields, write_csv_row
 from dastkhat.core.errors import notify
 from dastkhat.core.text import spreadsheet_safe, visible
 from dastkhat.forms.records import FieldReading, FormReading
@@ -71,11 +70,7 @@ def _write_csv(page: FormReading, names: list[str], keep_zeros: bool, is_first: 
             columns(name), (csv_cell("text", field.text, keep_zeros), field.status), strict=True
         )
     row |= {"model": page.model, "reason": spreadsheet_safe(" | ".join(_notes(page)))}
-    writer = csv.writer(sys.stdout)
-    if is_first:
-        sys.stdout.write("\ufeff")  # without it Excel misreads UTF-8
-        writer.writerow(map(spreadsheet_safe, row))
-    writer.writerow(row.values())
+    write_csv_row(row, is_first=is_first)
 
 
 def _write_line(page: FormReading, names: list[str], is_first: bool) -> None:

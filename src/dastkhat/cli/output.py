@@ -20,7 +20,7 @@ def write_records(
     records: Iterator[Any], output_format: Format, in_ascii: bool, keep_zeros: bool
 ) -> int:
     """Write to stdout as the records come, and return how many were errors."""
-    errors, writer = 0, csv.writer(sys.stdout)
+    errors = 0
     for index, record in enumerate(_with_progress(records)):
         row = record_fields(record, in_ascii)
         if record.status == "error":
@@ -29,10 +29,8 @@ def write_records(
         if output_format == "jsonl":
             print(json.dumps(row, ensure_ascii=False))
         elif output_format == "csv":
-            if index == 0:
-                sys.stdout.write("\ufeff")  # without it Excel misreads UTF-8
-                writer.writerow(row)
-            writer.writerow(csv_cell(key, value, keep_zeros) for key, value in row.items())
+            cells = {key: csv_cell(key, value, keep_zeros) for key, value in row.items()}
+            write_csv_row(cells, is_first=index == 0)
         else:
             if index == 0:
                 notify(f"model: {record.model}")  # once, as `source` must end each line
@@ -69,6 +67,15 @@ def record_fields(record: Any, in_ascii: bool) -> dict[str, Any]:
     if "digits" in row:
         row["digits"] = [record_fields(digit, in_ascii) for digit in row["digits"]]
     return row
+
+
+def write_csv_row(cells: dict[str, Any], *, is_first: bool) -> None:
+    """The first comes with the columns' names. The cells must be safe already."""
+    writer = csv.writer(sys.stdout)
+    if is_first:
+        sys.stdout.write("\ufeff")  # without it Excel misreads UTF-8
+        writer.writerow(map(spreadsheet_safe, cells))
+    writer.writerow(cells.values())
 
 
 def csv_cell(key: str, value: Any, keep_zeros: bool) -> Any:

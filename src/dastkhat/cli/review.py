@@ -1,6 +1,5 @@
 """`dastkhat review …`"""
 
-import csv
 import os
 import sys
 from collections.abc import Callable
@@ -8,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from dastkhat.cli.output import csv_cell
+from dastkhat.cli.output import csv_cell, write_csv_row
 from dastkhat.cli.recognise import DigitsOption, KeepZeros
 from dastkhat.core.errors import DastkhatError, notify
 from dastkhat.core.text import ascii_digits, spreadsheet_safe
@@ -86,14 +85,10 @@ def export(
     enter_project()
     with reading(QUEUE) as db:
         batch = find_batch(db, batch)
-    fields, writer = batch_fields(QUEUE, batch), csv.writer(sys.stdout)
+    fields = batch_fields(QUEUE, batch)
     as_row, records, waiting = _form_row if fields[0].name else _plain_row, 0, 0
     for record in corrected_records(QUEUE, batch):
-        row = as_row(record, fields, spell)
-        if not records:
-            sys.stdout.write("\ufeff")  # without it Excel misreads UTF-8
-            writer.writerow(map(spreadsheet_safe, row))
-        writer.writerow(row.values())
+        write_csv_row(as_row(record, fields, spell), is_first=records == 0)
         records += 1
         waiting += sum(value.review == "waiting" for value in record.values)
     notify(f"Batch {batch}. Records: {records:,}. Values that still wait: {waiting:,}.")
