@@ -48,13 +48,15 @@ class FormJob:
         return " ".join(self.names.values())
 
     def __call__(self, batch: Batch) -> list[FormReading]:
-        return [record for record, _ in self.examine(batch)]
+        return [self._read(*item, draws_choices=False)[0] for item in batch]
 
     def examine(self, batch: Batch) -> list[tuple[FormReading, dict[str, Evidence]]]:
         """The evidence is by the fields' names."""
-        return [self._read(number, picture) for number, picture in batch]
+        return [self._read(*item, draws_choices=True) for item in batch]
 
-    def _read(self, number: int, picture: Picture) -> tuple[FormReading, dict[str, Evidence]]:
+    def _read(
+        self, number: int, picture: Picture, *, draws_choices: bool
+    ) -> tuple[FormReading, dict[str, Evidence]]:
         form, fields, written, evidence = self.form, {}, {}, {}
         try:
             photo, placement = form.find_in(picture)
@@ -75,9 +77,11 @@ class FormJob:
                 )
                 evidence[field.name] = Evidence(written[field.name].fitted.grey, split)
             else:
-                boxes = form.choices[field.name].items()
-                fields[field.name] = _choice({n: box.look(photo, placement) for n, box in boxes})
-                evidence[field.name] = _choice_evidence(form.choices[field.name], photo, placement)
+                boxes = form.choices[field.name]
+                ticks = {name: box.look(photo, placement) for name, box in boxes.items()}
+                fields[field.name] = _choice(ticks)
+                if draws_choices:
+                    evidence[field.name] = _choice_evidence(boxes, photo, placement)
         record = FormReading(picture.source, _status(fields), "", fields, self.name)
         if self.explain:
             from dastkhat.forms.explain import save_page

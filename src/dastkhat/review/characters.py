@@ -60,8 +60,8 @@ def _chance(crop: sqlite3.Row) -> float:
     return float(chances.get(crop["text"], crop["confidence"]))
 
 
-def answer_crops(action: Action, numbers: Sequence[int], typed: str | None) -> int:
-    """An empty text is blank, and None unreadable. Returns how many had been answered already."""
+def answer_crops(action: Action, numbers: Sequence[int], typed: str | None) -> None:
+    """An empty text is blank, and None unreadable. Crops that have an answer keep it."""
     answered = []
     for number in dict.fromkeys(numbers):
         query = "SELECT * FROM crops WHERE id = ? AND is_waiting"
@@ -73,7 +73,6 @@ def answer_crops(action: Action, numbers: Sequence[int], typed: str | None) -> i
     first = answered[0]
     start = min(crop["id"] for crop in answered)
     action.save(view="characters", dataset=first["dataset"], text=first["text"], id=start)
-    return len(set(numbers)) - len(answered)
 
 
 def _answer_crop(action: Action, crop: sqlite3.Row, typed: str | None) -> None:
