@@ -10,6 +10,7 @@ import subprocess
 import tempfile
 import zipfile
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
@@ -21,14 +22,14 @@ from dastkhat.core.params import Params
 from dastkhat.project.create import create_project
 
 _HANDS = SHARED / "hands"
-_TAUGHT, _LATER = _HANDS / "arabic-300.zip", _HANDS / "arabic-later.zip"
+_TAUGHT, LATER = _HANDS / "arabic-300.zip", _HANDS / "arabic-later.zip"
 _DRAWS, _DRAWN = 5, 300
 
 
 def teach() -> list[Row]:
     """`ratio` is the retrain's time over that with Hoda alone. The `later` figures are on other
     writers; for a draw from those, on the rest of their images."""
-    if not is_at_hand(_LATER):
+    if not is_at_hand(LATER):
         return []
     with tempfile.TemporaryDirectory() as folder:
         scratch, hoda = Path(folder), Path(folder, "hoda")
@@ -36,48 +37,81 @@ def teach() -> list[Row]:
         measure([*DASTKHAT, "retrain", "digits"], hoda)  # so that no timed run creates the stores
         shutil.copytree(layout.RAW / "digits", hoda / layout.RAW / "digits", dirs_exist_ok=True)
         rows = [_retrain(hoda, "Hoda alone")]
-        rows.append(_retrain(_with(hoda, _TAUGHT), f"Hoda and {_TAUGHT.name}"))
+        rows.append(_retrain(with_source(hoda, _TAUGHT), f"Hoda and {_TAUGHT.name}"))
         for draw in range(_DRAWS):
-            names = _draw(source := scratch / f"draw-{draw + 1}.zip", draw)
-            project = _with(hoda, source, "--label-from", "name")
-            rows.append(_retrain(project, f"Hoda and {source.name}", names))
+            names = drawn_from(LATER, _DRAWN, draw)
+            source = part_of_later(scratch / f"draw-{draw + 1}.zip", names)
+            project = with_source(hoda, source, "--label-from", "name")
+            rows.append(_retrain(project, f"Hoda and {source.name}", frozenset(names)))
         create_project(alone := scratch / "alone")
-        rows.append(_retrain(_with(alone, _TAUGHT), f"{_TAUGHT.name} alone"))
+        rows.append(_retrain(with_source(alone, _TAUGHT), f"{_TAUGHT.name} alone"))
     return [{**row, "ratio": row["seconds"] / rows[0]["seconds"]} for row in rows]
 
 
-def _with(project: Path, source: Path, *options: str) -> Path:
+def copied(project: Path, name: str) -> Path:
+    return shutil.copytree(project, project.with_name(f"{project.name}-{name}"), symlinks=True)
+
+
+def with_source(project: Path, source: Path, *options: str) -> Path:
     """A copy of the project with one more source."""
-    copy = project.with_name(f"{project.name}-{source.stem}")
-    shutil.copytree(project, copy, symlinks=True)
+    copy = copied(project, source.stem)
     measure([*DASTKHAT, "data", "add", "digits", source, *options], copy)
     return copy
 
 
-def _draw(target: Path, seed: int) -> frozenset[str]:
-    with zipfile.ZipFile(_LATER) as later, zipfile.ZipFile(target, "w") as drawn:
-        names = np.random.default_rng(seed).choice(later.namelist(), _DRAWN, replace=False)
-        for name in names.tolist():
-            drawn.writestr(name, later.read(name))
-    return frozenset(names.tolist())
+def drawn_from(archive: Path, count: int, seed: int) -> list[str]:
+    with zipfile.ZipFile(archive) as files:
+        return list(
+            np.random.default_rng(seed).choice(files.namelist(), count, replace=False).tolist()
+        )
 
 
-def _retrain(project: Path, data: str, taught: frozenset[str] = frozenset()) -> Row:
+def part_of_later(target: Path, names: list[str]) -> Path:
+    with zipfile.ZipFile(LATER) as later, zipfile.ZipFile(target, "w") as part:
+        for name in names:
+            part.writestr(name, later.read(name))
+    return target
+
+
+def label_in_name(source: str) -> str:
+    """As in `id_2501_label_0.png`."""
+    return str(re.findall(r"\d+", source)[-1])
+
+
+def scored(model: Path, pictures: Path, taught: frozenset[str] = frozenset()) -> Row:
+    """On the pictures whose names are not among the `taught`."""
+    records = Recognizer.load(model).predict(pictures)
+    records = [record for record in records if Path(record.source).name not in taught]
+    right = np.array([label_in_name(record.source) == record.label for record in records])
+    sure = np.array([record.status == "ok" for record in records])
+    shares = {"accuracy": right, "unsure": ~sure, "accuracy_when_sure": right[sure]}
+    return {name: float(part.mean()) for name, part in shares.items()}
+
+
+class Retrained(NamedTuple):
+    """`tested` holds the model's metrics."""
+
+    decision: str
+    model: Path
+    tested: Row
+    seconds: float
+
+
+def retrained(project: Path) -> Retrained:
     seconds = measure([*DASTKHAT, "retrain", "digits"], project).seconds
     status = subprocess.check_output([*DASTKHAT, "status", "--format", "json"], cwd=project)
     decision = json.loads(status)["datasets"]["digits"]["last_retrain"]["decision"]
     (cell,) = Params.load().production_cells(["digits"])
-    records = Recognizer.load(project / cell.model).predict(_LATER)
-    records = [record for record in records if Path(record.source).name not in taught]
-    right = np.array([re.findall(r"\d+", item.source)[-1] == item.label for item in records])
-    sure = np.array([record.status == "ok" for record in records])
     tested = read_json(project / cell.metrics)
+    return Retrained(decision["event"], project / cell.model, tested, seconds)
+
+
+def _retrain(project: Path, data: str, taught: frozenset[str] = frozenset()) -> Row:
+    decision, model, tested, seconds = retrained(project)
     return {
         "data": data,
-        "decision": decision["event"],
-        "later_accuracy": float(right.mean()),
-        "later_unsure": float(1 - sure.mean()),
-        "later_accuracy_when_sure": float(right[sure].mean()),
+        "decision": decision,
+        **{f"later_{key}": share for key, share in scored(model, LATER, taught).items()},
         "test_size": tested["test_size"],
         **{f"test_{key}": tested[key] for key in ("accuracy", "unsure", "accuracy_when_sure")},
         "seconds": seconds,

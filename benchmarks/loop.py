@@ -1,29 +1,32 @@
 """The review loop, by the commands that a user would run."""
 
-import json
 import shutil
-import subprocess
 import tempfile
 import zipfile
 from contextlib import ExitStack
 from functools import partial
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
 from benchmarks.cdb import encode_cdb
-from benchmarks.reviewer import Reviewer, label_in_name, reviewing
-from benchmarks.tools import DASTKHAT, SHARED, Row, is_at_hand, measure, production_model, race
-from dastkhat import Recognizer
+from benchmarks.hand import (
+    LATER,
+    copied,
+    drawn_from,
+    label_in_name,
+    part_of_later,
+    retrained,
+    scored,
+    with_source,
+)
+from benchmarks.reviewer import Reviewer, reviewing
+from benchmarks.tools import DASTKHAT, Row, is_at_hand, measure, production_model, race
 from dastkhat.core import layout
-from dastkhat.core.files import read_json
-from dastkhat.core.params import Params
 from dastkhat.core.tables import TRAINING, Table
 from dastkhat.production.scribbles import scribble
 from dastkhat.project.create import create_project
 
-LATER = SHARED / "hands" / "arabic-later.zip"
 ANSWERED, _DRAWS = 300, 3
 SWAPPED_AMONG, SWAPPED, LOOKED_AT = 5000, 100, 150
 _QUEUES, _TURNS, _REPEATS = (1000, 100_000), 20, 7
@@ -38,18 +41,16 @@ def learning() -> list[Row]:
         first, second = halves(scratch)
         create_project(hoda)
         shutil.copytree(layout.RAW / "digits", hoda / layout.RAW / "digits", dirs_exist_ok=True)
-        rows = [_retrained(hoda, "nothing", second)]
-        project = _copy(hoda, "queue")
+        rows = [_row(hoda, "nothing", second)]
+        project = copied(hoda, "queue")
         measure([*DASTKHAT, "predict", "--queue", first], project)
         with reviewing(project) as reviewer:
             reviewer.answer(ANSWERED, lambda item: label_in_name(item["source"]))
-        rows.append(_retrained(project, f"the queue's first {ANSWERED}", second))
+        rows.append(_row(project, f"the queue's first {ANSWERED}", second))
         for draw in range(1, _DRAWS + 1):
-            with zipfile.ZipFile(first) as half:
-                names = np.random.default_rng(draw).choice(half.namelist(), ANSWERED, replace=False)
-            drawn, project = _part(scratch / f"draw-{draw}.zip", names.tolist()), _copy(hoda, draw)
-            measure([*DASTKHAT, "data", "add", "digits", drawn, "--label-from", "name"], project)
-            rows.append(_retrained(project, f"{ANSWERED} at random, draw {draw}", second))
+            drawn = part_of_later(scratch / f"draw-{draw}.zip", drawn_from(first, ANSWERED, draw))
+            project = with_source(hoda, drawn, "--label-from", "name")
+            rows.append(_row(project, f"{ANSWERED} at random, draw {draw}", second))
     return rows
 
 
@@ -57,41 +58,20 @@ def halves(folder: Path) -> tuple[Path, Path]:
     with zipfile.ZipFile(LATER) as later:
         names = later.namelist()
     middle = len(names) // 2
-    return _part(folder / "first.zip", names[:middle]), _part(folder / "second.zip", names[middle:])
+    return part_of_later(folder / "first.zip", names[:middle]), part_of_later(
+        folder / "second.zip", names[middle:]
+    )
 
 
-def _part(target: Path, names: list[str]) -> Path:
-    with zipfile.ZipFile(LATER) as later, zipfile.ZipFile(target, "w") as part:
-        for name in names:
-            part.writestr(name, later.read(name))
-    return target
-
-
-def _copy(project: Path, name: Any) -> Path:
-    return shutil.copytree(project, project.with_name(f"{project.name}-{name}"), symlinks=True)
-
-
-def _retrained(project: Path, taught: str, second: Path) -> Row:
-    measure([*DASTKHAT, "retrain", "digits"], project)
-    status = subprocess.check_output([*DASTKHAT, "status", "--format", "json"], cwd=project)
-    decision = json.loads(status)["datasets"]["digits"]["last_retrain"]["decision"]
-    (cell,) = Params.load().production_cells(["digits"])
-    tested = read_json(project / cell.metrics)
+def _row(project: Path, taught: str, second: Path) -> Row:
+    decision, model, tested, _ = retrained(project)
     return {
         "taught": taught,
-        "decision": decision["event"],
-        **scored(project / cell.model, second),
+        "decision": decision,
+        **scored(model, second),
         "test_size": tested["test_size"],
         **{f"test_{key}": tested[key] for key in ("accuracy", "unsure")},
     }
-
-
-def scored(model: Path, pictures: Path) -> Row:
-    records = Recognizer.load(model).predict(pictures)
-    right = np.array([label_in_name(record.source) == record.label for record in records])
-    sure = np.array([record.status == "ok" for record in records])
-    shares = {"accuracy": right, "unsure": ~sure, "accuracy_when_sure": right[sure]}
-    return {name: float(part.mean()) for name, part in shares.items()}
 
 
 def suspects() -> list[Row]:

@@ -1,6 +1,5 @@
 """A stand-in for the person at the review page: it answers over HTTP, from known labels."""
 
-import re
 import subprocess
 import time
 from collections.abc import Callable, Iterator
@@ -62,8 +61,3 @@ def reviewing(project: Path, environment: dict[str, str] | None = None) -> Itera
             yield Reviewer(server.stdout.readline().decode().split()[-1])
         finally:
             server.terminate()
-
-
-def label_in_name(source: str) -> str:
-    """As in `id_2501_label_0.png`."""
-    return str(re.findall(r"\d+", source)[-1])

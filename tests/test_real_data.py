@@ -7,8 +7,9 @@ import numpy as np
 import pytest
 
 from benchmarks import forms, loop, paper
+from benchmarks.hand import label_in_name, scored
 from benchmarks.pictures import boxed_row, free_row
-from benchmarks.reviewer import label_in_name, reviewing
+from benchmarks.reviewer import reviewing
 from benchmarks.scans import kind_rows
 from benchmarks.tools import exactness
 from benchmarks.writer import TEXTS, hand, written
@@ -256,14 +257,14 @@ def test_another_hand_is_learned_and_promoted(crowned, shared_data, tmp_path):
 
 def test_300_reviewed_answers_give_a_champion_that_reads_the_hand(crowned, tmp_path):
     project, (first, second) = crowned.copy(tmp_path / "project"), loop.halves(tmp_path)
-    before = loop.scored(project.root / MODEL, second)
+    before = scored(project.root / MODEL, second)
     project.dastkhat("predict", "--queue", first)
     with reviewing(project.root, project.environment) as reviewer:
         reviewer.answer(loop.ANSWERED, lambda item: label_in_name(item["source"]))
     said = project.dastkhat("status", "digits")
     assert "answers are unsure, where" in said and "of `ok` answers are wrong" in said
     assert "promoted version 2" in project.dastkhat("retrain", "digits")
-    after, tested = loop.scored(project.root / MODEL, second), figures(project, "gradient-svm-1")
+    after, tested = scored(project.root / MODEL, second), figures(project, "gradient-svm-1")
     assert after["accuracy"] >= 0.94 and after["unsure"] < 0.6 * before["unsure"]
     assert tested["test_size"] == 20_000 and tested["accuracy"] >= 0.9945
 
