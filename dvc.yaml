@@ -1,5 +1,21 @@
 # Each stage lists just the code and parameters that it uses. The grid comes from params.yaml.
 stages:
+  # A file for each method, ours or in methods/, that changes just when its code does.
+  methods:
+    cmd: python -m stages.methods
+    deps:
+      - stages/methods.py
+      - src/dastkhat/core
+      - src/dastkhat/glyphs
+      - src/dastkhat/numerics
+      - src/dastkhat/preprocess
+      - src/dastkhat/features
+      - src/dastkhat/sieves
+      - src/dastkhat/classifiers
+      - src/dastkhat/project/fingerprints.py
+      - methods
+    outs: [data/methods]
+
   ingest:
     foreach: ${datasets}
     do:
@@ -23,7 +39,7 @@ stages:
         - stages/preprocess.py
         - src/dastkhat/core
         - src/dastkhat/glyphs
-        - src/dastkhat/preprocess/${item.method}.py
+        - data/methods/${item.method}
         - data/glyphs/${item.dataset}.parquet
       params: ["preprocess.${key}"]
       outs: ["data/images/${key}.parquet"]
@@ -38,7 +54,7 @@ stages:
         - src/dastkhat/glyphs
         - src/dastkhat/models
         - src/dastkhat/numerics
-        - src/dastkhat/features/${item.method}.py
+        - data/methods/${item.method}
         - data/images/${item.preprocess}.parquet
       params: [seed, "features.${key}"]
       outs: ["data/features/${key}.parquet", "data/features/${key}.model"]
@@ -52,7 +68,7 @@ stages:
       - stages/sieve.py
       - src/dastkhat/core
       - src/dastkhat/numerics
-      - src/dastkhat/sieves/${sieve.method}.py
+      - data/methods/${sieve.method}
       - data/images/${item.dataset}-${sieve.preprocess}.parquet
     params: [seed, sieve]
     outs: ["data/sieves/${item.dataset}-${item.rate}.parquet"]
@@ -66,7 +82,7 @@ stages:
       - src/dastkhat/core
       - src/dastkhat/models
       - src/dastkhat/numerics
-      - src/dastkhat/classifiers/${item.row.classifier}.py
+      - data/methods/${item.row.classifier}
       - data/features/${item.row.features}.parquet
       - data/features/${item.row.features}.model
     params: [seed, "recipes.${item.row.recipe}"]
@@ -84,7 +100,7 @@ stages:
       - src/dastkhat/core
       - src/dastkhat/models
       - src/dastkhat/numerics
-      - src/dastkhat/classifiers/${item.row.classifier}.py
+      - data/methods/${item.row.classifier}
       - data/features/${item.row.features}.parquet
       - data/features/${item.row.features}.model
       - data/sieves/${item.row.dataset}-${item.rate}.parquet
@@ -104,9 +120,9 @@ stages:
       - src/dastkhat/models
       - src/dastkhat/numerics
       - src/dastkhat/production
-      - src/dastkhat/preprocess/${production.preprocess}.py
-      - src/dastkhat/features/${production.features}.py
-      - src/dastkhat/classifiers/${production.classifier}.py
+      - data/methods/${production.preprocess}
+      - data/methods/${production.features}
+      - data/methods/${production.classifier}
       - data/glyphs/${item.dataset}.parquet
       - data/features/${item.dataset}-${production.features}.parquet
       - data/features/${item.dataset}-${production.features}.model
@@ -127,9 +143,9 @@ stages:
       - src/dastkhat/models
       - src/dastkhat/numerics
       - src/dastkhat/production
-      - src/dastkhat/preprocess/${production.preprocess}.py
-      - src/dastkhat/features/${production.features}.py
-      - src/dastkhat/classifiers/${production.classifier}.py
+      - data/methods/${production.preprocess}
+      - data/methods/${production.features}
+      - data/methods/${production.classifier}
       - data/glyphs/${item.dataset}.parquet
       - data/features/${item.dataset}-${production.features}.parquet
       - data/features/${item.dataset}-${production.features}.model
@@ -149,7 +165,7 @@ stages:
       - src/dastkhat/models
       - src/dastkhat/numerics
       - src/dastkhat/evaluation/metrics.py
-      - src/dastkhat/classifiers/${item.row.classifier}.py
+      - data/methods/${item.row.classifier}
       - data/features/${item.row.features}.parquet
       - models/${item.row.dataset}-${item.row.recipe}-1.model
     outs:
@@ -171,7 +187,7 @@ stages:
       - src/dastkhat/models
       - src/dastkhat/numerics
       - src/dastkhat/evaluation/metrics.py
-      - src/dastkhat/classifiers/${item.row.classifier}.py
+      - data/methods/${item.row.classifier}
       - data/features/${item.row.features}.parquet
       - models/${item.row.dataset}-${item.row.recipe}-${item.rate}.model
     outs:
@@ -192,7 +208,7 @@ stages:
       - src/dastkhat/models
       - src/dastkhat/numerics
       - src/dastkhat/evaluation/metrics.py
-      - src/dastkhat/classifiers/${production.classifier}.py
+      - data/methods/${production.classifier}
       - data/features/${item.dataset}-${production.features}.parquet
       - models/${item.dataset}-${production.recipe}-1.model
     outs:
@@ -214,7 +230,7 @@ stages:
       - src/dastkhat/models
       - src/dastkhat/numerics
       - src/dastkhat/evaluation/metrics.py
-      - src/dastkhat/classifiers/${production.classifier}.py
+      - data/methods/${production.classifier}
       - data/features/${item.dataset}-${production.features}.parquet
       - models/${item.dataset}-${production.recipe}-${item.rate}.model
     outs:
@@ -244,10 +260,12 @@ stages:
       - reports/plots
       # Not an output of the studies' pipeline, or `dvc repro` would run them.
       - reports/claims.csv
-    params: [grid, rates, sieve.preprocess, production.recipe, production.datasets]
+    params: [grid, preprocess, features, rates, sieve.preprocess, production]
     outs:
       - reports/index.html
+      - reports/comparisons.csv
       - reports/results.csv: {cache: false}
+      - reports/results.tex: {cache: false}
       - reports/timings.csv: {cache: false}
       - reports/datasets.csv: {cache: false}
       - reports/charts: {cache: false}

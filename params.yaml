@@ -9,7 +9,8 @@ datasets:
   digits: {alphabet: digits, demo_per_class: 300}
   letters: {alphabet: letters, demo_per_class: 80}
 
-# method names a module of dastkhat/preprocess/; the other keys are its settings.
+# method names a module of dastkhat/preprocess/; the other keys are its settings. Here and below,
+# a module of your own in methods/ will do as well: see docs/own-methods.md.
 preprocess:
   digits-paper: {dataset: digits, method: paper, size: 20, slant: shear}
   digits-moments: {dataset: digits, method: moments, size: 32, views: [top]}
@@ -20,6 +21,7 @@ preprocess:
   letters-moments: {dataset: letters, method: moments, size: 40, views: [stretched, body, marks, top, bottom, thin]}
   letters-small: {dataset: letters, method: moments, size: 20, views: [stretched, body, marks]}
   letters-thin: {dataset: letters, method: box, height: 24, width: 24, thin: true}
+  letters-cropped: {dataset: letters, method: box, height: 20, width: 20, binary: false}
 
 # method names a module of dastkhat/features/. With holdout: true the holdout is left out of
 # fitting, both here and in every recipe on these features.
@@ -33,6 +35,8 @@ features:
   letters-gradient: {preprocess: letters-moments, method: gradient, components: 300, whiten: true, holdout: true}
   letters-pca-ecoc: {preprocess: letters-small, method: pca, components: 60}
   letters-wavelet: {preprocess: letters-thin, method: wavelet}
+  letters-coefficients: {preprocess: letters-thin, method: wavelet, reading: coefficients}
+  letters-pca20: {preprocess: letters-cropped, method: pca, components: 20}
 
 # Every recipe is trained on everything, and on one image in each of these.
 rates: [2, 3, 4]
@@ -51,9 +55,17 @@ recipes:
   structural-tree: {min_leaf: 3}
   ecoc-svm: {bits: 150, code: random, decoding: l1}
   wavelet-c45: {confidence: 0.25}
+  ecoc-paper: {bits: 150, code: random, decoding: l1}
+  wavelet-coefficients: {confidence: 0.25}
+  equal-knn: {k: 3}
+  equal-mlp: {hidden: 30, penalty: 0.03}
+  equal-cbwsvm: {clusters: 4}
+  equal-c45: {confidence: 0.25}
+  equal-svm: {C: 10, gamma: 1}
   gradient-svm: {C: 10, gamma: 1}
 
-# What is compared. classifier names a module of dastkhat/classifiers/.
+# What is compared. classifier names a module of dastkhat/classifiers/. With sklearn, the recipe
+# names any of scikit-learn's, as in {class: RandomForestClassifier, n_estimators: 200}.
 # DVC numbers these stages by row, so add new rows at the end.
 grid:
   - {dataset: digits, recipe: pca-knn, features: digits-pca, classifier: knn}
@@ -69,6 +81,15 @@ grid:
   - {dataset: letters, recipe: pca-mlp, features: letters-pca, classifier: mlp}
   - {dataset: letters, recipe: ecoc-svm, features: letters-pca-ecoc, classifier: ecoc}
   - {dataset: letters, recipe: wavelet-c45, features: letters-wavelet, classifier: c45}
+  # ECOC as its paper has it, and the reading of the wavelet paper that does best on the holdout.
+  - {dataset: letters, recipe: ecoc-paper, features: letters-pca20, classifier: ecoc}
+  - {dataset: letters, recipe: wavelet-coefficients, features: letters-coefficients, classifier: c45}
+  # The papers' other classifiers, and one plain SVM, on the features of ecoc-svm, which are ours.
+  - {dataset: letters, recipe: equal-knn, features: letters-pca-ecoc, classifier: knn}
+  - {dataset: letters, recipe: equal-mlp, features: letters-pca-ecoc, classifier: mlp}
+  - {dataset: letters, recipe: equal-cbwsvm, features: letters-pca-ecoc, classifier: cbwsvm}
+  - {dataset: letters, recipe: equal-c45, features: letters-pca-ecoc, classifier: c45}
+  - {dataset: letters, recipe: equal-svm, features: letters-pca-ecoc, classifier: svm}
 
 # The recipe that is calibrated, registered and promoted. It is compared like the others, and uses
 # features.<dataset>-<features>.

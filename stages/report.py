@@ -9,7 +9,7 @@ from dastkhat.evaluation.report import build_report
 
 def main() -> None:
     params = Params.load()
-    figures, timings = results.gather(params.cells())
+    figures, timings = results.gather(params.cells(), params)
     write_csv(layout.REPORTS / "results.csv", figures)
     write_csv(layout.REPORTS / "timings.csv", timings)
     write_csv(layout.REPORTS / "datasets.csv", list(map(results.describe, results.best(figures))))

@@ -1,56 +1,103 @@
-"""Set each figure that a paper claims beside ours, with a verdict."""
+"""Set each figure that a paper claims beside ours, with the gap and a verdict."""
 
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from dastkhat.core import layout, script
+from dastkhat.core.errors import SettingError
 from dastkhat.core.files import write_csv
 from dastkhat.core.params import blame, read_yaml
-from studies.protocol import read_findings
+from dastkhat.evaluation import verdicts
+from dastkhat.evaluation.findings import interval, read_findings
+from dastkhat.evaluation.verdicts import Estimate
 
 _CLAIMED = Path("studies/claimed.yaml")
-# In points: what a paper leaves unsaid is worth about this much.
-_TOLERANCE = 1.0
+_STANDINGS = {"exceeded": "higher", "reproduced": "level", "not reproduced": "lower"}
+
+Row = dict[str, Any]
 
 
-def verdict(claimed: float, low: float, high: float) -> str:
-    if claimed < low - _TOLERANCE:
-        return "exceeded"
-    return "reproduced" if claimed <= high + _TOLERANCE else "not reproduced"
+def their_estimate(figure: float | list[float], test_size: int) -> Estimate:
+    """By the rule for ours. A list holds the figures of several runs."""
+    shares = np.atleast_1d(figure) / 100
+    low, high = interval(shares.tolist(), test_size)
+    return Estimate(100 * float(shares.mean()), 100 * low, 100 * high)
 
 
-def compare(claimed: float, ours: dict[str, str], comparable: bool) -> dict[str, Any]:
-    value, low, high = (round(100 * float(ours[key]), 2) for key in ("value", "low", "high"))
-    outcome = verdict(claimed, low, high)
-    standing = {"exceeded": "higher", "reproduced": "level", "not reproduced": "lower"}[outcome]
+def our_estimate(finding: dict[str, str]) -> Estimate:
+    return Estimate(*(100 * float(finding[key]) for key in Estimate._fields))
+
+
+def compare(theirs: Estimate, ours: Estimate) -> Row:
+    gap = verdicts.gap(ours, theirs)
+    verdict = verdicts.verdict(gap)
     return {
-        **{"claimed": claimed, "ours": value, "low": low, "high": high},
-        "verdict": outcome if comparable else "not comparable",
-        "standing": standing,
+        **_rounded(claimed=theirs.value, ours=ours.value, low=ours.low, high=ours.high),
+        **{"verdict": verdict, "standing": _STANDINGS[verdict]},
+        **_rounded(gap=gap.value, gap_low=gap.low, gap_high=gap.high),
+        **_rounded(claimed_low=theirs.low, claimed_high=theirs.high),
     }
 
 
+def compare_together(pairs: list[tuple[Estimate, Estimate]]) -> Row:
+    """Several figures as one comparison. Their means are shown, but the verdict is on each."""
+    verdict, p_value = verdicts.joint_verdict([verdicts.gap(b, a) for a, b in pairs])
+    theirs, ours = np.mean([[side.value for side in pair] for pair in pairs], axis=0).tolist()
+    return {
+        **_rounded(claimed=theirs, ours=ours, gap=ours - theirs),
+        "verdict": verdict,
+        "standing": "level" if verdict == "reproduced" else "different",
+        "p_value": f"{p_value:.2g}",
+    }
+
+
+def _rounded(**figures: float) -> Row:
+    return {key: round(float(value), 2) + 0.0 for key, value in figures.items()}
+
+
+def judge(claim: Row) -> Iterator[Row]:
+    """A protocol cut short, or a study that was skipped, measures only some of the figures."""
+    found = {
+        row["setting"]: row
+        for row in read_findings(claim["study"])
+        if (row["experiment"], row["method"]) == (claim["experiment"], claim["method"])
+    }
+    pairs = {
+        setting: (their_estimate(figure, claim.get("test_size", 0)), our_estimate(finding))
+        for setting, figure in claim["figures"].items()
+        if (finding := found.get(str(setting)))
+    }
+    compared = {setting: compare(*pair) for setting, pair in pairs.items()}
+    if claim.get("together") and pairs:
+        compared = {"all": compare_together(list(pairs.values()))}
+    for setting, comparison in compared.items():
+        text = claim["text"].format(setting, method=claim["method"])
+        row = {"paper": claim["name"], "claim": text.replace("on 1/1 of", "on all of")}
+        row |= {
+            key: comparison.get(key)
+            for key in ("claimed", "ours", "low", "high", "verdict", "standing")
+        }
+        row |= {key: claim[key] for key in ("difference", "citation")}
+        row |= {key: next(iter(found.values()))[key] for key in ("demo", "data_hash")}
+        row |= comparison | {"headline": setting == claim.get("headline"), "study": claim["study"]}
+        yield row if claim["comparable"] else row | {"verdict": "not comparable"}
+
+
 def main() -> None:
+    rows: list[Row] = []
     with blame(_CLAIMED):
         papers = read_yaml(_CLAIMED)
-    rows = []
-    for study, paper in papers.items():
-        found = {(r["experiment"], r["method"], r["setting"]): r for r in read_findings(study)}
-        for group in paper["claims"]:
-            claim = {**paper, **group}
-            for setting, claimed in claim["figures"].items():
-                # A protocol cut short in studies/params.yaml measures only some of them.
-                if ours := found.get((claim["experiment"], claim["method"], str(setting))):
-                    text = claim["text"].format(setting, method=claim["method"])
-                    rows.append(
-                        {
-                            "paper": paper["name"],
-                            "claim": text.replace("on 1/1 of", "on all of"),
-                            **compare(claimed, ours, claim["comparable"]),
-                            **{key: claim[key] for key in ("difference", "citation")},
-                            **{key: ours[key] for key in ("demo", "data_hash")},
-                        }
-                    )
+        try:
+            for study, paper in papers.items():
+                for group in paper["claims"]:
+                    rows += judge({"study": study, **paper, **group})
+        except KeyError as error:
+            raise SettingError(f"a claim of {study} lacks {error}") from None
+        except (TypeError, ValueError, AttributeError) as error:
+            raise SettingError(f"it must hold papers, claims and figures ({error})") from None
     write_csv(layout.CLAIMS, rows)
 
 

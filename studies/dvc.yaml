@@ -11,6 +11,7 @@ stages:
       - src/dastkhat/models
       - src/dastkhat/numerics
       - src/dastkhat/evaluation/metrics.py
+      - src/dastkhat/evaluation/findings.py
       - src/dastkhat/preprocess/paper.py
       - src/dastkhat/features/pca.py
       - src/dastkhat/sieves/mfd.py
@@ -25,13 +26,15 @@ stages:
     cmd: python -m studies.ecoc
     deps:
       - studies/ecoc.py
+      - studies/ecoc_table.py
       - studies/protocol.py
       - src/dastkhat/core
       - src/dastkhat/glyphs
       - src/dastkhat/models
       - src/dastkhat/numerics
       - src/dastkhat/evaluation/metrics.py
-      - src/dastkhat/preprocess/paper.py
+      - src/dastkhat/evaluation/findings.py
+      - src/dastkhat/preprocess/box.py
       - src/dastkhat/features/pca.py
       - src/dastkhat/features/gradient.py
       - src/dastkhat/features/gaussian.py
@@ -46,6 +49,29 @@ stages:
     params: [seed, studies/params.yaml: [ecoc]]
     outs: [studies/results/ecoc.csv: {cache: false}]
 
+  # Without the sets it says so, and writes an empty table.
+  ecoc-authors:
+    wdir: ..
+    cmd: python -m studies.ecoc_authors
+    deps:
+      - studies/ecoc_authors.py
+      - studies/ecoc_table.py
+      - studies/protocol.py
+      - src/dastkhat/core
+      - src/dastkhat/models
+      - src/dastkhat/numerics
+      - src/dastkhat/evaluation/metrics.py
+      - src/dastkhat/evaluation/findings.py
+      - src/dastkhat/datasets/ecoc_sets.py
+      - src/dastkhat/classifiers/c45.py
+      - src/dastkhat/classifiers/ecoc.py
+      - src/dastkhat/classifiers/knn.py
+      - src/dastkhat/classifiers/mlp.py
+      - src/dastkhat/classifiers/svm.py
+      - data/raw/ecoc
+    params: [seed]
+    outs: [studies/results/ecoc-authors.csv: {cache: false}]
+
   cbwsvm:
     wdir: ..
     cmd: python -m studies.cbwsvm
@@ -57,6 +83,7 @@ stages:
       - src/dastkhat/models
       - src/dastkhat/numerics
       - src/dastkhat/evaluation/metrics.py
+      - src/dastkhat/evaluation/findings.py
       - src/dastkhat/preprocess/centred.py
       - src/dastkhat/features/pca.py
       - src/dastkhat/features/pca_lda.py
@@ -78,10 +105,14 @@ stages:
       - src/dastkhat/models
       - src/dastkhat/numerics
       - src/dastkhat/evaluation/metrics.py
+      - src/dastkhat/evaluation/findings.py
       - src/dastkhat/preprocess/box.py
       - src/dastkhat/features/wavelet.py
+      - src/dastkhat/sieves/random.py
       - src/dastkhat/classifiers/c45.py
+      - src/dastkhat/classifiers/svm.py
       - data/glyphs/letters.parquet
+    params: [seed]
     outs: [studies/results/wavelet.csv: {cache: false}]
 
   profile:
@@ -94,6 +125,7 @@ stages:
       - src/dastkhat/glyphs
       - src/dastkhat/models
       - src/dastkhat/evaluation/metrics.py
+      - src/dastkhat/evaluation/findings.py
       - src/dastkhat/preprocess/blocks.py
       - src/dastkhat/preprocess/centred.py
       - src/dastkhat/features/profile.py
@@ -110,13 +142,15 @@ stages:
     cmd: python -m studies.claims
     deps:
       - studies/claims.py
-      - studies/protocol.py
       - studies/claimed.yaml
       - src/dastkhat/core
       - src/dastkhat/models
       - src/dastkhat/evaluation/metrics.py
+      - src/dastkhat/evaluation/findings.py
+      - src/dastkhat/evaluation/verdicts.py
       - studies/results/mfd.csv
       - studies/results/ecoc.csv
+      - studies/results/ecoc-authors.csv
       - studies/results/cbwsvm.csv
       - studies/results/wavelet.csv
       - studies/results/profile.csv
@@ -132,6 +166,7 @@ stages:
       - src/dastkhat/models
       - src/dastkhat/numerics
       - src/dastkhat/evaluation/metrics.py
+      - src/dastkhat/evaluation/findings.py
       - src/dastkhat/sieves
       - src/dastkhat/classifiers/knn.py
       - src/dastkhat/classifiers/svm.py
@@ -150,6 +185,7 @@ stages:
       - src/dastkhat/core
       - src/dastkhat/models
       - src/dastkhat/evaluation/metrics.py
+      - src/dastkhat/evaluation/findings.py
       - src/dastkhat/evaluation/charts.py
       - studies/results/sieves.csv
     outs: [studies/results/charts: {cache: false}]

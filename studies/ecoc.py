@@ -1,33 +1,29 @@
-"""Kazemi, Yousefnezhad and Nourian: table 1, code length, components, and five feature sets."""
+"""Kazemi, Yousefnezhad and Nourian, on Hoda: table 1, code length, components, and features."""
 
 from typing import Any
 
 import numpy as np
 import polars as pl
-from sklearn.ensemble import AdaBoostClassifier, BaggingClassifier
-from sklearn.svm import SVC
 
-from dastkhat.classifiers.c45 import C45
 from dastkhat.classifiers.ecoc import OutputCodeSVM
 from dastkhat.classifiers.knn import KNN
-from dastkhat.classifiers.mlp import MLP
 from dastkhat.classifiers.svm import KernelSVM
 from dastkhat.core import script
 from dastkhat.core.parallel import map_processes
 from dastkhat.core.params import Params
 from dastkhat.core.rules import list_of, whole
+from dastkhat.evaluation.findings import Findings
 from dastkhat.features.dct import CosineFeatures
 from dastkhat.features.gaussian import GaussianFeatures
 from dastkhat.features.gradient import GradientFeatures
 from dastkhat.features.pca import PixelPCA
 from dastkhat.features.texture import TextureFeatures
-from dastkhat.preprocess.paper import PaperPreprocessor
-from studies.protocol import Findings, Labelled, draw, extract, hits, load, settings
+from dastkhat.preprocess.box import BoxPreprocessor
+from studies.ecoc_table import COMPONENTS, table_1
+from studies.protocol import Labelled, draw, extract, hits, load, settings
 
 # Hoda's labels after these are variant forms.
 _LETTERS = [str(label) for label in range(32)]
-_COMPONENTS = 20
-_MEMBERS = 10
 
 # Experiment, method, setting, extractor, classifier.
 Trial = tuple[str, str, Any, Any, Any]
@@ -41,17 +37,23 @@ def main() -> None:
     seed = Params.load()["seed"]
     tables = [table.where(pl.col("label").is_in(_LETTERS)) for table in load("letters")]
     findings, random = Findings("ecoc", tables[0].about), np.random.default_rng(seed)
-    preprocessor = PaperPreprocessor(slant="none", drop_specks=False, join_parts=False)
-    jobs = []
+    # Section 6.1: binarise, which Hoda's scans are already, crop and resize.
+    preprocessor = BoxPreprocessor(height=20, width=20, binary=False)
+    jobs, tested = [], []
     for run in range(plan["draws"]):
         drawn = draw(tables[0], plan["train"], random), draw(tables[1], plan["test"], random)
         train, test = ((preprocessor.transform(table.glyphs()), table.codes()) for table in drawn)
-        trials = _table_1(len(train[1]), seed + run)
+        trials: list[Trial] = [
+            ("table 1", name, COMPONENTS, PixelPCA(components=COMPONENTS), classifier)
+            for name, classifier in table_1(len(train[1]), seed + run).items()
+        ]
         if run < plan["sweep_draws"]:
             trials += _sweeps(plan, seed + run)
         jobs += [(trial, train, test) for trial in trials]
-    for (trial, _, _), found in zip(jobs, map_processes(_run, jobs, "ecoc"), strict=True):
-        findings.add(*trial[:3], found)
+        tested += [drawn[1].rows["id"]] * len(trials)
+    results = map_processes(_run, jobs, "ecoc")
+    for (trial, _, _), found, ids in zip(jobs, results, tested, strict=True):
+        findings.add(*trial[:3], found, ids)
     findings.write()
 
 
@@ -60,31 +62,16 @@ def _run(job: tuple[Trial, Labelled, Labelled]) -> np.ndarray:
     return hits(classifier, *extract(extractor, train, test))
 
 
-def _table_1(samples: int, seed: int) -> list[Trial]:
-    classifiers = {
-        "SVM": KernelSVM(),
-        "tree": C45(),
-        "k-NN": KNN(k=3),
-        "MLP": MLP(random_state=seed),
-        "bagging": BaggingClassifier(SVC(C=10), _MEMBERS, random_state=seed),
-        # Boosting's weights sum to 1, which divides C by the number of samples.
-        "boosting": AdaBoostClassifier(SVC(C=10 * samples), n_estimators=_MEMBERS),
-        "ECOC": OutputCodeSVM(random_state=seed),
-    }
-    pca = PixelPCA(components=_COMPONENTS)
-    return [("table 1", name, _COMPONENTS, pca, item) for name, item in classifiers.items()]
-
-
 def _sweeps(plan: dict[str, Any], seed: int) -> list[Trial]:
     def ecoc(**own: Any) -> OutputCodeSVM:
         return OutputCodeSVM(random_state=seed, **own)
 
-    pca = PixelPCA(components=_COMPONENTS)
+    pca = PixelPCA(components=COMPONENTS)
     extractors = {
         "PCA": pca,
-        "gradient": GradientFeatures(components=_COMPONENTS),
+        "gradient": GradientFeatures(components=COMPONENTS),
         "Gaussian": GaussianFeatures(),
-        "DCT": CosineFeatures(components=_COMPONENTS),
+        "DCT": CosineFeatures(components=COMPONENTS),
         "moments and GLCM": TextureFeatures(),
     }
     trials: list[Trial] = [("bits", "ECOC", bits, pca, ecoc(bits=bits)) for bits in plan["bits"]]

@@ -2,10 +2,12 @@
 # the paper's, unless the study's script says otherwise.
 
 mfd:
-  rates: [1, 2, 3, 4]
+  # Its last MLP was trained on 10,000 images, which is one in six.
+  rates: [1, 2, 3, 4, 6]
   mlp_runs: 10
   components: [10, 20, 30, 40, 50, 60, 70, 79, 90, 105, 200, 400]
 
+# On Hoda's letters. Its authors' own sets have one protocol, and no settings.
 ecoc:
   train: 70
   test: 30
@@ -29,6 +31,8 @@ profile:
   train: 300
   test: 150
   draws: 10
+  # Further training sizes, to set beside the grid's.
+  larger: [1000, 6000]
 
 sieves:
   rates: [2, 3, 4, 10, 20, 50, 100]

@@ -12,8 +12,9 @@ settings.load_profile("seeded")
 _LONGEST = [
     "registry/test_promote.py", "test_install.py", "test_real_data.py", "test_pipeline.py",
     "orchestration/test_flows.py", "project/test_first_release.py", "registry/test_server.py",
-    "serving/test_serve.py", "orchestration/test_schedules.py", "test_studies.py",
-    "review/test_page.py", "forms/test_commands.py",
+    "test_own_methods.py", "serving/test_serve.py",
+    "orchestration/test_schedules.py", "test_studies.py", "review/test_page.py",
+    "forms/test_commands.py",
 ]  # fmt: skip
 
 

@@ -24,6 +24,7 @@ SOURCES = (
     "src", "stages", "flows", "studies", "reports", "dvc.yaml", "params.yaml", "prefect.yaml",
     "pyproject.toml", "README.md", "Makefile", "requirements.txt", "requirements-dev.txt",
     ".dvc/config", ".dvc/.gitignore", ".dvcignore", ".gitignore", ".gitattributes",
+    "methods/__init__.py",
 )  # fmt: skip
 # The developer's own servers, and settings that make or importing the library leaves behind.
 _FOREIGN = (
@@ -45,7 +46,7 @@ def copy_sources(target):
             shutil.copytree(ROOT / name, target / name)
         else:
             shutil.copyfile(ROOT / name, target / name)
-    for dataset in ("digits", "letters"):
+    for dataset in ("digits", "letters", "ecoc"):
         (target / "data/raw" / dataset).mkdir(parents=True)
         (target / "data/raw" / dataset / ".gitkeep").touch()
 

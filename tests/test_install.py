@@ -46,7 +46,7 @@ def test_a_wheel_makes_a_project_and_an_upgrade_from_git_reruns_little(tmp_path,
     installed = install(tmp_path / "environment", *PINS, wheel)
     Project(tmp_path, bin=installed).dastkhat("init", "mine")
     project = Project(tmp_path / "mine", {"PREFECT_API_URL": prefect_url}, installed)
-    assert len(project.shrink(letters=False).hasten().repro()) == 10
+    assert len(project.shrink(letters=False).hasten().repro()) == 11
     assert "dastkhat-digits-demo: promoted" in project.dastkhat("retrain")
     write_files(project.root, {"seven.png": picture(7)})
     (record,) = project.predict("seven.png")
@@ -58,7 +58,8 @@ def test_a_wheel_makes_a_project_and_an_upgrade_from_git_reruns_little(tmp_path,
     project.run(
         *UV, "pip", "install", "-p", installed / "python", *PINS, f"git+{source.root.as_uri()}"
     )
-    assert project.repro() == {"train digits pca-knn 1", "evaluate digits pca-knn 1", "report"}
+    rerun = {"methods", "train digits pca-knn 1", "evaluate digits pca-knn 1", "report"}
+    assert project.repro() == rerun
     project.dastkhat("init", "../another")
     assert (tmp_path / "another/flows/retrain.py").exists()
     assert "already the champion" in project.dastkhat("retrain")
@@ -84,7 +85,7 @@ def test_make_run_works_from_a_zip_and_a_light_install_predicts_with_every_model
 
     light = install(tmp_path / "light", "--no-deps", root, "-r", ROOT / "requirements-predict.txt")
     reader, rows = Project(root, bin=light), project.table()
-    assert len(rows) == 15 and {row["demo"] for row in rows} == {"true"}
+    assert len(rows) == 22 and {row["demo"] for row in rows} == {"true"}
     for row in rows:
         cells = {f"{label}.png": picture(label, alphabet=row["dataset"]) for label in range(10)}
         records = reader.predict("--model", row["model"], write_files(tmp_path / "cells", cells))

@@ -89,7 +89,7 @@ def test_new_letter_files_run_no_digit_stage(project, tmp_path):
 def test_editing_a_classifier_reruns_its_users(project):
     with (project.root / "src/dastkhat/classifiers/c45.py").open("a") as module:
         module.write("# edited\n")
-    assert project.repro() == models("digits", "structural-tree") | {"report"}
+    assert project.repro() == models("digits", "structural-tree") | {"methods", "report"}
 
 
 def test_a_stage_killed_halfway_reruns_byte_identical_on_any_number_of_cores(project, built):

@@ -12,7 +12,7 @@ from pathlib import Path
 import pytest
 from dvc.repo import Repo
 
-from dastkhat.core import methods
+from dastkhat.core import layout, methods
 from dastkhat.core.params import Params, read_yaml
 from tests.projects import ROOT, Project
 
@@ -78,14 +78,22 @@ def test_each_stage_declares_the_code_that_it_imports(stages):
         script, *arguments = stage.cmd.split()[2:]
         declared = [Path(item.fs_path).relative_to(root) for item in stage.deps]
         used = [script, *(f"dastkhat.{name}" for name in methods_used(script, arguments))]
+        for kind, name in (name.split(".") for name in methods_used(script, arguments)):
+            assert layout.fingerprint(name) in declared, (stage.addressing, name)
+            declared.append(module_file(f"dastkhat.{kind}.{name}"))
         for path in reached(used):
             assert any(path.is_relative_to(item) for item in declared), (stage.addressing, path)
 
 
 def test_core_holds_only_what_every_stage_imports():
     core = {path.relative_to(ROOT) for path in ROOT.glob("src/dastkhat/core/[!_]*.py")}
-    for script in ROOT.glob("stages/[!_]*.py"):
+    for script in set(ROOT.glob("stages/[!_]*.py")) - {ROOT / "stages/methods.py"}:
         assert core <= reached([f"stages.{script.stem}"]), script
+
+
+def test_no_two_methods_share_a_name_and_so_a_fingerprint():
+    names = [name for kind in methods.KINDS for name in methods.available(kind)]
+    assert len(names) == len(set(names))
 
 
 def test_packages_hold_no_code_that_stages_would_miss():

@@ -6,22 +6,27 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from dastkhat.api import Recognizer
     from dastkhat.core.errors import DastkhatError
+    from dastkhat.core.estimator import Classifier, Extractor, Preprocessor, Sieve
     from dastkhat.form_api import FormReader
     from dastkhat.forms.records import FieldReading, FormReading
     from dastkhat.recognition.records import Prediction, Reading
 
 __all__ = [
-    "DastkhatError", "FieldReading", "FormReader", "FormReading", "Prediction", "Reading",
-    "Recognizer",
+    "Classifier", "DastkhatError", "Extractor", "FieldReading", "FormReader", "FormReading",
+    "Prediction", "Preprocessor", "Reading", "Recognizer", "Sieve",
 ]  # fmt: skip
 _HOMES = {
+    "Classifier": "core.estimator",
     "DastkhatError": "core.errors",
+    "Extractor": "core.estimator",
     "FieldReading": "forms.records",
     "FormReader": "form_api",
     "FormReading": "forms.records",
     "Prediction": "recognition.records",
+    "Preprocessor": "core.estimator",
     "Reading": "recognition.records",
     "Recognizer": "api",
+    "Sieve": "core.estimator",
 }
 
 

@@ -10,10 +10,13 @@ class Recognizer(recognizer.Recognizer):
     __doc__ = recognizer.Recognizer.__doc__
 
     @classmethod
-    def load(cls, path: str | os.PathLike[str]) -> Self:
-        """From a model file, or an MLflow URI such as `models:/dastkhat-digits@champion`."""
+    def load(
+        cls, path: str | os.PathLike[str], *, methods: str | os.PathLike[str] | None = None
+    ) -> Self:
+        """From a model file, or an MLflow URI such as `models:/dastkhat-digits@champion`.
+        `methods` is a folder with any module of your own that it needs."""
         if str(path).startswith(("models:/", "runs:/")):
             from dastkhat.registry.lookup import model_file
 
             path = model_file(str(path))
-        return super().load(path)
+        return super().load(path, methods=methods)

@@ -9,7 +9,8 @@ from unittest.mock import patch
 import pytest
 
 from dastkhat.core.errors import DataError
-from dastkhat.project.fetch import FILES, Remote, blob_id, download
+from dastkhat.core.files import blob_id
+from dastkhat.project.fetch import FILES, Remote, download
 from tests.projects import Project
 from tests.relays import Gateway, Socks5, relay
 from tests.samples import write_cdb, write_files, write_folders

@@ -11,6 +11,7 @@ EVERY = [(kind, name) for kind in ("classifiers", "features") for name in method
 @pytest.mark.filterwarnings("ignore")
 @pytest.mark.parametrize(("kind", "name"), EVERY)
 def test_estimator_checks_pass(kind, name):
-    results = check_estimator(methods.create(kind, name, {}, kind), on_fail=None)
+    settings = {"class": "LogisticRegression"} if name == "sklearn" else {}
+    results = check_estimator(methods.create(kind, name, settings, kind), on_fail=None)
     failed = [(r["check_name"], r["exception"]) for r in results if r["status"] == "failed"]
     assert len(results) > 30 and not failed

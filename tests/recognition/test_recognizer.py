@@ -34,7 +34,7 @@ def row(text, compose=free_row):
     return compose(glyphs, np.random.default_rng(0))
 
 
-@pytest.mark.parametrize("version", [1, 2])
+@pytest.mark.parametrize("version", [1, 2, 3])
 def test_each_format_keeps_its_predictions(demo_model, version):
     """These files are never regenerated: they stand for what users have stored."""
     path = demo_model.with_stem(f"demo-v{version}")

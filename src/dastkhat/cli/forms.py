@@ -119,9 +119,9 @@ def read(
 
 def _alphabet(dataset: str) -> str:
     """Outside a project, the two alphabets stand for data sets."""
+    from dastkhat.core.layout import find_root
     from dastkhat.core.params import Params
     from dastkhat.core.rules import suggest
-    from dastkhat.project.root import find_root
 
     known = {"digits": "digits", "letters": "letters"}
     if root := find_root():

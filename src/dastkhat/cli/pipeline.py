@@ -12,9 +12,9 @@ import typer
 
 from dastkhat.cli.models import Datasets
 from dastkhat.core.errors import DastkhatError, SettingError
-from dastkhat.core.layout import Cell
+from dastkhat.core.layout import Cell, find_root
 from dastkhat.core.text import ascii_digits
-from dastkhat.project.root import enter_project, find_root, project_lock
+from dastkhat.project.root import enter_project, project_lock
 
 
 def run(

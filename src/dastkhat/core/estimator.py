@@ -4,9 +4,10 @@ Importing it takes several times as long as loading a model and reading a pictur
 call on it only for its tags and for input that needs converting or refusing.
 """
 
+import math
 from collections.abc import Sequence
-from dataclasses import dataclass, field, fields
-from typing import Any, Self
+from dataclasses import MISSING, Field, dataclass, field, fields
+from typing import Any, NoReturn, Self
 
 import numpy as np
 
@@ -14,16 +15,25 @@ from dastkhat.core import rules
 from dastkhat.core.errors import DataError, SettingError
 from dastkhat.core.parallel import map_chunks
 
+# For the plain fields of a project's own method, by their annotations.
+_RULES = {"bool": rules.flag, "int": rules.whole(-math.inf), "float": rules.number(-math.inf)}
+
 
 def setting(default: Any, rule: rules.Rule) -> Any:
     """Declare a constructor argument with the rule that `fit` holds it to."""
     return field(default=default, metadata={"rule": rule})
 
 
+def _rule(item: Field[Any]) -> rules.Rule:
+    annotation = getattr(item.type, "__name__", str(item.type))
+    return item.metadata.get("rule") or _RULES.get(annotation, rules.anything)
+
+
 @dataclass(eq=False, kw_only=True)
 class Estimator:
-    """Subclasses are dataclasses of `setting`s. Fitted state ends in `_` and holds only arrays,
-    JSON values, and lists and dicts of those, which is what a model file can store."""
+    """Subclasses are dataclasses, whose fields are their settings. Fitted state ends in `_` and
+    holds what a model file can store: arrays, JSON values, scikit-learn's estimators, and lists
+    and dicts of those."""
 
     def get_params(self, deep: bool = True) -> dict[str, Any]:
         return {item.name: getattr(self, item.name) for item in fields(self)}
@@ -38,8 +48,13 @@ class Estimator:
 
     @classmethod
     def clean_settings(cls, settings: dict[str, Any], key: str) -> dict[str, Any]:
-        known = {item.name: item.metadata["rule"] for item in fields(cls)}
-        return dict(rules.section({}, known)(settings, key))
+        known = {item.name: _rule(item) for item in fields(cls)}
+        required = {
+            item.name: known[item.name]
+            for item in fields(cls)
+            if item.default is MISSING and item.default_factory is MISSING
+        }
+        return dict(rules.section(required, known)(settings, key))
 
     def __sklearn_tags__(self) -> Any:
         from sklearn.utils import Tags, TargetTags
@@ -60,6 +75,10 @@ class Estimator:
                 X = validate_data(self, X, allow_nd=True)
         self.n_features_in_ = X.shape[1]
         return X, y
+
+    def _refuse_result(self, hook: str, expected: str, found: Any) -> NoReturn:
+        got = f"{found.dtype} {found.shape}" if isinstance(found, np.ndarray) else repr(found)
+        raise DataError(f"{type(self).__name__}.{hook} must return {expected}, not {got:.60}")
 
     def _check_input(self, X: Any) -> np.ndarray:
         if _is_plain(X) and X.shape[1] == getattr(self, "n_features_in_", None):
@@ -92,7 +111,11 @@ class Preprocessor(Estimator):
         return self
 
     def transform(self, glyphs: Sequence[np.ndarray]) -> np.ndarray:
-        return np.stack([self.normalise(glyph) for glyph in glyphs])
+        images = [self.normalise(glyph) for glyph in glyphs]
+        for image in images:
+            if getattr(image, "dtype", None) != np.uint8 or image.shape != images[0].shape:
+                self._refuse_result("normalise", "uint8 arrays of one shape", image)
+        return np.stack(images)
 
 
 def normalise_packed(job: tuple[Preprocessor, list[int], list[int], list[bytes]]) -> np.ndarray:
@@ -122,7 +145,18 @@ class Extractor(Estimator):
     def transform(self, X: Any) -> np.ndarray:
         X = self._check_input(X)
         dtype = np.float64 if X.dtype == np.float64 else np.float32
-        return map_chunks(lambda chunk: self._extract(chunk).astype(dtype, copy=False), X, 128)
+
+        def extract(images: np.ndarray) -> np.ndarray:
+            features = np.asarray(self._extract(images), dtype)
+            if features.ndim != 2 or len(features) != len(images):
+                self._refuse_result("_extract", f"an array ({len(images)}, d)", features)
+            if not np.isfinite(features).all():
+                self._refuse_result(
+                    "_extract", "finite numbers", features[~np.isfinite(features)][0]
+                )
+            return features
+
+        return map_chunks(extract, X, 128)
 
     def fit_transform(self, X: Any, y: Any = None) -> np.ndarray:
         return self.fit(X, y).transform(X)
@@ -161,7 +195,13 @@ class Classifier(Estimator):
 
     def log_scores(self, X: Any) -> np.ndarray:
         """Scores (n, classes) whose softmax is `predict_proba`."""
-        return self._log_scores(as_rows(self._check_input(X)))
+        rows = as_rows(self._check_input(X))
+        scores, shape = np.asarray(self._log_scores(rows)), (len(rows), len(self.classes_))
+        if scores.shape != shape:
+            self._refuse_result("_log_scores", f"an array {shape}", scores)
+        if not np.isfinite(best := scores.max(axis=1)).all():
+            self._refuse_result("_log_scores", "a finite best score", best[~np.isfinite(best)][0])
+        return scores
 
     def predict_proba(self, X: Any) -> np.ndarray:
         return softmax(self.log_scores(X))
@@ -194,7 +234,10 @@ class Sieve(Estimator):
     def fit_resample(self, X: Any, y: Any) -> tuple[np.ndarray, np.ndarray]:
         """Return the kept samples and labels; their positions are in `sample_indices_`."""
         X, y = self._check_fit(X, y, labelled=True)
-        self.sample_indices_ = np.sort(self._select(X, y))
+        kept = np.asarray(self._select(X, y))
+        if kept.ndim != 1 or kept.dtype.kind not in "iu" or not np.isin(kept, range(len(X))).all():
+            self._refuse_result("_select", f"row numbers from 0 to {len(X) - 1}", kept)
+        self.sample_indices_ = np.unique(kept)
         return X[self.sample_indices_], y[self.sample_indices_]
 
     def fit(self, X: Any, y: Any) -> Self:

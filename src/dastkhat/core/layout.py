@@ -5,11 +5,30 @@ from typing import NamedTuple
 
 PARAMS = Path("params.yaml")
 RAW = Path("data/raw")
+METHODS = Path("methods")
 REPORTS = Path("reports")
 CLAIMS = REPORTS / "claims.csv"
 STATE = Path(".dastkhat")
 # The source of a data set that holds what a person confirmed in review.
 REVIEWED = "dastkhat-review"
+
+
+def find_root() -> Path | None:
+    """Of the project that the current folder is in."""
+    here = Path.cwd()
+    for folder in (here, *here.parents):
+        if (folder / PARAMS).is_file() and (folder / ".dvc").is_dir():
+            return folder
+    return None
+
+
+def fingerprint(method: str) -> Path:
+    return Path("data/methods", method)
+
+
+def kept_method(reference: str) -> Path:
+    """The folder with a module of the project's, as a registered version was trained with it."""
+    return STATE / "methods" / reference
 
 
 def glyphs(dataset: str) -> Path:

@@ -8,7 +8,7 @@ from typing import Any, Self
 
 from ruamel.yaml import YAML, YAMLError
 
-from dastkhat.core import layout, methods
+from dastkhat.core import layout, methods, own_code
 from dastkhat.core.errors import SettingError
 from dastkhat.core.layout import Cell
 from dastkhat.core.rules import (
@@ -176,7 +176,7 @@ class Params:
         return self._create("features", self["features"][step], f"features.{step}")
 
     def sieve(self, rate: int) -> Any:
-        if self["sieve"]["method"] == "prototypes":
+        if self["sieve"]["method"] == "prototypes" and "prototypes" not in own_code.in_project():
             raise SettingError(
                 "params.yaml: sieve.method cannot be prototypes, which makes new points where "
                 "the pipeline stores ids. Use it from Python, as studies/sieves.py does."
@@ -184,8 +184,11 @@ class Params:
         return self._create("sieves", {**self["sieve"], "rate": rate}, "sieve")
 
     def classifier(self, recipe: Recipe) -> Any:
-        entry = {**recipe.settings, "method": recipe.classifier}
-        return self._create("classifiers", entry, f"recipes.{recipe.name}")
+        key = f"recipes.{recipe.name}"
+        with blame(layout.PARAMS):
+            return methods.create(
+                "classifiers", recipe.classifier, recipe.settings, key, self["seed"]
+            )
 
     def check_methods(self) -> None:
         """Check every method's settings, so that a long run does not fail halfway."""

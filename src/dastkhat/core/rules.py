@@ -24,18 +24,22 @@ def suggest(word: Any, known: Iterable[str]) -> str:
     return f"did you mean {close[0]}?" if close else f"known: {', '.join(names) or 'none'}"
 
 
-def _as_number(value: Any) -> Any:
+def as_number(value: Any) -> Any:
     """YAML leaves numbers typed with Persian digits as text."""
     if isinstance(value, str) and re.fullmatch(r"-?[0-9]+(\.[0-9]+)?", text := ascii_digits(value)):
         return float(text) if "." in text else int(text)
     return None if isinstance(value, bool) else value
 
 
-def whole(least: int) -> Rule:
+def anything(value: Any, key: str) -> Any:
+    return value
+
+
+def whole(least: float) -> Rule:
     def check(value: Any, key: str) -> int:
-        parsed = _as_number(value)
+        parsed = as_number(value)
         if not isinstance(parsed, Integral) or int(parsed) < least:
-            refuse(key, f"a whole number of at least {least}", value)
+            refuse(key, "a whole number" + f" of at least {least}" * math.isfinite(least), value)
         return int(parsed)
 
     return check
@@ -43,11 +47,11 @@ def whole(least: int) -> Rule:
 
 def number(least: float, most: float = math.inf) -> Rule:
     def check(value: Any, key: str) -> float:
-        parsed = _as_number(value)
+        parsed = as_number(value)
         parsed = float(parsed) if isinstance(parsed, Real) else math.nan
         if not (math.isfinite(parsed) and least <= parsed <= most):
             limits = f"of at least {least}" if most == math.inf else f"from {least} to {most}"
-            refuse(key, f"a number {limits}", value)
+            refuse(key, f"a number {limits}" if math.isfinite(least) else "a number", value)
         return float(parsed)
 
     return check

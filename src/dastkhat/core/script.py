@@ -9,7 +9,8 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from dastkhat.core.errors import exit_on_error
+from dastkhat.core import layout, own_code
+from dastkhat.core.errors import DastkhatError, exit_on_error
 from dastkhat.core.files import write_json
 
 # Python's own 700 has it search for cycles hundreds of times while scikit-learn, MLflow or Prefect
@@ -31,6 +32,15 @@ def run(main: Callable[..., None]) -> None:
     collect_garbage_rarely()
     with exit_on_error():
         main(**vars(parser.parse_args()))
+        _check_own_code()
+
+
+def _check_own_code() -> None:
+    """DVC files a result under its method's fingerprint, so it must be that code's result."""
+    for code in own_code.imported():
+        noted = layout.fingerprint(code.name)
+        if noted.is_file() and code.reference not in noted.read_text().split():
+            raise DastkhatError(f"{code.shown} has been edited since the run began. Run it again.")
 
 
 @contextmanager

@@ -10,16 +10,16 @@ from dastkhat.core.tables import Table
 from dastkhat.models.by_source import answer_shares, source_figures
 from dastkhat.models.model import Answers
 
-_Z95 = 1.959964
+Z95 = 1.959964
 _CALIBRATION_BINS = 15
 
 
-def wilson_interval(right: int, total: int) -> tuple[float, float]:
+def wilson_interval(right: float, total: int) -> tuple[float, float]:
     """The 95% score interval of a share."""
-    centre = right + _Z95**2 / 2
-    half = _Z95 * math.sqrt(right * (total - right) / total + _Z95**2 / 4)
-    return max(0.0, (centre - half) / (total + _Z95**2)), min(
-        1.0, (centre + half) / (total + _Z95**2)
+    centre = right + Z95**2 / 2
+    half = Z95 * math.sqrt(right * (total - right) / total + Z95**2 / 4)
+    return max(0.0, (centre - half) / (total + Z95**2)), min(
+        1.0, (centre + half) / (total + Z95**2)
     )
 
 

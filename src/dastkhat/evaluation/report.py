@@ -4,16 +4,18 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from jinja2 import Environment, StrictUndefined
+from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
 from dastkhat.core import layout
-from dastkhat.core.files import read_csv, read_json
+from dastkhat.core.files import read_csv, read_json, write_csv, write_text
 from dastkhat.core.layout import Cell
 from dastkhat.core.params import Params
 from dastkhat.core.tables import TRAINING, Table
-from dastkhat.evaluation import gallery, metrics, results
+from dastkhat.evaluation import gallery, metrics, origins, results
 from dastkhat.evaluation.charts import Series, line_chart
 from dastkhat.evaluation.confusion import confusion_svg
+from dastkhat.evaluation.latex import results_latex
+from dastkhat.evaluation.pairs import all_pairs
 from dastkhat.evaluation.results import Row
 from dastkhat.models.by_source import source_rows
 
@@ -23,19 +25,36 @@ _MOST_REJECTED = 0.15
 def build_report(
     params: Params, figures: list[Row], timings: list[Row]
 ) -> tuple[str, dict[str, str]]:
-    """The page, and the charts of it that do not vary from run to run, by name."""
-    rows = [{**figure, **timing} for figure, timing in zip(figures, timings, strict=True)]
+    """The page, and the charts of it that do not vary from run to run, by name.
+
+    It writes the paired tests and the LaTeX tables itself: `dvc.yaml` expects them, even beside a
+    `stages/report.py` that its owner edited before there were any.
+    """
+    rows = [
+        figure | timing | origins.footing(params, figure["dataset"], figure["recipe"])
+        for figure, timing in zip(figures, timings, strict=True)
+    ]
     sections = [
         _section(params, best, [row for row in rows if row["dataset"] == dataset])
         for dataset, best in results.best(rows).items()
     ]
+    write_csv(layout.REPORTS / "comparisons.csv", [p for s in sections for p in s["pairs"]])
+    latex = results_latex({section["name"]: section["recipes"] for section in sections})
+    write_text(layout.REPORTS / "results.tex", latex)
     environment = Environment(
-        autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True
+        loader=FileSystemLoader(Path(__file__).parent),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
     )
     environment.filters["percent"] = lambda share: f"{share:.2%}"
     environment.filters["count"] = lambda number: f"{number:,}"
-    template = environment.from_string(Path(__file__).with_name("report.html").read_text("utf-8"))
-    page = template.render(sections=sections, claims=_claims({row["data_hash"] for row in rows}))
+    page = environment.get_template("report.html").render(
+        sections=sections,
+        origins=origins.MEANINGS,
+        claims=_claims({row["data_hash"] for row in rows}),
+    )
     charts = {
         f"{section['name']}-{kind}": section["charts"][kind]
         for section in sections
@@ -67,6 +86,7 @@ def _section(params: Params, best: Row, rows: list[Row]) -> dict[str, Any]:
         "about": glyphs.about,
         "best": best,
         "recipes": by_recipe,
+        "pairs": all_pairs(rows),
         "by_source": by_source["recipe"],
         "sources": source_rows(read_json(_cell(by_source).metrics)),
         "charts": _charts(dataset + " (demo)" * best["demo"], by_recipe),
@@ -131,6 +151,21 @@ def _rejection(cell: Cell) -> tuple[np.ndarray, np.ndarray]:
     return 100 * shares, 1 - np.interp(shares, rejected, errors)
 
 
-def _claims(data_hashes: set[str]) -> list[Row]:
-    """Only those measured on this run's data, so that demo and real figures never mix."""
-    return [row for row in read_csv(layout.CLAIMS) if row["data_hash"] in data_hashes]
+def _claims(data_hashes: set[str]) -> dict[str, list[Row]]:
+    """Each paper's claims, its headline first. Only those measured on this run's data count, so
+    that demo and real figures never mix; a paper's own sets stand beside any real ones."""
+    rows = read_csv(layout.CLAIMS)
+    if any(row["data_hash"] in data_hashes and row["demo"] == "false" for row in rows):
+        data_hashes = data_hashes | {row["data_hash"] for row in rows if _is_on_their_sets(row)}
+    papers: dict[str, list[Row]] = {}
+    for row in rows:
+        if row["data_hash"] in data_hashes:
+            papers.setdefault(row["paper"], []).append(row)
+    return {
+        paper: sorted(claims, key=lambda row: row.get("headline") != "true")
+        for paper, claims in papers.items()
+    }
+
+
+def _is_on_their_sets(claim: Row) -> bool:
+    return str(claim.get("study")).endswith("-authors")

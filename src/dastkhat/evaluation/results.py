@@ -6,15 +6,17 @@ from dastkhat.core import layout
 from dastkhat.core.errors import DataError
 from dastkhat.core.files import read_json
 from dastkhat.core.layout import Cell
+from dastkhat.core.params import Params
 from dastkhat.core.tables import read_about
+from dastkhat.evaluation.origins import footing
 from dastkhat.models.by_source import without_sources
 
 Row = dict[str, Any]
 _FIRST = ("dataset", "recipe", "rate", "train_size", "test_size", "accuracy", "demo")
 
 
-def gather(cells: list[Cell]) -> tuple[list[Row], list[Row]]:
-    """A row of figures and a row of timings for each model."""
+def gather(cells: list[Cell], params: Params | None = None) -> tuple[list[Row], list[Row]]:
+    """A row of figures and a row of timings for each model. `params` adds whose method it is."""
     hashes = {
         dataset: read_about(layout.glyphs(dataset))["data_hash"]
         for dataset in {cell.dataset for cell in cells}
@@ -32,6 +34,10 @@ def gather(cells: list[Cell]) -> tuple[list[Row], list[Row]]:
             for step in ("train", "evaluate")
         }
         timings.append({**cell._asdict(), **seconds, "demo": found["demo"]})
+    if params:
+        # Every row gets every column first, so that these come last in a table.
+        blank = dict.fromkeys(key for row in figures for key in row)
+        figures = [blank | row | footing(params, row["dataset"], row["recipe"]) for row in figures]
     return figures, timings
 
 

@@ -41,7 +41,7 @@ def expand(
         features = {
             key.removeprefix(_FEATURES): value for key, value in settings.items() if key not in own
         }
-        methods.create("classifiers", recipe.classifier, own, recipe.name)
+        methods.create("classifiers", recipe.classifier, recipe.settings | own, recipe.name)
         features = params.extractor(recipe.features).clean_settings(features, "features")
         combinations.append(
             (settings, features, params.classifier(replace(recipe, settings=recipe.settings | own)))

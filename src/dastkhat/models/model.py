@@ -1,49 +1,17 @@
-"""A trained model and its file: a zip of one JSON document and NumPy arrays, with no pickle."""
+"""A trained model: its parts, and how their scores become answers."""
 
-import json
-import zipfile
 from dataclasses import dataclass, field, fields
-from functools import cached_property
 from pathlib import Path
 from typing import Any, NamedTuple, Self
 
 import numpy as np
 
-from dastkhat.core import methods
-from dastkhat.core.errors import ModelError
-from dastkhat.core.estimator import Estimator, softmax
-from dastkhat.core.files import atomic
+from dastkhat.core import own_code
+from dastkhat.core.estimator import softmax
+from dastkhat.core.own_code import OwnCode
 from dastkhat.models.blend import Hand, blend_scores, scores_over
-
-FORMAT = "dastkhat-model"
-FORMAT_VERSION = 2
-_DOCUMENT = "model.json"
-
-
-@dataclass
-class Part:
-    """An estimator as plain data. Its module is imported only when it is used."""
-
-    kind: str
-    method: str
-    settings: dict[str, Any]
-    state: dict[str, Any]
-
-    @classmethod
-    def of(cls, estimator: Estimator) -> Self:
-        kind, method = type(estimator).__module__.split(".")[-2:]
-        state = {key: value for key, value in vars(estimator).items() if _is_state(key)}
-        return cls(kind, method, estimator.get_params(), state)
-
-    @cached_property
-    def estimator(self) -> Any:
-        built = methods.create(self.kind, self.method, self.settings, self.kind)
-        vars(built).update({key: value for key, value in self.state.items() if _is_state(key)})
-        return built
-
-
-def _is_state(attribute: str) -> bool:
-    return attribute.endswith("_") and not attribute.startswith("_")
+from dastkhat.models.model_file import read_model_file, write_model_file
+from dastkhat.models.part import Part
 
 
 class Answers(NamedTuple):
@@ -112,39 +80,20 @@ class Model:
         confidence = probabilities.max(axis=1)
         return Answers(probabilities.argmax(axis=1), confidence, confidence >= self.threshold)
 
+    def own_code(self, folder: Path | None = None) -> list[OwnCode]:
+        """The project's modules that it needs. `folder` is looked in before the usual places."""
+        names = dict.fromkeys(part.method for part in self.parts.values())
+        return [own_code.locate(name, folder) for name in names if own_code.is_reference(name)]
+
     def save(self, path: Path) -> None:
-        arrays: dict[str, np.ndarray] = {}
-
-        def encode(value: Any) -> Any:
-            if isinstance(value, np.ndarray):
-                arrays[name := f"{len(arrays)}.npy"] = value
-                return {"$array": name}
-            return value.item() if isinstance(value, np.generic) else _field_values(value)
-
-        content = {"format": FORMAT, "format_version": FORMAT_VERSION, **_field_values(self)}
-        document = json.dumps(content, default=encode, ensure_ascii=False, indent=1)
-        # A bare ZipInfo carries a fixed date, which keeps the file byte-identical.
-        with atomic(path) as scratch, zipfile.ZipFile(scratch, "w") as archive:
-            archive.writestr(zipfile.ZipInfo(_DOCUMENT), document)
-            for name, array in arrays.items():
-                with archive.open(zipfile.ZipInfo(name), "w", force_zip64=True) as member:
-                    np.lib.format.write_array(member, array, allow_pickle=False)
+        parts = {role: _field_values(part) for role, part in self.parts.items()}
+        write_model_file(path, {**_field_values(self), "parts": parts})
 
     @classmethod
     def load(cls, path: Path) -> Self:
-        try:
-            with zipfile.ZipFile(path) as archive:
-                text = archive.read(_DOCUMENT)
-                _check_format(json.loads(text), path)
-                content = json.loads(text, object_hook=lambda node: _decode(node, archive))
+        with read_model_file(path) as content:
             content["parts"] = {role: Part(**part) for role, part in content["parts"].items()}
-            if content["format_version"] == 1:
-                content |= {"blend": [], "seen": {}}
             return cls(**{item.name: content[item.name] for item in fields(cls)})
-        except OSError as error:
-            raise ModelError(f"{path}: cannot open the model ({error.strerror})") from None
-        except (zipfile.BadZipFile, KeyError, ValueError, TypeError, AttributeError) as error:
-            raise ModelError(f"{path}: not a dastkhat model, or a damaged one ({error})") from None
 
 
 def short_name(dataset: str, demo: bool, sha256: str) -> str:
@@ -154,20 +103,3 @@ def short_name(dataset: str, demo: bool, sha256: str) -> str:
 
 def _field_values(record: Any) -> dict[str, Any]:
     return {item.name: getattr(record, item.name) for item in fields(record)}
-
-
-def _check_format(content: dict[str, Any], path: Path) -> None:
-    if content["format"] != FORMAT:
-        raise ValueError(f"its format is {content['format']!r}")
-    if content["format_version"] > FORMAT_VERSION:
-        raise ModelError(
-            f"{path}: the model has format version {content['format_version']}, and this dastkhat "
-            f"reads up to {FORMAT_VERSION}. Upgrade dastkhat."
-        )
-
-
-def _decode(node: dict[str, Any], archive: zipfile.ZipFile) -> Any:
-    if "$array" not in node:
-        return node
-    with archive.open(node["$array"]) as member:
-        return np.lib.format.read_array(member, allow_pickle=False)

@@ -5,6 +5,7 @@ takes longer than most stages do.
 """
 
 import logging
+import os
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager
@@ -127,6 +128,11 @@ class Pipeline:
 
     def folder(self, name: str) -> str:
         return str(self._stages[name].wdir)
+
+    def inputs(self, name: str) -> set[Path]:
+        """From the project's root."""
+        paths = (Path(item.fs_path) for item in self._stages[name].deps)
+        return {Path(os.path.relpath(path, self._repo.root_dir)) for path in paths}
 
     @_in_turn
     def is_stale(self, name: str) -> bool:

@@ -1,6 +1,5 @@
-"""Downloading the public copies of Hoda."""
+"""Getting the public copies of Hoda, and of the ECOC paper's sets."""
 
-import hashlib
 import ssl
 from pathlib import Path, PurePosixPath
 from typing import NamedTuple
@@ -12,7 +11,9 @@ from socksio import SOCKSError
 from tqdm import tqdm
 
 from dastkhat.core.errors import DataError
-from dastkhat.core.files import atomic
+from dastkhat.core.files import atomic, blob_id
+from dastkhat.datasets import ecoc_sets
+from dastkhat.datasets.catalogue import files_under
 from dastkhat.project.network import bypass_for_loopback, first_cause
 
 HOST = "https://raw.githubusercontent.com"
@@ -21,6 +22,11 @@ TERMS = (
     "non-commercial use only; for any other use, of them or of a model trained on them, ask\n"
     "the authors."
 )
+ECOC_TERMS = (
+    "The ECOC paper's sets are the work of M. Kazemi, M. Yousefnezhad and S. Nourian, who\n"
+    "published them for research."
+)
+_ECOC = "myousefnezhad/persianhandwriting/983d0d85840d97342a06db5dfa0b01a8c0518424"
 _DIGITS = "amir-saniyan/HodaDatasetReader/728dd5465fcf38c3c82a1d3fda721da30b2e70ed/DigitDB"
 _LETTERS = "mjasnaashari/Persian-Alphabet-MLP/6dd6084603da75863ec01687490790377181db94/HCD"
 
@@ -48,11 +54,11 @@ FILES = (
         f"{_LETTERS}/Persian-Character-DB-Test.cdb",
         "341d54f1a7c470ef2d9db78c992ceb7556f0b912",
     ),
+    *(
+        Remote(ecoc_sets.NAME, f"{_ECOC}/{'Randomly Selected/' * name.startswith('R')}{name}", blob)
+        for name, blob in ecoc_sets.BLOB_IDS.items()
+    ),
 )
-
-
-def blob_id(data: bytes) -> str:
-    return hashlib.sha1(b"blob %d\0" % len(data) + data).hexdigest()
 
 
 def download(remote: Remote, target: Path, host: str = HOST) -> bool:
@@ -74,6 +80,24 @@ def download(remote: Remote, target: Path, host: str = HOST) -> bool:
     with atomic(target) as scratch:
         scratch.write_bytes(data)
     return True
+
+
+def copy_ecoc_sets(paths: list[Path]) -> list[Path]:
+    """The published files at or under these paths, whatever they are called now."""
+    names = {blob: name for name, blob in ecoc_sets.BLOB_IDS.items()}
+    found: dict[str, Path] = {}
+    for path in paths:
+        if not path.exists():
+            raise DataError(f"{path}: there is no such file or folder")
+        files = [file for file in files_under(path) if file == path or file.suffix == ".mat"]
+        known = {names[b]: file for file in files if (b := blob_id(file.read_bytes())) in names}
+        if not known:
+            raise DataError(f"{path}: holds none of the published Class.mat and R1.mat to R10.mat")
+        found |= known
+    for name, file in found.items():
+        with atomic(ecoc_sets.FOLDER / name) as scratch:
+            scratch.write_bytes(file.read_bytes())
+    return [ecoc_sets.FOLDER / name for name in found]
 
 
 def _receive(url: str, title: str) -> bytes:

@@ -8,8 +8,8 @@ from pathlib import Path
 
 from dastkhat.core import layout, rules
 from dastkhat.core.files import write_text
+from dastkhat.core.layout import find_root
 from dastkhat.core.text import detect_encoding
-from dastkhat.project.root import find_root
 
 _TOKEN = layout.STATE / "token"
 _NAME_KEY = re.compile(r"""[^#]*\bproject["']?\s*:""")

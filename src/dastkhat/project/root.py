@@ -7,16 +7,9 @@ from pathlib import Path
 
 from dastkhat.core import layout
 from dastkhat.core.errors import DastkhatError, notify
+from dastkhat.core.layout import find_root
 
 _LOCK = layout.STATE / "project.lock"
-
-
-def find_root() -> Path | None:
-    here = Path.cwd()
-    for folder in (here, *here.parents):
-        if (folder / layout.PARAMS).is_file() and (folder / ".dvc").is_dir():
-            return folder
-    return None
 
 
 def require_root() -> Path:

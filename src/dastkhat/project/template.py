@@ -13,6 +13,7 @@ TEMPLATE = PACKAGE / "template" if (PACKAGE / "template").is_dir() else PACKAGE.
 ENTRIES = (
     ".dvc/config", ".dvc/.gitignore", ".dvcignore", ".gitattributes", ".gitignore",
     "dvc.yaml", "params.yaml", "prefect.yaml", "flows", "stages", "studies",
+    "methods/__init__.py", "data/raw/ecoc/.gitkeep",
 )  # fmt: skip
 _RETRAIN_RUNS = ("flows/__init__.py", "flows/retrain.py", "flows/reproduce.py", "flows/pipeline.py")
 

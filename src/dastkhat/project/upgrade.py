@@ -20,8 +20,10 @@ _BRINGS = {
     "flows/retrain.py": "logs and hooks for its retrains, and taking in the very latest reviews",
     "flows/pipeline.py": "noticing new files in linked folders",
     "flows/schedule.py": "schedules that `status` shows, under names of their own",
-    "dvc.yaml": "rerunning stages for every change to the library that they use",
+    "dvc.yaml": "methods of your own, and a rerun for every change to the code that a stage uses",
 }
+# Each stands for a folder that the first release lacks, and is wanted where this folder is there.
+_NEW_FOLDERS = {"methods/__init__.py": ".", "data/raw/ecoc/.gitkeep": "studies"}
 
 
 def upgrade(root: Path, *, dry_run: bool = False) -> Iterator[str]:
@@ -43,13 +45,14 @@ def _renew(root: Path, name: str, dry_run: bool) -> Iterator[str]:
     path, state = root / name, template.state(root, name)
     # The template of an editable install is a checkout, whose values may be its own owner's.
     can_replace = state is State.OUTDATED and template.state(TEMPLATE, name) is State.CURRENT
+    # A folder that is gone, such as studies/, was not wanted.
+    is_wanted = (root / _NEW_FOLDERS.get(name, path.parent.relative_to(root))).is_dir()
     if name == layout.PARAMS.name and not can_replace:
         data, notes = with_new_params(path.read_bytes())
         if notes and not dry_run:
             _write(path, data)
         yield from notes
-    # A folder that is gone, such as studies/, was not wanted.
-    elif state is State.OUTDATED or (state is State.MISSING and path.parent.is_dir()):
+    elif state is State.OUTDATED or (state is State.MISSING and is_wanted):
         if not dry_run:
             _write(path, (TEMPLATE / name).read_bytes())
         yield f"{'replaced' if state is State.OUTDATED else 'added'} {name}"

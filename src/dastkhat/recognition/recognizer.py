@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any, Self
 
-from dastkhat.core.errors import ModelError, SettingError
+from dastkhat.core.errors import DastkhatError, ModelError, SettingError
 from dastkhat.core.files import file_hash
 from dastkhat.core.rules import whole
 from dastkhat.models.model import Model, short_name
@@ -27,9 +27,16 @@ class Recognizer:
         self._model, self._name = model, name
 
     @classmethod
-    def load(cls, path: str | os.PathLike[str]) -> Self:
-        """From a model file."""
+    def load(
+        cls, path: str | os.PathLike[str], *, methods: str | os.PathLike[str] | None = None
+    ) -> Self:
+        """From a model file. `methods` is a folder with any module of your own that it needs."""
         model = Model.load(Path(path))
+        try:
+            for code in model.own_code(Path(methods) if methods else None):
+                code.load()
+        except DastkhatError as error:
+            raise ModelError(f"{path}: {error}") from None
         try:
             for role in ("preprocess", "features", "classifier"):
                 model.parts[role].estimator  # noqa: B018

@@ -4,15 +4,17 @@ import io
 import shutil
 import tempfile
 import warnings
-from importlib.metadata import version
+from importlib.metadata import packages_distributions, version
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 from PIL import Image
 
+from dastkhat.core.own_code import OwnCode
 from dastkhat.datasets.demo import draw
 from dastkhat.glyphs.geometry import pad
+from dastkhat.models.model_file import holds_sklearn
 from dastkhat.project.template import PACKAGE
 
 _NEEDED = (
@@ -52,9 +54,9 @@ def signature() -> Any:
     return ModelSignature(Schema(inputs), Schema(outputs), ParamSchema(params))
 
 
-def log_pyfunc(model: Path, rebuild: Path, run_id: str) -> str:
-    """Returns the logged model's id. The library goes with it, as no index serves it, and so does
-    the folder `rebuild`."""
+def log_pyfunc(model: Path, own: list[OwnCode], rebuild: Path, run_id: str) -> str:
+    """Returns the logged model's id. The library goes with it, as no index serves it, and so do
+    the project's `own` modules that it needs and the folder `rebuild`."""
     import mlflow
     import pandas as pd
 
@@ -66,16 +68,29 @@ def log_pyfunc(model: Path, rebuild: Path, run_id: str) -> str:
         warnings.simplefilter("ignore")
         code = Path(folder, "dastkhat")
         shutil.copytree(PACKAGE, code, ignore=shutil.ignore_patterns("__pycache__", "template"))
+        artifacts = {"model": str(model), "rebuild": str(rebuild)}
+        for module in own:
+            module.write(Path(folder, "methods"))
+            artifacts["methods"] = str(Path(folder, "methods"))
         logged = mlflow.pyfunc.log_model(
             name="model",
             python_model=str(PACKAGE / "serving" / "served_model.py"),
-            artifacts={"model": str(model), "rebuild": str(rebuild)},
+            artifacts=artifacts,
             code_paths=[str(code)],
             signature=signature(),
             input_example=pd.DataFrame({"image": [_example()]}),
-            pip_requirements=[f"{name}=={version(name)}" for name in _NEEDED],
+            pip_requirements=[f"{name}=={version(name)}" for name in _requirements(model, own)],
         )
     return str(logged.model_id)
+
+
+def _requirements(model: Path, own: list[OwnCode]) -> list[str]:
+    imported = {name.partition(".")[0] for code in own for name in code.outside_imports()}
+    if holds_sklearn(model):
+        imported |= {"sklearn", "skops"}
+    providers = packages_distributions() if imported else {}
+    found = {name.lower() for top in imported - {"dastkhat"} for name in providers.get(top, [])}
+    return sorted({*_NEEDED, *found})
 
 
 def _example() -> bytes:

@@ -10,13 +10,15 @@ from pathlib import Path
 from typing import Any
 
 from dastkhat.core import layout
-from dastkhat.core.errors import DastkhatError, notify
+from dastkhat.core.errors import DastkhatError, ModelError, notify
 from dastkhat.core.files import file_hash, read_json
 from dastkhat.core.layout import Cell
+from dastkhat.core.own_code import OwnCode
 from dastkhat.core.parallel import progress
 from dastkhat.core.params import Params
 from dastkhat.core.tables import read_about
 from dastkhat.models.by_source import source_rows, without_sources
+from dastkhat.models.model import Model
 from dastkhat.project.identity import copy_id
 from dastkhat.project.tools import git
 from dastkhat.registry.lookup import keep_copy
@@ -73,7 +75,8 @@ def _commit_tags() -> dict[str, str]:
     commit = git(Path(), "rev-parse", "HEAD") if Path(".git").exists() else None
     if not commit:
         return {}
-    changed = git(Path(), "status", "--porcelain", "--", "src", "stages", "params.yaml", "dvc.yaml")
+    inputs = "src", "methods", "stages", "params.yaml", "dvc.yaml"
+    changed = git(Path(), "status", "--porcelain", "--", *inputs)
     return {
         "mlflow.source.git.commit": commit,
         "mlflow.source.git.dirty": str(bool(changed)).lower(),
@@ -164,6 +167,17 @@ def _trained_on(cell: Cell, provenance: Provenance) -> dict[str, str] | None:
     return about.get("raw", {} if about["demo"] else None)
 
 
+def _keep_own_code(cell: Cell) -> list[OwnCode]:
+    """So that the version still answers, and can be judged, after its modules are edited."""
+    try:
+        own = Model.load(cell.model).own_code()
+    except ModelError as error:
+        raise ModelError(f"{cell.model} cannot be registered: {error}") from None
+    for code in own:
+        code.write(layout.kept_method(code.reference))
+    return own
+
+
 def _register(
     client: Any, store: Store, cell: Cell, provenance: Provenance, run_id: str
 ) -> list[str]:
@@ -173,7 +187,7 @@ def _register(
     if not client.search_registered_models(f"name = '{name}'"):
         client.create_registered_model(name)
     known = client.search_model_versions(f"name = '{name}' AND tags.{HASH_TAG} = '{digest}'")
-    trained_on = _trained_on(cell, provenance)
+    trained_on, own = _trained_on(cell, provenance), _keep_own_code(cell)
     if known:
         version = known[0].version
     else:
@@ -185,8 +199,8 @@ def _register(
         }
         with tempfile.TemporaryDirectory() as folder:
             rebuild = Path(folder, "rebuild")
-            write_rebuild_files(rebuild, cell.dataset, provenance, trained_on)
-            model_id = log_pyfunc(cell.model, rebuild, run_id)
+            write_rebuild_files(rebuild, cell.dataset, provenance, trained_on, own)
+            model_id = log_pyfunc(cell.model, own, rebuild, run_id)
         source = f"models:/{model_id}"
         version = client.create_model_version(name, source, run_id, tags, model_id=model_id).version
         keep_copy(store, cell.model)

@@ -11,6 +11,7 @@ from ruamel.yaml import YAML
 from dastkhat.core import layout
 from dastkhat.core.errors import DastkhatError, notify
 from dastkhat.core.files import write_json
+from dastkhat.core.own_code import OwnCode
 from dastkhat.core.text import listed
 from dastkhat.datasets import catalogue
 from dastkhat.datasets.label_map import find_label_map
@@ -20,11 +21,17 @@ from dastkhat.registry.provenance import Provenance
 
 
 def write_rebuild_files(
-    target: Path, dataset: str, provenance: Provenance, trained_on: dict[str, str] | None
+    target: Path,
+    dataset: str,
+    provenance: Provenance,
+    trained_on: dict[str, str] | None,
+    own: list[OwnCode],
 ) -> None:
     """Fill `target` with what is to be laid over a new project. `trained_on` holds the sources'
-    fingerprints as the model saw them, where those are known."""
+    fingerprints as the model saw them, where those are known, and `own` the project's modules."""
     shutil.copytree("stages", target / "stages", ignore=shutil.ignore_patterns("__pycache__"))
+    for code in own:
+        code.write(target / layout.METHODS)
     shutil.copyfile("dvc.yaml", target / "dvc.yaml")
     _write_params(target / layout.PARAMS, provenance)
     YAML().dump({"schema": "2.0", "stages": provenance.stages}, target / "dvc.lock")

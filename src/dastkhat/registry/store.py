@@ -13,9 +13,9 @@ from typing import Any, Self
 from dastkhat.core import layout
 from dastkhat.core.errors import DastkhatError
 from dastkhat.core.files import atomic
+from dastkhat.core.layout import find_root
 from dastkhat.project.identity import project_name
 from dastkhat.project.network import bypass_for_loopback, first_cause, without_password
-from dastkhat.project.root import find_root
 
 HASH_TAG = "model_sha256"
 RAW_TAG = "raw_sources"

@@ -30,7 +30,9 @@ class ServedRecognizer(PythonModel):
     """
 
     def load_context(self, context: Any) -> None:
-        self.recognizer = Recognizer.load(context.artifacts["model"])
+        # An earlier release, which the caller may have imported already, takes no `methods`.
+        own = {"methods": context.artifacts["methods"]} if "methods" in context.artifacts else {}
+        self.recognizer = Recognizer.load(context.artifacts["model"], **own)
         if self.recognizer.demo:
             logging.getLogger("dastkhat").warning("DEMO model: it was trained on generated glyphs")
 
