@@ -1,7 +1,11 @@
+import os
+import shutil
+
 import pytest
 from filelock import FileLock
 from hypothesis import settings
 
+from benchmarks.browser import chromium
 from tests.projects import ROOT, Project, answers, free_port, wait_until
 from tests.samples import picture, write_cdb
 
@@ -34,6 +38,14 @@ def shared_data():
 @pytest.fixture(scope="session")
 def demo_model():
     return ROOT / "tests" / "fixtures" / "demo-v1.model"
+
+
+@pytest.fixture(scope="module")
+def browser():
+    if not (shutil.which("chromium") or os.environ.get("CHROMIUM")):
+        pytest.skip("there is no chromium on PATH, and CHROMIUM names none")
+    with chromium() as found:
+        yield found
 
 
 @pytest.fixture(scope="session")

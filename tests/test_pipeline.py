@@ -7,6 +7,7 @@ import time
 
 import pytest
 
+from dastkhat.core.tables import Table
 from tests.projects import Project, grid_row, wait_until
 from tests.samples import picture, write_cdb, write_files
 
@@ -41,6 +42,19 @@ def test_a_second_run_does_nothing(built):
     assert {row["demo"] for row in built.table()} == {"true"}
     assert "digits-pca-knn-2.json" in built.run("dvc", "metrics", "show")
     assert "index.html" in built.run("dvc", "plots", "show")
+
+
+def test_the_report_tests_any_two_rows_on_their_predictions(built, browser):
+    tab = browser.new_page()
+    tab.goto((built.root / "reports/index.html").as_uri())
+    form, names = tab.locator("form.compare").first, ["structural-tree-2", "gradient-svm-1"]
+    for menu, name in zip(form.locator("select").all(), names, strict=True):
+        menu.select_option(f"digits-{name}")
+    tree, svm = (Table.read(built.root / f"data/predictions/digits-{n}.parquet") for n in names)
+    tree, svm = (table.codes() == table.codes("predicted") for table in (tree, svm))
+    said = form.locator("p").inner_text()
+    assert said.startswith("gradient-svm leads structural-tree on 1/2 by")
+    assert f"on {sum(svm & ~tree)} images, and the other alone on {sum(tree & ~svm)}:" in said
 
 
 def test_k_reruns_its_recipe_and_reverting_it_restores(project, built):

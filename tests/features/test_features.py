@@ -52,3 +52,22 @@ def test_wavelet_moments():
     full = np.full((1, 24, 24), 255, np.uint8)
     features = WaveletFeatures().fit_transform(full)
     assert features.shape == (1, 76) and features[0, 0] == pytest.approx(4)  # 2 for each level
+
+
+@pytest.mark.parametrize(
+    ("reading", "start"),
+    [
+        ("subbands", [4 / 36, 16 * 35 / 36**2]),
+        ("rows", [0, 0, 0, 0, 4 / 6]),
+        ("columns", [0] * 8 + [4 / 6]),
+        ("positions", [1, 0, 0, 0, 2, 0, 0, 0]),
+        ("summed", [0] * 8 + [4]),
+        ("coefficients", [0] * 8 + [4]),
+    ],
+)
+def test_each_reading_of_one_inked_block(reading, start):
+    """It makes cA 4 in its second row and third column, and leaves cH and cV at 0."""
+    image = canvas(24)
+    image[4:8, 8:12] = 255
+    features = WaveletFeatures(reading=reading).fit_transform(image[None])
+    assert np.allclose(features[0, : len(start)], start)

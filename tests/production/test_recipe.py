@@ -11,8 +11,8 @@ from dastkhat.core.layout import REVIEWED, Cell
 from dastkhat.core.params import Params
 from dastkhat.core.tables import TRAINING
 from dastkhat.datasets.alphabets import hoda_class
-from dastkhat.datasets.ingest import tabulate
 from dastkhat.datasets.sources import Sample, content_digest
+from dastkhat.datasets.tabulation import tabulate
 from dastkhat.evaluation.contest import compare, fair_images
 from dastkhat.features.gradient import GradientFeatures
 from dastkhat.models import training

@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 
 from dastkhat.datasets.alphabets import LETTERS
 from dastkhat.review import characters
-from dastkhat.review.actions import Overtaken
+from dastkhat.review.actions import Action, Overtaken
 from dastkhat.review.alignment import characters_by_place
 from dastkhat.review.database import QUEUE, reading, writing
 from dastkhat.review.fields import Field, NotAnAnswer
@@ -121,6 +121,13 @@ def test_a_number_that_fails_its_check_needs_insisting_and_is_never_ok(desk):
         desk.answer(item, "1397546813")
     desk.answer(item, "1397546813", despite_check=True)
     assert desk.values()[0][:3] == ("۱۳۹۷۵۴۶۸۱۳", "unsure", "confirmed")
+
+
+def test_crops_that_another_tab_answered_do_not_count_as_accepted(desk):
+    desk.predict(cells(3))
+    desk.answer_crop({"id": 1}, "8")
+    with writing(QUEUE) as db:
+        assert characters.answer_crops(Action(db, "two"), [1, 2, 3], "3") == 2
 
 
 def test_a_row_is_settled_by_its_crops_and_undo_opens_it_again(desk):

@@ -1,13 +1,10 @@
 """The page in Chromium, by the keyboard alone."""
 
-import os
-import shutil
-
 import pytest
 from PIL import Image
 from playwright.sync_api import expect
 
-from benchmarks.browser import chromium, press, settled
+from benchmarks.browser import press, settled
 from benchmarks.reviewer import reviewing
 from dastkhat.core.tables import Table
 from dastkhat.models.training import is_reviewed
@@ -18,14 +15,6 @@ from tests.samples import write_files
 
 pytestmark = pytest.mark.slow
 MARKUP = "<img src=x onerror=alert(1)>"
-
-
-@pytest.fixture(scope="module")
-def browser():
-    if not (shutil.which("chromium") or os.environ.get("CHROMIUM")):
-        pytest.skip("there is no chromium on PATH, and CHROMIUM names none")
-    with chromium() as found:
-        yield found
 
 
 @pytest.fixture

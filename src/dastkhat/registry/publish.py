@@ -3,38 +3,28 @@
 import hashlib
 import json
 import re
-import tempfile
 import time
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from dastkhat.core import layout
-from dastkhat.core.errors import DastkhatError, ModelError, notify
-from dastkhat.core.files import file_hash, read_json
+from dastkhat.core.errors import DastkhatError, notify
+from dastkhat.core.files import read_json
 from dastkhat.core.layout import Cell
-from dastkhat.core.own_code import OwnCode
 from dastkhat.core.parallel import progress
 from dastkhat.core.params import Params
-from dastkhat.core.tables import read_about
 from dastkhat.models.by_source import source_rows, without_sources
-from dastkhat.models.model import Model
 from dastkhat.project.identity import copy_id
 from dastkhat.project.tools import git
-from dastkhat.registry.lookup import keep_copy
-from dastkhat.registry.packaging import log_pyfunc
 from dastkhat.registry.provenance import Lock, Provenance
-from dastkhat.registry.rebuild import write_rebuild_files
-from dastkhat.registry.store import HASH_TAG, RAW_TAG, SOURCES_FILE, Store, model_name
+from dastkhat.registry.store import SOURCES_FILE, Store
+from dastkhat.registry.versions import RECORD_FORMAT, register
 
 _KEY_TAG = "dastkhat.key"
 _OWNER_TAG = "dastkhat.copy"
-# Of the tags and their meaning, for later versions to migrate from.
-_RECORD_FORMAT = {"dastkhat.format_version": "1"}
 _DESCRIPTIVE = ("dataset", "recipe", "rate", "demo", "pooled", "data_hash")
-# Well inside MLflow's limits of 250 characters for a metric's name and 100,000 for a tag.
+# Well inside MLflow's limit of 250 characters for a metric's name.
 _LONGEST_NAME = 100
-_LONGEST_TAG = 60_000
 
 
 def publish(
@@ -59,7 +49,7 @@ def publish(
                 )
                 new_runs += 1
             if cell in params.production_cells():
-                lines += _register(client, store, cell, ready[cell], runs[key])
+                lines += register(client, store, cell, ready[cell], runs[key])
     tracked = f"Published {new_runs} new runs to {store.shown}; {len(ready) - new_runs} were there."
     if missing := len(cells or params.cells()) - len(ready):
         notify(f"{missing} models of the grid are not built, and were left out")
@@ -118,7 +108,7 @@ def _log_run(
             figures[f"{step}_seconds"] = read_json(cell.timing(step))["seconds"]
     name = cell.name + " (demo)" * (described["demo"] == "true")
     hashes = {f"dvc.{path}": digest for path, digest in provenance.hashes.items()}
-    first_tags = {**_RECORD_FORMAT, _OWNER_TAG: copy_id(), **described, **hashes}
+    first_tags = {**RECORD_FORMAT, _OWNER_TAG: copy_id(), **described, **hashes}
     run_id = client.create_run(experiment, tags=first_tags, run_name=name).info.run_id
     client.log_batch(
         run_id,
@@ -156,56 +146,3 @@ def _metric_name(source: str) -> str:
     allowed = re.sub(r"[^\w. -]|^\.", "_", source)[:_LONGEST_NAME]
     digest = hashlib.sha256(source.encode()).hexdigest()[:6]
     return source if allowed == source else f"{allowed}-{digest}"
-
-
-def _trained_on(cell: Cell, provenance: Provenance) -> dict[str, str] | None:
-    """The fingerprints of the model's sources, if its table of glyphs is still there."""
-    table = layout.glyphs(cell.dataset)
-    if not table.exists() or file_hash(table, "md5") != provenance.hashes.get(table.as_posix()):
-        return None
-    about = read_about(table)
-    return about.get("raw", {} if about["demo"] else None)
-
-
-def _keep_own_code(cell: Cell) -> list[OwnCode]:
-    """So that the version still answers, and can be judged, after its modules are edited."""
-    try:
-        own = Model.load(cell.model).own_code()
-    except ModelError as error:
-        raise ModelError(f"{cell.model} cannot be registered: {error}") from None
-    for code in own:
-        code.write(layout.kept_method(code.reference))
-    return own
-
-
-def _register(
-    client: Any, store: Store, cell: Cell, provenance: Provenance, run_id: str
-) -> list[str]:
-    """Make the cell's model the challenger, as a new version if none holds the same file."""
-    figures, digest = read_json(cell.metrics), file_hash(cell.model)
-    name = model_name(cell.dataset, figures["demo"])
-    if not client.search_registered_models(f"name = '{name}'"):
-        client.create_registered_model(name)
-    known = client.search_model_versions(f"name = '{name}' AND tags.{HASH_TAG} = '{digest}'")
-    trained_on, own = _trained_on(cell, provenance), _keep_own_code(cell)
-    if known:
-        version = known[0].version
-    else:
-        tags = {
-            HASH_TAG: digest,
-            "demo": str(figures["demo"]).lower(),
-            "data_hash": figures["data_hash"],
-            **_RECORD_FORMAT,
-        }
-        with tempfile.TemporaryDirectory() as folder:
-            rebuild = Path(folder, "rebuild")
-            write_rebuild_files(rebuild, cell.dataset, provenance, trained_on, own)
-            model_id = log_pyfunc(cell.model, own, rebuild, run_id)
-        source = f"models:/{model_id}"
-        version = client.create_model_version(name, source, run_id, tags, model_id=model_id).version
-        keep_copy(store, cell.model)
-    # Also for a known version: other files can give the same model, as when one repeats another.
-    if trained_on is not None and len(listing := json.dumps(trained_on)) <= _LONGEST_TAG:
-        client.set_model_version_tag(name, version, RAW_TAG, listing)
-    client.set_registered_model_alias(name, "challenger", version)
-    return [] if known else [f"Registered version {version} of {name} as @challenger."]

@@ -60,8 +60,9 @@ def _chance(crop: sqlite3.Row) -> float:
     return float(chances.get(crop["text"], crop["confidence"]))
 
 
-def answer_crops(action: Action, numbers: Sequence[int], typed: str | None) -> None:
-    """An empty text is blank, and None unreadable. Crops that have an answer keep it."""
+def answer_crops(action: Action, numbers: Sequence[int], typed: str | None) -> int:
+    """An empty text is blank, and None unreadable. Crops that have an answer keep it, and do not
+    count in the number returned."""
     answered = []
     for number in dict.fromkeys(numbers):
         query = "SELECT * FROM crops WHERE id = ? AND is_waiting"
@@ -73,6 +74,7 @@ def answer_crops(action: Action, numbers: Sequence[int], typed: str | None) -> N
     first = answered[0]
     start = min(crop["id"] for crop in answered)
     action.save(view="characters", dataset=first["dataset"], text=first["text"], id=start)
+    return len(answered)
 
 
 def _answer_crop(action: Action, crop: sqlite3.Row, typed: str | None) -> None:

@@ -96,8 +96,8 @@ def character_routes(queue: Path) -> APIRouter:
     @router.post("/api/crops")
     def answer_crops(answer: CropsAnswer) -> Json:
         with writing(queue) as db:
-            characters.answer_crops(Action(db, answer.tab), answer.crops, answer.text)
-            return {"counts": _counts(db)}
+            answered = characters.answer_crops(Action(db, answer.tab), answer.crops, answer.text)
+            return {"counts": _counts(db), "answered": answered}
 
     return router
 

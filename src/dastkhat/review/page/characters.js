@@ -162,7 +162,12 @@ function acceptRest() {
   const left = held ? `. Held, and still waiting: ${held}.` : ".";
   const send = () => (crops.length ? post("crops", { crops, text: group.text }) : allSent());
   const onward = () => load(group, Math.max(...tiles.map((tile) => tile.id)) + 1);
-  const confirmation = [`Accepted ${crops.length} as `, script(group.text, field), left];
+  const confirmation = (reply) => {
+    const accepted = crops.length && reply.answered;
+    const elsewhere = crops.length - accepted;
+    const overtaken = elsewhere ? ` Answered in another tab: ${elsewhere}.` : "";
+    return [`Accepted ${accepted} as `, script(group.text, field), left + overtaken];
+  };
   return shell.decide(send, confirmation, onward);
 }
 

@@ -49,12 +49,12 @@ export function ifIdle(work) {
   if (!isBusy()) return step(work);
 }
 
-// Send a decision, and go `onward` unless it failed.
+// Send a decision, and go `onward` unless it failed. `confirmation` may be a function of the reply.
 export function decide(send, confirmation, onward) {
   return ifIdle(async () => {
     try {
-      await send();
-      say(confirmation);
+      const reply = await send();
+      say(typeof confirmation === "function" ? confirmation(reply) : confirmation);
     } catch (error) {
       if (!error.isOvertaken) throw error;
       complain(error);
