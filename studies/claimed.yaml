@@ -86,7 +86,7 @@ profile:
     - {experiment: table 1, text: "All digits, as its table has it", figures: {all: 91.53}, headline: all}
     - {experiment: table 1, text: "All digits, as its abstract has it", figures: {all: 98.18}}
     - {experiment: table 1, text: "All digits, as its conclusion has it", figures: {all: 89.18}}
-    - {experiment: training, text: The training images, figures: {all: 100}, test_size: 3000}
+    - {experiment: training, text: The training images, figures: {all: 100}, test_size: 3000, difference: Ours is trained by Adam for at most 60 epochs.}
     - experiment: table 1
       text: The ten digits' rates, as one comparison
       figures: {0: 94, 1: 90, 2: 84, 3: 80.67, 4: 94.67, 5: 96, 6: 91.33, 7: 94, 8: 93.33, 9: 97.33}

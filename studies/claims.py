@@ -37,7 +37,9 @@ def compare(theirs: Estimate, ours: Estimate) -> Row:
     return {
         **_rounded(claimed=theirs.value, ours=ours.value, low=ours.low, high=ours.high),
         **{"verdict": verdict, "standing": _STANDINGS[verdict]},
-        **_rounded(gap=gap.value, gap_low=gap.low, gap_high=gap.high),
+        # From the figures as they are shown, so that a reader's subtraction agrees.
+        **_rounded(gap=round(ours.value, 2) - round(theirs.value, 2)),
+        **_rounded(gap_low=gap.low, gap_high=gap.high),
         **_rounded(claimed_low=theirs.low, claimed_high=theirs.high),
     }
 

@@ -1,6 +1,7 @@
 """The ways to install, each into a new environment."""
 
 import os
+import re
 import sys
 
 import pytest
@@ -76,6 +77,8 @@ def test_make_run_works_from_a_zip_and_a_light_install_predicts_with_every_model
     with project.hasten().params() as p:
         p["datasets"]["digits"]["demo_per_class"] = 40
         p["datasets"]["letters"]["demo_per_class"] = 15
+        # These rows bring no further method.
+        p["grid"] = [row for row in p["grid"] if not re.match(r"equal|pca-knn\d", row["recipe"])]
     output = project.run("make", "run", f"PYTHON={sys.executable}", "COMPILE=")
     assert "DEMO" in output and "dastkhat data fetch" in output and "Warning" not in output
     page = (root / "reports/index.html").read_text("utf-8")
@@ -85,7 +88,7 @@ def test_make_run_works_from_a_zip_and_a_light_install_predicts_with_every_model
 
     light = install(tmp_path / "light", "--no-deps", root, "-r", ROOT / "requirements-predict.txt")
     reader, rows = Project(root, bin=light), project.table()
-    assert len(rows) == 22 and {row["demo"] for row in rows} == {"true"}
+    assert len(rows) == 13 and {row["demo"] for row in rows} == {"true"}
     for row in rows:
         cells = {f"{label}.png": picture(label, alphabet=row["dataset"]) for label in range(10)}
         records = reader.predict("--model", row["model"], write_files(tmp_path / "cells", cells))

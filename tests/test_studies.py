@@ -76,6 +76,8 @@ def test_runs_that_differ_widen_the_interval():
 @pytest.mark.slow
 def test_the_studies_fill_the_table_of_claims(tmp_path):
     project = Project.create(tmp_path / "project").shrink()
+    with project.params() as p:
+        p["datasets"]["letters"]["alphabet"] = "digits"  # 36 classes make every SVM slow
     with project.params("studies/params.yaml") as p:
         p["mfd"] = {"rates": [1, 2], "mlp_runs": 1, "components": [10]}
         p["ecoc"] |= {"train": 4, "draws": 1, "bits": [25], "components": []}

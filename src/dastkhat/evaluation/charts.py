@@ -48,6 +48,7 @@ def line_chart(
                 markersize=4,
                 label=name,
                 color=colormaps["tab10"](index % 10),
+                linestyle=("-", "--", ":")[index // 10 % 3],
             )
         axes.set(xlabel=x_label, ylabel=y_label, xscale="log" if log_x else "linear")
         axes.set_title(title, loc="left", fontweight="bold", fontsize=11)

@@ -28,9 +28,9 @@ def _table(dataset: str, recipes: dict[str, list[Row]]) -> str:
     headings = ["Recipe", "Origin", "Accuracy", "Interval", *(f"1/{r['rate']}" for r in sieved)]
     lines = [
         r"\begin{table}",
-        r"\centering",
+        r"\centering\small",
         rf"\caption{{{_escape(caption)}}}",
-        rf"\label{{tab:dastkhat-{dataset}}}",
+        rf"\label{{tab:dastkhat-{dataset}}}\smallskip",
         rf"\begin{{tabular}}{{ll{'r' * (len(headings) - 2)}}}",
         r"\toprule",
         _line(headings),
