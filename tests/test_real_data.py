@@ -43,15 +43,21 @@ def test_the_files_hold_the_known_counts(shared_data, name, expected):
     assert (len(images), pixels, ink, min(sides), max(sides)) == expected
 
 
+def with_rows(root, *recipes):
+    """The default settings, and few stages: DVC reads every one at each command."""
+    project = Project.create(root)
+    with project.params() as p:
+        p["grid"] = [r for r in p["grid"] if r["dataset"] == "digits" and r["recipe"] in recipes]
+    return project
+
+
 @pytest.fixture(scope="module")
 def project(shared_data, tmp_path_factory):
-    project, hoda = (
-        Project.create(tmp_path_factory.mktemp("real") / "project"),
-        shared_data / "hoda",
-    )
+    project = with_rows(tmp_path_factory.mktemp("real") / "project", "pca-knn", "pca-mlp")
+    hoda = shared_data / "hoda"
     project.dastkhat("data", "add", "digits", hoda / "Data_hoda_full.mat", hoda / "Test 20000.cdb")
     sieved = [f"evaluate-sieved@row0-{rate}" for rate in (2, 3, 4)]
-    project.repro("evaluate@row0", *sieved, "evaluate@row3", "evaluate-production@digits")
+    project.repro("evaluate@row0", *sieved, "evaluate@row1", "evaluate-production@digits")
     return project
 
 
@@ -93,7 +99,7 @@ def test_photos_are_read(project, shared_data, folder, count, least):
 
 @pytest.fixture(scope="module")
 def champions(project, shared_data, tmp_path_factory):
-    letters = Project.create(tmp_path_factory.mktemp("letters") / "project")
+    letters = with_rows(tmp_path_factory.mktemp("letters") / "project")
     letters.dastkhat("data", "add", "letters", shared_data / "hoda/Persian-Character-DB-Test.cdb")
     letters.repro("train-production@letters")
     paths = {
@@ -292,7 +298,7 @@ def test_shuffled_labels_are_refused(crowned, shared_data, tmp_path):
 
 
 def test_a_flat_zip_goes_in_by_its_names(shared_data, tmp_path):
-    project = Project.create(tmp_path / "project")
+    project = with_rows(tmp_path / "project")
     add = ["data", "add", "digits", shared_data / "hands/ring-zeros.zip"]
     assert "pass `--label-from name`" in project.dastkhat(*add, code=1)
     assert "1,699 images in 10 classes" in project.dastkhat(*add, "--label-from", "name")
