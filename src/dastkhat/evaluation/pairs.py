@@ -51,10 +51,8 @@ def all_pairs(rows: list[Row]) -> list[Row]:
 
 
 def _hits(cells: list[Cell]) -> dict[Cell, np.ndarray]:
-    hits, ids = {}, Table.read(cells[0].predictions).rows["id"]
-    for cell in cells:
-        table = Table.read(cell.predictions)
-        if not table.rows["id"].equals(ids):
+    tables = {cell: Table.read(cell.predictions) for cell in cells}
+    for cell, table in tables.items():
+        if not table.rows["id"].equals(tables[cells[0]].rows["id"]):
             raise DataError(f"{cell.predictions} is of other test images. Run `dvc repro`.")
-        hits[cell] = table.codes() == table.codes("predicted")
-    return hits
+    return {cell: table.codes() == table.codes("predicted") for cell, table in tables.items()}
