@@ -12,18 +12,20 @@ from tests.samples import picture, write_cdb
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=60, database=None)
 settings.load_profile("seeded")
 
-# The longest files go first, so that the workers end together.
-_LONGEST = [
-    "registry/test_promote.py", "test_install.py", "test_real_data.py", "test_pipeline.py",
-    "orchestration/test_flows.py", "project/test_first_release.py", "registry/test_server.py",
-    "test_own_methods.py", "serving/test_serve.py",
-    "orchestration/test_schedules.py", "test_studies.py", "review/test_page.py",
-    "forms/test_commands.py",
+# The longest files go first, so that the workers end together. The classifiers' tests compile the
+# search, which projects made after them then need not.
+_FIRST = [
+    "registry/test_promote.py", "classifiers/test_classifiers.py", "test_real_data.py",
+    "test_pipeline.py", "test_install.py", "orchestration/test_flows.py",
+    "orchestration/test_schedules.py", "registry/test_server.py", "project/test_first_release.py",
+    "test_own_methods.py", "test_studies.py", "review/test_page.py", "forms/test_commands.py",
+    "orchestration/test_server.py", "forms/test_alignment.py", "forms/test_cluster.py",
+    "serving/test_serve.py",
 ]  # fmt: skip
 
 
 def pytest_collection_modifyitems(items):
-    order = {ROOT / "tests" / name: place for place, name in enumerate(_LONGEST)}
+    order = {ROOT / "tests" / name: place for place, name in enumerate(_FIRST)}
     items.sort(key=lambda item: order.get(item.path, len(order)))
 
 

@@ -71,6 +71,10 @@ class Project:
         shutil.copytree(self.root, target, symlinks=True)
         return Project(target, dict(self.variables), self.bin)
 
+    def on_two_cores(self):
+        """Commands otherwise keep to one, as pytest's other worker is using the second."""
+        return Project(self.root, self.variables | {"DASTKHAT_THREADS": "2"}, self.bin)
+
     @property
     def environment(self):
         inherited = {k: v for k, v in os.environ.items() if not k.startswith(_FOREIGN)}
@@ -80,7 +84,8 @@ class Project:
             "DVC_NO_ANALYTICS": "1",
         }
         path = f"{self.bin}{os.pathsep}{os.environ['PATH']}"
-        return {**inherited, **quiet, **UV_INDEX, "PATH": path, **self.variables}
+        own = {"PATH": path, "DASTKHAT_THREADS": "1"}
+        return inherited | quiet | UV_INDEX | own | self.variables
 
     def run(self, *command, code=0):
         """What the command printed, on both streams."""

@@ -2,7 +2,11 @@
 
 import os
 import re
+import shutil
 import sys
+import sysconfig
+from importlib.util import cache_from_source
+from pathlib import Path
 
 import pytest
 
@@ -25,7 +29,20 @@ def install(folder, *arguments):
     outside = Project(folder.parent)
     outside.run(*UV, "venv", "--python", sys.executable, folder)
     outside.run(*UV, "pip", "install", "--python", folder, *arguments)
+    lend_bytecode(folder)
     return folder / "bin"
+
+
+def lend_bytecode(environment):
+    """Compiling the same libraries again takes 20 s. Python ignores what does not fit a source."""
+    ours = Path(sysconfig.get_path("purelib"))
+    theirs = environment / ours.relative_to(sys.prefix)
+    for source in list(theirs.rglob("*.py")):
+        compiled = Path(cache_from_source(ours / source.relative_to(theirs)))
+        if compiled.exists():
+            target = Path(cache_from_source(source))
+            target.parent.mkdir(exist_ok=True)
+            shutil.copyfile(compiled, target)
 
 
 @pytest.mark.parametrize("platform", PLATFORMS)
@@ -79,7 +96,9 @@ def test_make_run_works_from_a_zip_and_a_light_install_predicts_with_every_model
         p["datasets"]["letters"]["demo_per_class"] = 15
         # These rows bring no further method.
         p["grid"] = [row for row in p["grid"] if not re.match(r"equal|pca-knn\d", row["recipe"])]
-    output = project.run("make", "run", f"PYTHON={sys.executable}", "COMPILE=")
+    output = project.run("make", "install", f"PYTHON={sys.executable}", "COMPILE=")
+    lend_bytecode(root / ".venv")
+    output += project.run("make", "run")
     assert "DEMO" in output and "dastkhat data fetch" in output and "Warning" not in output
     page = (root / "reports/index.html").read_text("utf-8")
     assert 'class="demo"' in page and 'id="claims"' not in page and 'src="http' not in page

@@ -27,7 +27,7 @@ def all_at(rate):
 @pytest.fixture(scope="module")
 def built(tmp_path_factory):
     project = Project.create(tmp_path_factory.mktemp("built") / "project").shrink()
-    project.repro()
+    project.on_two_cores().repro()
     project.commit()
     return project
 
@@ -107,7 +107,6 @@ def test_editing_a_classifier_reruns_its_users(project):
 
 
 def test_a_stage_killed_halfway_reruns_byte_identical_on_any_number_of_cores(project, built):
-    project.variables["DASTKHAT_THREADS"] = "1"
     model = project.root / "models/digits-gradient-svm-1.model"
     with project.start(
         "dvc", "repro", "--force", "--single-item", "train-production@digits"

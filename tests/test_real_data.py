@@ -57,7 +57,8 @@ def project(shared_data, tmp_path_factory):
     hoda = shared_data / "hoda"
     project.dastkhat("data", "add", "digits", hoda / "Data_hoda_full.mat", hoda / "Test 20000.cdb")
     sieved = [f"evaluate-sieved@row0-{rate}" for rate in (2, 3, 4)]
-    project.repro("evaluate@row0", *sieved, "evaluate@row1", "evaluate-production@digits")
+    stages = "evaluate@row0", *sieved, "evaluate@row1", "evaluate-production@digits"
+    project.on_two_cores().repro(*stages)
     return project
 
 

@@ -12,7 +12,7 @@ pytestmark = pytest.mark.slow
 @pytest.fixture(scope="module")
 def built(tmp_path_factory, prefect_url):
     root = tmp_path_factory.mktemp("flows") / "project"
-    project = Project.create(root, PREFECT_API_URL=prefect_url).shrink(letters=False)
+    project = Project.create(root, PREFECT_API_URL=prefect_url).shrink(letters=False).on_two_cores()
     write_cdb(root / "data/raw/digits/first.cdb", per_class=40)
     assert "16 ran, 0 restored, 0 skipped" in project.dastkhat("run")
     return project
