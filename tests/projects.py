@@ -84,7 +84,7 @@ class Project:
             "DVC_NO_ANALYTICS": "1",
         }
         path = f"{self.bin}{os.pathsep}{os.environ['PATH']}"
-        own = {"PATH": path, "DASTKHAT_THREADS": "1"}
+        own = {"PATH": path, "DASTKHAT_THREADS": "1", "PYTHONPATH": str(ROOT / "tests/startup")}
         return inherited | quiet | UV_INDEX | own | self.variables
 
     def run(self, *command, code=0):

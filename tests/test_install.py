@@ -95,7 +95,8 @@ def test_make_run_works_from_a_zip_and_a_light_install_predicts_with_every_model
         p["datasets"]["digits"]["demo_per_class"] = 40
         p["datasets"]["letters"]["demo_per_class"] = 15
         # These rows bring no further method.
-        p["grid"] = [row for row in p["grid"] if not re.match(r"equal|pca-knn\d", row["recipe"])]
+        spare = re.compile(r"digits pca-knn\d|letters (equal|pca-knn\d|pca-mlp|wavelet-c45)")
+        p["grid"] = [r for r in p["grid"] if not spare.match(f"{r['dataset']} {r['recipe']}")]
     output = project.run("make", "install", f"PYTHON={sys.executable}", "COMPILE=")
     lend_bytecode(root / ".venv")
     output += project.run("make", "run")
@@ -107,7 +108,7 @@ def test_make_run_works_from_a_zip_and_a_light_install_predicts_with_every_model
 
     light = install(tmp_path / "light", "--no-deps", root, "-r", ROOT / "requirements-predict.txt")
     reader, rows = Project(root, bin=light), project.table()
-    assert len(rows) == 13 and {row["demo"] for row in rows} == {"true"}
+    assert len(rows) == 11 and {row["demo"] for row in rows} == {"true"}
     for row in rows:
         cells = {f"{label}.png": picture(label, alphabet=row["dataset"]) for label in range(10)}
         records = reader.predict("--model", row["model"], write_files(tmp_path / "cells", cells))
