@@ -107,6 +107,7 @@ def test_editing_a_classifier_reruns_its_users(project):
 
 
 def test_a_stage_killed_halfway_reruns_byte_identical_on_any_number_of_cores(project, built):
+    project.variables["DASTKHAT_THREADS"] = "1"
     model = project.root / "models/digits-gradient-svm-1.model"
     with project.start(
         "dvc", "repro", "--force", "--single-item", "train-production@digits"
