@@ -15,12 +15,11 @@ settings.load_profile("seeded")
 # The longest files go first, so that the workers end together. The classifiers' tests compile the
 # search, which projects made after them then need not.
 _FIRST = [
-    "registry/test_promote.py", "classifiers/test_classifiers.py", "test_real_data.py",
-    "test_pipeline.py", "test_install.py", "orchestration/test_flows.py",
+    "registry/test_promote.py", "classifiers/test_classifiers.py", "forms/test_alignment.py",
+    "test_real_data.py", "test_pipeline.py", "test_install.py", "orchestration/test_flows.py",
     "orchestration/test_schedules.py", "registry/test_server.py", "project/test_first_release.py",
     "test_own_methods.py", "test_studies.py", "review/test_page.py", "forms/test_commands.py",
-    "orchestration/test_server.py", "forms/test_alignment.py", "forms/test_cluster.py",
-    "serving/test_serve.py",
+    "orchestration/test_server.py", "forms/test_cluster.py", "serving/test_serve.py",
 ]  # fmt: skip
 
 

@@ -72,7 +72,7 @@ class Project:
         return Project(target, dict(self.variables), self.bin)
 
     def on_two_cores(self):
-        """Commands otherwise keep to one, as pytest's other worker is using the second."""
+        """Commands otherwise keep to one, as pytest's other workers are using the rest."""
         return Project(self.root, self.variables | {"DASTKHAT_THREADS": "2"}, self.bin)
 
     @property

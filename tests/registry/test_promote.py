@@ -52,21 +52,14 @@ def test_nothing_new_adds_nothing(project):
     assert 0 < run.data.metrics["sources/first.cdb/cross-fit/unsure"] <= 1
 
 
-def test_only_a_better_model_is_promoted(improved, tmp_path):
+def test_the_champion_outlives_bad_data_and_can_be_rolled_back(improved, tmp_path):
     project = improved.copy(tmp_path / "project")
     better = project.predict("three.png")
 
-    project.set_components(5)
-    assert "refused version 3" in project.dastkhat("retrain")
-    tags = project.versions()[3].tags
-    (evidence,) = (json.loads(tags[key]) for key in tags if key.startswith("decision."))
-    assert tags["decision"] == "refused" and evidence["lost"] > evidence["gained"]
-
-    project.set_components(60)
     labels, glyphs = zip(*drawn("digits", 80), strict=True)
     shuffled = zip(np.random.default_rng(0).permutation(labels).tolist(), glyphs, strict=True)
     (project.root / "data/raw/digits/first.cdb").write_bytes(encode_cdb(list(shuffled)))
-    assert "refused version 4" in project.dastkhat("retrain")
+    assert "refused version 3" in project.dastkhat("retrain")
 
     (project.root / "data/raw/digits/first.cdb").unlink()
     assert "are gone" in project.dastkhat("retrain", code=1)
@@ -76,12 +69,12 @@ def test_only_a_better_model_is_promoted(improved, tmp_path):
     assert project.champion() == 1 and project.predict("three.png") != better
     status = project.status()
     decisions = [(entry["version"], entry["decision"]) for entry in status["decisions"]]
-    assert decisions[:3] == [(2, "rolled back"), (4, "refused"), (3, "refused")]
+    assert decisions[:3] == [(2, "rolled back"), (3, "refused"), (2, "promoted")]
     assert status["champion"]["since"] == status["decisions"][0]["time"]
     assert status["removed_since"] == ["first.cdb"]
 
 
-def test_status_logs_and_hooks_tell_what_happened(project, tmp_path):
+def test_only_a_better_model_is_promoted_and_status_logs_and_hooks_say_so(project, tmp_path):
     def events():
         return list(map(json.loads, (project.root / "events").read_text().splitlines()))
 
@@ -92,7 +85,10 @@ def test_status_logs_and_hooks_tell_what_happened(project, tmp_path):
     write_folders(project.root / "data/raw/digits" / odd, 1)
     assert [entry["source"] for entry in project.status()["not_trained_on"]] == [odd]
     project.set_components(2)
-    project.dastkhat("retrain")
+    assert "refused version 2" in project.dastkhat("retrain")
+    tags = project.versions()[2].tags
+    (evidence,) = (json.loads(tags[key]) for key in tags if key.startswith("decision."))
+    assert tags["decision"] == "refused" and evidence["lost"] > evidence["gained"]
     assert f"{odd} (new; tried in version 2, refused)" in project.dastkhat("status")
     project.set_components(60)
     assert "hooks.on_promotion ended with exit code 3" in project.dastkhat("retrain")

@@ -3,6 +3,7 @@
 import base64
 import json
 import shutil
+from functools import partial
 
 import pytest
 
@@ -48,14 +49,18 @@ def test_a_champion_is_fetched_from_the_server(project, weak):
     assert project.predict("three.png") == weak.predict("three.png")
 
 
-@pytest.mark.parametrize("foreign", FOREIGN_ANSWERS)
-def test_only_the_registry_can_say_that_there_is_no_champion(project, foreign):
+def in_place_of_the_real_model(answer, url):
+    return answer if "name=dastkhat-digits&" in f"{url}&" else None
+
+
+def test_only_the_registry_can_say_that_there_is_no_champion(project):
     with relay(Gateway, project.variables["MLFLOW_TRACKING_URI"]) as gateway:
         behind = Project(project.root, {"MLFLOW_TRACKING_URI": f"http://{gateway.address}"})
         assert "demo" not in behind.predict("three.png")[0]["model"]
-        gateway.instead = lambda url: foreign if "name=dastkhat-digits&" in f"{url}&" else None
-        output = behind.dastkhat("predict", "three.png", code=1)
-    assert f"MLflow at http://{gateway.address}" in output and "DEMO" not in output
+        for foreign in FOREIGN_ANSWERS:
+            gateway.instead = partial(in_place_of_the_real_model, foreign)
+            output = behind.dastkhat("predict", "three.png", code=1)
+            assert f"MLflow at http://{gateway.address}" in output and "DEMO" not in output
 
 
 def test_a_publish_deletes_only_its_own_unfinished_runs(project):
