@@ -26,7 +26,7 @@ class Comb:
     gutter: int = 0
     radius: int = 0
     ticks: int = 0
-    rails: Colour = BLACK
+    comb_lines: Colour = BLACK
     dividers: Colour = BLACK
     dotted: bool = False
     pen: Colour = BLUE
@@ -36,10 +36,10 @@ class Comb:
         """RGB pixels, with the glyphs from left to right."""
         pitch = self.width + self.gutter
         shape = (self.height + 2 * _MARGIN, pitch * len(glyphs) - self.gutter + 2 * _MARGIN)
-        rails, dividers, ink = np.zeros((3, *shape), np.uint8)
+        comb_lines, dividers, ink = np.zeros((3, *shape), np.uint8)
         for place, glyph in enumerate(glyphs):
             left = _MARGIN + place * pitch
-            self._draw_box(left, rails, dividers)
+            self._draw_box(left, comb_lines, dividers)
             if glyph is not None:
                 factor = min(1, 1.1 * self.width / glyph.shape[1], self.height / len(glyph))
                 high, wide = (max(1, round(side * factor)) for side in glyph.shape)
@@ -49,36 +49,36 @@ class Comb:
                 np.maximum(window, resize(glyph, high, wide)[: len(window)], out=window)
         if self.dotted:
             gaps = np.indices(shape).sum(axis=0) % 7 < 3
-            rails[gaps] = dividers[gaps] = 0
-        sheet = Sheet.blank(random, *shape, tone=225).paint(rails, self.rails)
-        sheet.paint(dividers & ~rails, self.dividers).paint(ink, self.pen)
+            comb_lines[gaps] = dividers[gaps] = 0
+        sheet = Sheet.blank(random, *shape, tone=225).paint(comb_lines, self.comb_lines)
+        sheet.paint(dividers & ~comb_lines, self.dividers).paint(ink, self.pen)
         sheet.pixels = cv2.GaussianBlur(sheet.pixels, (0, 0), 0.6)
         return np.asarray(Image.open(io.BytesIO(sheet.save())))
 
-    def _draw_box(self, left: int, rails: np.ndarray, dividers: np.ndarray) -> None:
+    def _draw_box(self, left: int, comb_lines: np.ndarray, dividers: np.ndarray) -> None:
         top, right, bottom, bend = _MARGIN, left + self.width, _MARGIN + self.height, self.radius
         for y in (bottom,) if self.ticks else (top, bottom):
-            cv2.line(rails, (left + bend, y), (right - bend, y), 255, 2)
+            cv2.line(comb_lines, (left + bend, y), (right - bend, y), 255, 2)
         for x in (left, right):
             start = bottom - self.ticks if self.ticks else top + bend
             cv2.line(dividers, (x, start), (x, bottom - bend), 255, 2)
         corners = [(right - bend, bottom - bend), (left + bend, bottom - bend)]
         corners += [(left + bend, top + bend), (right - bend, top + bend)]
         for quarter, centre in enumerate(corners if bend else ()):
-            cv2.ellipse(rails, centre, (bend, bend), 90 * quarter, 0, 90, 255, 2)
+            cv2.ellipse(comb_lines, centre, (bend, bend), 90 * quarter, 0, 90, 255, 2)
 
 
 COMBS = {
     "black": Comb(),
     "pale dividers": Comb(dividers=_PALE),
-    "pale print": Comb(rails=_PALE, dividers=_PALE, pen=BLACK),
+    "pale print": Comb(comb_lines=_PALE, dividers=_PALE, pen=BLACK),
     "pencil in black": Comb(pen=PENCIL),
     "dotted": Comb(dotted=True),
-    "apart": Comb(gutter=10, rails=GREY, dividers=GREY),
+    "apart": Comb(gutter=10, comb_lines=GREY, dividers=GREY),
     "rounded": Comb(gutter=8, radius=10),
     "ticks": Comb(ticks=14),
     "narrow": Comb(width=42, height=54, jitter=4),
-    "strokes on the lines": Comb(width=48, height=56, jitter=11, rails=GREY, dividers=GREY),
+    "strokes on the lines": Comb(width=48, height=56, jitter=11, comb_lines=GREY, dividers=GREY),
 }
 
 

@@ -22,7 +22,7 @@ def find(data):
     return writing and writing.glyph
 
 
-def likeness(first, second):
+def similarity(first, second):
     soft = [cv2.GaussianBlur(resize(crop(g), 24, 24), (0, 0), 2).ravel() for g in (first, second)]
     return np.corrcoef(soft)[0, 1]
 
@@ -30,7 +30,7 @@ def likeness(first, second):
 @pytest.mark.parametrize("kind", KINDS)
 def test_the_glyph_comes_back(kind):
     random, glyphs = np.random.default_rng(0), [glyph for _, glyph in drawn("digits", 1)[2:]]
-    scores = [likeness(find(KINDS[kind](glyph, random)), glyph) for glyph in glyphs]
+    scores = [similarity(find(KINDS[kind](glyph, random)), glyph) for glyph in glyphs]
     assert sorted(scores)[1] > 0.8
 
 

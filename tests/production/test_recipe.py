@@ -22,8 +22,8 @@ from dastkhat.models.model import Model, Part
 from dastkhat.preprocess.moments import MomentPreprocessor
 from dastkhat.production.calibration import calibrate, choose_threshold
 from dastkhat.production.copies import fit_with_copies
-from dastkhat.production.hands import hand_masks
 from dastkhat.production.recipe import ProductionRecipe
+from dastkhat.production.styles import style_masks
 from tests.projects import ROOT
 from tests.samples import drawn
 
@@ -46,11 +46,11 @@ def source(name, records):
 
 
 def foreign(per_class, seed):
-    """A hand that writes upside down, so that its ۷ is the other's ۸."""
+    """A style that writes upside down, so that its ۷ is the other's ۸."""
     return [(c, np.ascontiguousarray(glyph[::-1])) for c, glyph in drawn("digits", per_class, seed)]
 
 
-LARGE, HAND = source("large", drawn("digits", 120)), source("hand", foreign(16, 1))
+LARGE, STYLE = source("large", drawn("digits", 120)), source("hand", foreign(16, 1))
 
 
 def prepared(samples):
@@ -86,7 +86,7 @@ def plain():
 
 @pytest.fixture(scope="module")
 def taught():
-    return trained(LARGE + HAND)
+    return trained(LARGE + STYLE)
 
 
 def accuracy(model, records):
@@ -95,7 +95,7 @@ def accuracy(model, records):
 
 
 def hard_crops():
-    """Of the foreign hand, with a tenth of them unreadable, as their labels are anything."""
+    """Of the foreign style, with a tenth of them unreadable, as their labels are anything."""
     records = foreign(16, 1)
     records[::10] = [((c + 3) % 10, glyph) for c, glyph in records[::10]]
     return source(REVIEWED, records)
@@ -121,8 +121,8 @@ def test_reviewed_crops_are_learned_but_set_no_threshold_and_no_figure(added):
 
 
 def test_the_blend_matches_a_small_case():
-    main, hand = np.array([[2.0, 0.0]] * 2), np.array([[0, 4, np.log(3) / 2], [0, 4, -99]])
-    assert np.allclose(blend_scores([[1, 0.5, 2, 0]], main, [hand]), [[1.25, 3], [2, 0]])
+    main, style = np.array([[2.0, 0.0]] * 2), np.array([[0, 4, np.log(3) / 2], [0, 4, -99]])
+    assert np.allclose(blend_scores([[1, 0.5, 2, 0]], main, [style]), [[1.25, 3], [2, 0]])
 
 
 def test_a_small_source_is_learned_and_leaves_the_main_classifier_as_it_was(
@@ -130,7 +130,7 @@ def test_a_small_source_is_learned_and_leaves_the_main_classifier_as_it_was(
 ):
     taught[0].save(tmp_path / "a.model")
     model = Model.load(tmp_path / "a.model")
-    # Nothing but the hand tells its ۷ and ۸ from the other's, so 0.8 is about the most.
+    # Nothing but the style tells its ۷ and ۸ from the other's, so 0.8 is about the most.
     assert accuracy(plain, foreign(10, 2)) < 0.4 and accuracy(model, foreign(10, 2)) > 0.7
     assert accuracy(model, drawn("digits", 20, 3)) > 0.96
     features = model.extract([glyph for _, glyph in foreign(3, 4)])
@@ -162,7 +162,7 @@ def test_a_champion_without_a_record_can_be_beaten_but_wins_nothing_by_memory(ta
     forgetful = replace(model, seen={**model.seen, "codes": model.seen["codes"].copy()})
     train = np.isin(model.seen["cross_fitted"], glyphs.part("train").numeric_ids())
     forgetful.seen["codes"][np.flatnonzero(train)[:20]] = 0
-    reasons, evidence = compare(forgetful, as_released(LARGE + HAND), glyphs, GATES)
+    reasons, evidence = compare(forgetful, as_released(LARGE + STYLE), glyphs, GATES)
     assert evidence["sources"]["hand"]["lost"] > 10 and not any("loses" in r for r in reasons)
 
 
@@ -186,7 +186,7 @@ def test_a_small_set_alone_is_mostly_sure_and_more_of_it_promotes():
     assert not compare(model, few, glyphs, GATES)[0]
 
 
-def test_a_hand_may_lack_classes_bring_its_own_and_do_without_copies():
+def test_a_style_may_lack_classes_bring_its_own_and_do_without_copies():
     without_nines = [sample for sample in LARGE if sample.kind.label != "9"]
     nines = source("nines", [record for record in drawn("digits", 40, 1) if record[0] == 9])
     model, _ = trained(without_nines + nines, copies=0)
@@ -202,14 +202,14 @@ def test_a_hand_may_lack_classes_bring_its_own_and_do_without_copies():
         ([100] * 8, [100] * 5 + [300]),
     ],
 )
-def test_tiny_and_surplus_sources_share_a_hand(sizes, hands):
+def test_tiny_and_surplus_sources_share_a_style(sizes, styles):
     samples = iter(LARGE)
     named = [
         next(samples)._replace(source_name=str(n))
         for n, size in enumerate(sizes)
         for _ in range(size)
     ]
-    masks = hand_masks(
+    masks = style_masks(
         tabulate(named + LARGE[-20:], "digits", False).where(pl.col("source_name") != "large")
     )
-    assert [mask.sum() for mask in masks] == hands
+    assert [mask.sum() for mask in masks] == styles

@@ -80,11 +80,11 @@ def test_the_command_offers_every_kind():
 
 
 def verdict(text, doubts, kind=None, length=None):
-    """`doubts` gives, by place, the chances that replace the certain symbol of the text."""
+    """`doubts` gives, by place, the probabilities that replace the certain symbol of the text."""
     candidates = [
-        Candidate(at, at + 1, symbol, -math.log(chance), 1.0, np.empty(0))
+        Candidate(at, at + 1, symbol, -math.log(probability), 1.0, np.empty(0))
         for at, certain in enumerate(text)
-        for symbol, chance in doubts.get(at, {certain: 1}).items()
+        for symbol, probability in doubts.get(at, {certain: 1}).items()
     ]
     found = judge(best_guesses(candidates, len(text), True), 0.95, length, KINDS.get(kind))
     return "".join(found.guess.text), "; ".join(found.doubts), found.instead_of

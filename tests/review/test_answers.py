@@ -9,12 +9,12 @@ from dastkhat.review import characters
 from dastkhat.review.actions import Action, Overtaken
 from dastkhat.review.alignment import characters_by_place
 from dastkhat.review.database import QUEUE, reading, writing
-from dastkhat.review.fields import Field, NotAnAnswer
+from dastkhat.review.fields import NotAnAnswer, QueueField
 from dastkhat.review.items import Item, waiting_items
 from tests.review.desks import cells
 
-DIGITS = Field("digits", texts=list("۰۱۲۳۴۵۶۷۸۹"))
-NAME = Field("letters", labels=list(map(str, range(36))), texts=list(LETTERS))
+DIGITS = QueueField("digits", texts=list("۰۱۲۳۴۵۶۷۸۹"))
+NAME = QueueField("letters", labels=list(map(str, range(36))), texts=list(LETTERS))
 
 
 @pytest.mark.parametrize(

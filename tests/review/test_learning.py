@@ -7,14 +7,14 @@ import pytest
 from benchmarks.cdb import encode_cdb
 from dastkhat import DastkhatError
 from dastkhat.core.layout import RAW, REVIEWED
-from dastkhat.datasets.catalogue import RULINGS, fingerprints, list_sources
+from dastkhat.datasets.catalogue import CORRECTIONS, fingerprints, list_sources
+from dastkhat.datasets.corrections import LabelCorrection, write_corrections
 from dastkhat.datasets.ingest import ingest
-from dastkhat.datasets.rulings import Ruling, write_rulings
 from dastkhat.models.model import Model
 from dastkhat.models.training import is_reviewed
 from dastkhat.orchestration.retraining import retraining
 from dastkhat.registry.label_check import check_labels
-from dastkhat.review.handover import hand_over
+from dastkhat.review.training_export import export_reviewed
 from tests.review.desks import cells
 from tests.samples import drawn, write_cdb, write_files
 
@@ -23,7 +23,7 @@ FOLDER = RAW / "digits"
 
 
 def reviewed():
-    hand_over(["digits"])
+    export_reviewed(["digits"])
     table = ingest(FOLDER, "digits", 10)
     return table.where(is_reviewed(table))
 
@@ -42,7 +42,7 @@ def test_reviewed_crops_are_trained_on_as_the_model_saw_them_and_move_no_split(d
     assert after.where(~is_reviewed(after)).rows.equals(before.rows)
 
 
-def test_undo_reaches_what_was_handed_over_and_a_removed_source_stays_out(desk):
+def test_undo_reaches_what_was_exported_and_a_removed_source_stays_out(desk):
     desk.predict(cells(2))
     first, second = desk.waiting()
     desk.answer(first, "5")
@@ -56,12 +56,12 @@ def test_undo_reaches_what_was_handed_over_and_a_removed_source_stays_out(desk):
     assert reviewed().rows["label"].to_list() == ["1"]
 
 
-def test_a_handover_that_failed_halfway_leaves_nothing_that_is_then_undone(desk):
+def test_a_export_that_failed_halfway_leaves_nothing_that_is_then_undone(desk):
     desk.predict(cells(1))
     desk.answer(desk.waiting()[0], "5")
     (damaged := FOLDER / f"{REVIEWED}.dvc").write_text("[")
     with pytest.raises(DastkhatError, match="dvc add"):
-        hand_over(["digits"])
+        export_reviewed(["digits"])
     assert list(FOLDER.glob(f"{REVIEWED}/*/*.png"))
     damaged.unlink()
     desk.undo()
@@ -86,7 +86,7 @@ def test_a_test_image_a_disputed_one_and_a_foreign_class_are_left_out_aloud(desk
     assert "1 reviewed crops that were given two" in said and "1 reviewed crops whose class" in said
 
 
-def test_answers_that_overrule_all_that_is_ok_stop_a_promotion_until_they_are_vouched_for(
+def test_answers_that_overrule_all_that_is_ok_stop_a_promotion_until_they_are_confirmed(
     desk, demo_model
 ):
     desk.predict(cells(30))
@@ -100,25 +100,27 @@ def test_answers_that_overrule_all_that_is_ok_stop_a_promotion_until_they_are_vo
     assert check_labels(champion, reviewed(), gains).reasons == [] and len(reviewed()) == 30
 
 
-def test_rulings_relabel_and_leave_out_and_edit_no_file(desk):
+def test_corrections_relabel_and_leave_out_and_edit_no_file(desk):
     data = write_cdb(FOLDER / "first.cdb").read_bytes()
     before = ingest(FOLDER, "digits")
     kept, changed, dropped = before.rows.filter(label="3")["id"][:3]
     labels = {kept: "3", changed: "8", dropped: None, "0" * 16: "1"}
-    write_rulings(FOLDER, {image: Ruling("first.cdb", "3", new) for image, new in labels.items()})
+    write_corrections(
+        FOLDER, {image: LabelCorrection("first.cdb", "3", new) for image, new in labels.items()}
+    )
     after = ingest(FOLDER, "digits")
     expected = dict(before.rows.select("id", "label").iter_rows()) | {changed: "8"}
     del expected[dropped]
     assert dict(after.rows.select("id", "label").iter_rows()) == expected
     assert sum(after.about["counts"].values()) == 199
     assert after.about["data_hash"] != before.about["data_hash"]
-    assert (FOLDER / "first.cdb").read_bytes() == data and RULINGS in fingerprints(FOLDER)
+    assert (FOLDER / "first.cdb").read_bytes() == data and CORRECTIONS in fingerprints(FOLDER)
 
 
 @pytest.mark.parametrize(
     ("text", "cause"), [("{", "damaged"), ("[]", "damaged"), ('{"format_version": 2}', "Upgrade")]
 )
-def test_rulings_that_cannot_be_read_stop_the_ingest(desk, text, cause):
-    (FOLDER / RULINGS).write_text(text)
-    with pytest.raises(DastkhatError, match=f"{RULINGS}: .*{cause}"):
+def test_corrections_that_cannot_be_read_stop_the_ingest(desk, text, cause):
+    (FOLDER / CORRECTIONS).write_text(text)
+    with pytest.raises(DastkhatError, match=f"{CORRECTIONS}: .*{cause}"):
         ingest(FOLDER, "digits", 10)

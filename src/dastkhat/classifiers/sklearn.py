@@ -14,7 +14,7 @@ from dastkhat.core.estimator import Classifier, setting
 
 _CLASS = "class"
 # A probability of zero has no logarithm.
-_LEAST_CHANCE = 1e-6
+_LEAST_PROBABILITY = 1e-6
 
 
 @dataclass(eq=False, kw_only=True)
@@ -56,11 +56,11 @@ class SklearnClassifier(Classifier):
     def _ask(self, X: np.ndarray) -> np.ndarray:
         estimator, classes = self.estimator_, len(self.classes_)
         if hasattr(estimator, "predict_proba"):
-            return np.log(estimator.predict_proba(X) + _LEAST_CHANCE)
+            return np.log(estimator.predict_proba(X) + _LEAST_PROBABILITY)
         if hasattr(estimator, "decision_function"):
             values = estimator.decision_function(X)
             return values if values.ndim == 2 else np.column_stack([0 * values, values])
-        return np.log(np.eye(classes)[estimator.predict(X)] + _LEAST_CHANCE)
+        return np.log(np.eye(classes)[estimator.predict(X)] + _LEAST_PROBABILITY)
 
 
 def build(value: Any, key: str, seed: int) -> Any:

@@ -144,7 +144,7 @@ def _champion(dataset: str) -> "Model | None":
 def list_data() -> None:
     """Show each data set's sources."""
     from dastkhat.core.params import Params
-    from dastkhat.datasets.catalogue import RULINGS, Settings, list_sources, place
+    from dastkhat.datasets.catalogue import CORRECTIONS, Settings, list_sources, place
     from dastkhat.datasets.label_map import find_label_map
 
     enter_project()
@@ -164,8 +164,8 @@ def list_data() -> None:
             if origin := settings.labels_file or settings.label_from:
                 line += f", labels from {origin}"
             print(visible(line + (f", part of {settings.name}" if settings.name else "")))
-        if (layout.RAW / dataset / RULINGS).exists():
-            print(f"  {RULINGS}, with the decisions on suspect labels")
+        if (layout.RAW / dataset / CORRECTIONS).exists():
+            print(f"  {CORRECTIONS}, with the decisions on suspect labels")
 
 
 app.command()(public_data.fetch)

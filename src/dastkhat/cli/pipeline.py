@@ -60,11 +60,11 @@ def retrain(datasets: Datasets = None) -> None:
 
 def _take_in_reviews(datasets: list[str]) -> None:
     """Before the flow, which may be an earlier release's and know of no queue."""
-    from dastkhat.review.handover import hand_over, has_news
+    from dastkhat.review.training_export import export_reviewed, has_unexported
 
-    if has_news(datasets):
+    if has_unexported(datasets):
         with project_lock():
-            hand_over(datasets)
+            export_reviewed(datasets)
 
 
 def _needs_no_flow(cells: list[Cell]) -> bool:

@@ -15,12 +15,12 @@ from dastkhat.project.root import enter_project, project_lock
 
 if TYPE_CHECKING:
     from dastkhat.review.export import Corrected
-    from dastkhat.review.fields import Field
+    from dastkhat.review.fields import QueueField
 
 app = typer.Typer()
 
 # A text as it is written in a cell of the table.
-Speller = Callable[[str, "Field"], str]
+Speller = Callable[[str, "QueueField"], str]
 
 
 @app.callback(invoke_without_command=True)
@@ -78,7 +78,7 @@ def export(
     from dastkhat.review.database import QUEUE, reading
     from dastkhat.review.export import batch_fields, corrected_records
 
-    def spell(text: str, field: "Field") -> str:
+    def spell(text: str, field: "QueueField") -> str:
         is_ascii = digits == "ascii" and field.type != "choice"
         return str(csv_cell("text", ascii_digits(text) if is_ascii else text, keep_zeros))
 
@@ -94,7 +94,7 @@ def export(
     notify(f"Batch {batch}. Records: {records:,}. Values that still wait: {waiting:,}.")
 
 
-def _plain_row(record: "Corrected", fields: list["Field"], spell: Speller) -> dict[str, str]:
+def _plain_row(record: "Corrected", fields: list["QueueField"], spell: Speller) -> dict[str, str]:
     (value,), (field,) = record.values, fields
     return {
         "source": spreadsheet_safe(record.source),
@@ -108,7 +108,7 @@ def _plain_row(record: "Corrected", fields: list["Field"], spell: Speller) -> di
     }
 
 
-def _form_row(record: "Corrected", fields: list["Field"], spell: Speller) -> dict[str, str]:
+def _form_row(record: "Corrected", fields: list["QueueField"], spell: Speller) -> dict[str, str]:
     from dastkhat.forms.template import review_columns
 
     row = {key: spreadsheet_safe(getattr(record, key)) for key in ("source", "status", "error")}
@@ -133,7 +133,7 @@ def delete(
     from dastkhat.core.params import Params
     from dastkhat.review.batches import delete_batches, find_batch, list_batches
     from dastkhat.review.database import QUEUE, reading
-    from dastkhat.review.handover import hand_over
+    from dastkhat.review.training_export import export_reviewed
 
     if bool(batches) == finished:
         raise typer.BadParameter("name the batches, or else pass --finished")
@@ -147,6 +147,6 @@ def delete(
         for number in numbers:
             if number not in done and not force:
                 raise DastkhatError(f"batch {number} is not finished. Review it, or pass --force.")
-        hand_over(Params.load()["datasets"])
+        export_reviewed(Params.load()["datasets"])
         delete_batches(QUEUE, numbers)
     print("\n".join(f"Deleted batch {number}" for number in numbers) or "No batch is finished.")

@@ -18,7 +18,7 @@ from dastkhat.files.names import is_housekeeping, is_stray
 
 FORMAT_VERSION = 1
 # Beside the sources: the decisions on suspect labels.
-RULINGS = "dastkhat-rulings.json"
+CORRECTIONS = "dastkhat-rulings.json"
 _SETTINGS_SUFFIX = ".source.json"
 
 Parsed = TypeVar("Parsed")
@@ -98,7 +98,7 @@ def _children(folder: Path) -> list[Path]:
         path
         for path in (sorted(folder.iterdir()) if folder.is_dir() else [])
         if not is_housekeeping(path.name)
-        and path.name.lower() not in (FILE_NAME, RULINGS)
+        and path.name.lower() not in (FILE_NAME, CORRECTIONS)
         and not path.name.endswith(_SETTINGS_SUFFIX)
     ]
 
@@ -135,7 +135,7 @@ def files_under(path: Path) -> list[Path]:
 
 
 def fingerprints(folder: Path) -> dict[str, str]:
-    """A hash of each source with all that decides its labels, by its place; and of the rulings."""
+    """A hash of each source with all that decides its labels, and of the label corrections."""
     found, shared_map = {}, find_label_map(folder)
     for source in list_sources(folder):
         if is_stray(source.name):
@@ -145,6 +145,6 @@ def fingerprints(folder: Path) -> dict[str, str]:
             if path and path.is_file():
                 digest.update(os.fsencode(f"{path.relative_to(folder)}\0{file_hash(path)}"))
         found[place(source, folder)] = digest.hexdigest()[:16]
-    if (folder / RULINGS).exists():
-        found[RULINGS] = file_hash(folder / RULINGS)[:16]
+    if (folder / CORRECTIONS).exists():
+        found[CORRECTIONS] = file_hash(folder / CORRECTIONS)[:16]
     return found

@@ -1,4 +1,4 @@
-"""Demo glyphs: stroke templates drawn with a random hand, slant, warp and pen."""
+"""Demo glyphs: stroke templates drawn with a random style, slant, warp and pen."""
 
 from functools import cache
 

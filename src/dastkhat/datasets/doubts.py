@@ -12,10 +12,10 @@ from dastkhat.core.text import PERSIAN_DIGITS, canonical, listed, printable
 from dastkhat.datasets import file_names
 from dastkhat.datasets.alphabets import Class
 from dastkhat.datasets.labelling import named_class
-from dastkhat.datasets.likeness import ALIKE, explained_share
-from dastkhat.datasets.sources import Picture, Sample, Source
+from dastkhat.datasets.similarity import ALIKE, explained_share
+from dastkhat.datasets.sources import LabelledPicture, Sample, Source
 
-# Pictures beyond one a class: with fewer, their likeness is mostly chance.
+# Pictures beyond one a class: with fewer, their similarity is mostly chance.
 _SPARE_TO_CONFIRM = 10
 _SPARE_TO_COMPARE = 4
 _IF_FOLDERS = "If the folders are the classes, pass `--label-from folder`."
@@ -66,7 +66,9 @@ def folder_doubts(batch: Sequence[Source]) -> list[Doubt]:
     return doubts + list(_contradicting_names(unsettled, confirmed))
 
 
-def _look_alike(pictures: Sequence[Picture], labels: Sequence[Class | None], spare: int) -> bool:
+def _look_alike(
+    pictures: Sequence[LabelledPicture], labels: Sequence[Class | None], spare: int
+) -> bool:
     share = explained_share([picture.sample.glyph for picture in pictures], labels, spare)
     return share is not None and share >= ALIKE
 
@@ -91,7 +93,7 @@ def _vague_folders(sources: Sequence[Source], confirmed: bool) -> Iterator[Doubt
         )
 
 
-def _by_name(pictures: Sequence[Picture]) -> dict[str, list[Picture]]:
+def _by_name(pictures: Sequence[LabelledPicture]) -> dict[str, list[LabelledPicture]]:
     groups = defaultdict(list)
     for picture in pictures:
         groups[picture.label.named_by].append(picture)
@@ -122,11 +124,11 @@ class _NameReading(NamedTuple):
 
     position: int
     classes: list[Class | None]
-    differing: list[Picture]
+    differing: list[LabelledPicture]
     exact: bool
 
 
-def _read_names(pictures: Sequence[Picture], position: int, alphabet: str) -> _NameReading:
+def _read_names(pictures: Sequence[LabelledPicture], position: int, alphabet: str) -> _NameReading:
     classes, differing, exact = [], [], True
     for picture in pictures:
         part = file_names.part_at(picture.path, position) or ""
@@ -164,13 +166,15 @@ def _contradicting_names(sources: Sequence[Source], confirmed: bool) -> Iterator
             return
 
 
-def _repeats_folder(part: str, picture: Picture) -> bool:
+def _repeats_folder(part: str, picture: LabelledPicture) -> bool:
     """As `12_5.png` does in `Class 12`, whatever character a map gives that."""
     words = file_names.text_parts(picture.label.named_by)
     return part.lstrip("0") in [word.lstrip("0") for word in words]
 
 
-def _follow_folders(pictures: Sequence[Picture], named: Sequence[Class | None], wrong: int) -> bool:
+def _follow_folders(
+    pictures: Sequence[LabelledPicture], named: Sequence[Class | None], wrong: int
+) -> bool:
     """Whether the names are labels, by going with the folders. A counter changes within each."""
     pairs = {(picture.sample.kind, kind) for picture, kind in zip(pictures, named, strict=True)}
     folders = {folder for folder, _ in pairs}
@@ -180,7 +184,7 @@ def _follow_folders(pictures: Sequence[Picture], named: Sequence[Class | None], 
 
 
 def _could_be_classes(
-    pictures: Sequence[Picture], named: Sequence[Class | None], alphabet: str
+    pictures: Sequence[LabelledPicture], named: Sequence[Class | None], alphabet: str
 ) -> bool:
     """Whether the folders may be writers: the names go through every digit, or sort the shapes."""
     every_digit = alphabet == "digits" and len(set(named) - {None}) == len(PERSIAN_DIGITS)

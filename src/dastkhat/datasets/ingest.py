@@ -9,11 +9,11 @@ from dastkhat.core.errors import DataError, notify
 from dastkhat.core.tables import Table
 from dastkhat.core.text import listed
 from dastkhat.datasets.catalogue import Settings, added_sources, counted_as, fingerprints, place
+from dastkhat.datasets.corrections import apply_corrections
 from dastkhat.datasets.demo import demo_samples
 from dastkhat.datasets.doubts import batches, folder_doubts, unknown_letters
 from dastkhat.datasets.links import is_stamped, linked_folders
 from dastkhat.datasets.reviewed import reviewed_samples
-from dastkhat.datasets.rulings import apply_rulings
 from dastkhat.datasets.sources import Sample, Source
 from dastkhat.datasets.tabulation import tabulate
 from dastkhat.files.names import is_housekeeping, is_stray
@@ -58,7 +58,7 @@ def _read(folder: Path, alphabet: str, demo_per_class: int | None, seed: int) ->
     else:
         raise DataError(f"{folder} holds no data. Run `dastkhat data add {folder.name} PATH`.")
     samples = samples + reviewed_samples(folder, samples)
-    table = apply_rulings(tabulate(samples, folder.name, demo=not paths), folder)
+    table = apply_corrections(tabulate(samples, folder.name, demo=not paths), folder)
     if raw := fingerprints(folder):
         table.about["raw"] = raw
     return table

@@ -11,7 +11,7 @@ from dastkhat.core.text import canonical, printable
 from dastkhat.datasets import spreadsheet
 from dastkhat.datasets.alphabets import Class, is_plain_class
 from dastkhat.datasets.label_map import TEXT_HEADINGS, classes_by_key
-from dastkhat.datasets.spreadsheet import Row
+from dastkhat.datasets.spreadsheet import CsvRow
 from dastkhat.files.names import has_picture_name
 
 _FILE_HEADINGS = {
@@ -82,7 +82,7 @@ def _shared_ending(first: list[str], second: list[str]) -> int:
     return count
 
 
-def _by_headings(path: Path, rows: list[Row]) -> tuple[list[Row], tuple[int, int]] | None:
+def _by_headings(path: Path, rows: list[CsvRow]) -> tuple[list[CsvRow], tuple[int, int]] | None:
     for position, row in enumerate(rows):
         files = spreadsheet.columns_headed(row, _FILE_HEADINGS)
         for headings in (_LABEL_HEADINGS, TEXT_HEADINGS, _CLASS_HEADINGS):
@@ -95,7 +95,7 @@ def _by_headings(path: Path, rows: list[Row]) -> tuple[list[Row], tuple[int, int
     return None
 
 
-def _by_content(path: Path, rows: list[Row]) -> tuple[list[Row], tuple[int, int]] | None:
+def _by_content(path: Path, rows: list[CsvRow]) -> tuple[list[CsvRow], tuple[int, int]] | None:
     """Without known headings there must be two columns, one of them of pictures' names."""
     files = _picture_columns(rows)
     if not files:
@@ -107,7 +107,7 @@ def _by_content(path: Path, rows: list[Row]) -> tuple[list[Row], tuple[int, int]
     return rows[first:], (files[0], others[0])
 
 
-def _picture_columns(rows: list[Row]) -> list[int]:
+def _picture_columns(rows: list[CsvRow]) -> list[int]:
     return sorted(
         {index for row in rows for index, cell in enumerate(row.cells) if has_picture_name(cell)}
     )

@@ -28,7 +28,14 @@ from dastkhat.imaging.page import Page
 from dastkhat.imaging.steps import look_at_cell
 
 # Projects' own flows import `list_sources` from here.
-__all__ = ["Picture", "Sample", "Source", "content_digest", "list_sources", "names_test_data"]
+__all__ = [
+    "LabelledPicture",
+    "Sample",
+    "Source",
+    "content_digest",
+    "list_sources",
+    "names_test_data",
+]
 
 
 class Sample(NamedTuple):
@@ -42,7 +49,7 @@ class Sample(NamedTuple):
     source_name: str = "demo"
 
 
-class Picture(NamedTuple):
+class LabelledPicture(NamedTuple):
     """A sample that came from a picture, and how it got its label."""
 
     path: PurePosixPath
@@ -73,7 +80,7 @@ class Source:
     path: Path
     labeller: Labeller
     samples: list[Sample] = field(default_factory=list)
-    pictures: list[Picture] = field(default_factory=list)
+    pictures: list[LabelledPicture] = field(default_factory=list)
     blank: int = 0
     documents: list[str] = field(default_factory=list)
     doubted: dict[str, list[str]] = field(default_factory=dict)
@@ -146,7 +153,7 @@ class Source:
                     continue
             glyph = writing.glyph if writing else None
             if sample := self._keep(entry.name, label.kind, is_test, page.pixels, glyph):
-                self.pictures.append(Picture(entry.path, label, sample))
+                self.pictures.append(LabelledPicture(entry.path, label, sample))
 
     def _read_hoda(self, entry: Entry, data: bytes, cdb: Cdb | None) -> None:
         wanted, held = self.labeller.alphabet, cdb.alphabet if cdb else "digits"

@@ -13,7 +13,7 @@ from dastkhat.core.text import canonical, detect_encoding
 FORMULA_ERROR = re.compile(r"#(N/A|(REF|VALUE|NUM|NULL|DIV/0)!|NAME\?)")
 
 
-class Row(NamedTuple):
+class CsvRow(NamedTuple):
     line: int
     cells: list[str]
 
@@ -26,7 +26,7 @@ class Pair(NamedTuple):
     text: str
 
 
-def read_rows(path: Path) -> list[Row]:
+def read_rows(path: Path) -> list[CsvRow]:
     """The rows that are neither empty nor comments."""
     try:
         data = path.read_bytes()
@@ -38,7 +38,7 @@ def read_rows(path: Path) -> list[Row]:
         text = data.decode(detect_encoding(data)).rstrip("\x1a")
         delimiter = max(",;\t،؛|", key=text.count)
         reader = csv.reader(io.StringIO(text, None), delimiter=delimiter, skipinitialspace=True)
-        rows = [Row(reader.line_num, [cell.strip() for cell in row]) for row in reader]
+        rows = [CsvRow(reader.line_num, [cell.strip() for cell in row]) for row in reader]
     except (UnicodeDecodeError, csv.Error) as error:
         raise DataError(f"{path}: not readable as CSV ({error})") from None
     for line, cells in rows:
@@ -48,17 +48,17 @@ def read_rows(path: Path) -> list[Row]:
     return [row for row in rows if any(row.cells) and not row.cells[0].startswith(("#", "sep="))]
 
 
-def columns_headed(row: Row, headings: Collection[str]) -> list[int]:
+def columns_headed(row: CsvRow, headings: Collection[str]) -> list[int]:
     """`File name`, `file_name` and `filename` are one heading."""
     plain = [re.sub(r"[\s_-]", "", canonical(cell).casefold()) for cell in row.cells]
     return [index for index, heading in enumerate(plain) if heading in headings]
 
 
-def filled_columns(rows: list[Row]) -> list[int]:
+def filled_columns(rows: list[CsvRow]) -> list[int]:
     return sorted({index for row in rows for index, cell in enumerate(row.cells) if cell})
 
 
-def pairs(path: Path, rows: list[Row], columns: tuple[int, int], expected: str) -> list[Pair]:
+def pairs(path: Path, rows: list[CsvRow], columns: tuple[int, int], expected: str) -> list[Pair]:
     found = []
     for line, cells in rows:
         if len(cells) <= max(columns) or not all(cells[index] for index in columns):

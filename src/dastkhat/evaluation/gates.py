@@ -17,7 +17,7 @@ _CHANCE = 0.05
 # Between models that differ only by seed, less let an unlucky champion be beaten too often.
 _LUCK_PER_LOSS = 6
 # The default of `max_source_drop`: room for the little that a large source gives up where a new
-# hand's shapes conflict with its own.
+# style's shapes conflict with its own.
 _SOURCE_DROP = 0.002
 # A model that was taught a source and still misreads most of it was taught wrong labels.
 _LEARNABLE = 0.5

@@ -4,17 +4,17 @@ import re
 from collections.abc import Iterable
 
 from dastkhat.evaluation.origins import MEANINGS
-from dastkhat.evaluation.results import Row
+from dastkhat.evaluation.results import ResultRow
 
 _PREAMBLE = "% Written by dastkhat from results.csv. It needs \\usepackage{booktabs}.\n"
 
 
-def results_latex(by_dataset: dict[str, dict[str, list[Row]]]) -> str:
+def results_latex(by_dataset: dict[str, dict[str, list[ResultRow]]]) -> str:
     """A table for each data set, from the rows of each of its recipes by rate."""
     return _PREAMBLE + "\n".join(_table(name, recipes) for name, recipes in by_dataset.items())
 
 
-def _table(dataset: str, recipes: dict[str, list[Row]]) -> str:
+def _table(dataset: str, recipes: dict[str, list[ResultRow]]) -> str:
     whole, *sieved = next(iter(recipes.values()))
     present = {rows[0]["origin"] for rows in recipes.values()}
     caption = (
@@ -43,7 +43,7 @@ def _table(dataset: str, recipes: dict[str, list[Row]]) -> str:
     return "\n".join([*lines, ""])
 
 
-def _cells(rows: list[Row]) -> list[str]:
+def _cells(rows: list[ResultRow]) -> list[str]:
     whole = rows[0]
     accuracy, *sieved = (f"{100 * row['accuracy']:.2f}" for row in rows)
     interval = f"{100 * whole['accuracy_low']:.2f}--{100 * whole['accuracy_high']:.2f}"

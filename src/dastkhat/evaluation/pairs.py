@@ -10,10 +10,10 @@ from dastkhat.core.layout import Cell
 from dastkhat.core.tables import Table
 from dastkhat.evaluation.gates import mcnemar
 from dastkhat.evaluation.metrics import Z95
-from dastkhat.evaluation.results import Row
+from dastkhat.evaluation.results import ResultRow
 
 
-def paired_test(first: np.ndarray, second: np.ndarray) -> Row:
+def paired_test(first: np.ndarray, second: np.ndarray) -> ResultRow:
     """From whether each model read each image right: the first's lead in accuracy, with its 95%
     interval (Agresti and Min), and the two-sided p of McNemar's exact test."""
     only_first, only_second = int((first & ~second).sum()), int((second & ~first).sum())
@@ -33,7 +33,7 @@ def paired_test(first: np.ndarray, second: np.ndarray) -> Row:
     }
 
 
-def all_pairs(rows: list[Row]) -> list[Row]:
+def all_pairs(rows: list[ResultRow]) -> list[ResultRow]:
     """Every two of one data set's rows, the more accurate one first."""
     ranked = sorted(rows, key=lambda row: -row["accuracy"])
     cells = [Cell(row["dataset"], row["recipe"], row["rate"]) for row in ranked]

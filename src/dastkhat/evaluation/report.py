@@ -16,14 +16,14 @@ from dastkhat.evaluation.charts import Series, line_chart
 from dastkhat.evaluation.confusion import confusion_svg
 from dastkhat.evaluation.latex import results_latex
 from dastkhat.evaluation.pairs import all_pairs
-from dastkhat.evaluation.results import Row
+from dastkhat.evaluation.results import ResultRow
 from dastkhat.models.by_source import source_rows
 
 _MOST_REJECTED = 0.15
 
 
 def build_report(
-    params: Params, figures: list[Row], timings: list[Row]
+    params: Params, figures: list[ResultRow], timings: list[ResultRow]
 ) -> tuple[str, dict[str, str]]:
     """The page, and the charts of it that do not vary from run to run, by name.
 
@@ -63,11 +63,11 @@ def build_report(
     return page, charts
 
 
-def _cell(row: Row) -> Cell:
+def _cell(row: ResultRow) -> Cell:
     return Cell(row["dataset"], row["recipe"], row["rate"])
 
 
-def _section(params: Params, best: Row, rows: list[Row]) -> dict[str, Any]:
+def _section(params: Params, best: ResultRow, rows: list[ResultRow]) -> dict[str, Any]:
     dataset = best["dataset"]
     glyphs = Table.read(layout.glyphs(dataset))
     images = Table.read(layout.images(f"{dataset}-{params['sieve']['preprocess']}"), TRAINING)
@@ -102,7 +102,7 @@ def _section(params: Params, best: Row, rows: list[Row]) -> dict[str, Any]:
     }
 
 
-def _charts(title: str, by_recipe: dict[str, list[Row]]) -> dict[str, str]:
+def _charts(title: str, by_recipe: dict[str, list[ResultRow]]) -> dict[str, str]:
     def against(x: Any) -> Series:
         return {
             name: ([x(row) for row in rows], [row["accuracy"] for row in rows])
@@ -151,13 +151,13 @@ def _rejection(cell: Cell) -> tuple[np.ndarray, np.ndarray]:
     return 100 * shares, 1 - np.interp(shares, rejected, errors)
 
 
-def _claims(data_hashes: set[str]) -> dict[str, list[Row]]:
+def _claims(data_hashes: set[str]) -> dict[str, list[ResultRow]]:
     """Each paper's claims, its headline first. Only those measured on this run's data count, so
     that demo and real figures never mix; a paper's own sets stand beside any real ones."""
     rows = read_csv(layout.CLAIMS)
     if any(row["data_hash"] in data_hashes and row["demo"] == "false" for row in rows):
         data_hashes = data_hashes | {row["data_hash"] for row in rows if _is_on_their_sets(row)}
-    papers: dict[str, list[Row]] = {}
+    papers: dict[str, list[ResultRow]] = {}
     for row in rows:
         if row["data_hash"] in data_hashes:
             papers.setdefault(row["paper"], []).append(row)
@@ -167,5 +167,5 @@ def _claims(data_hashes: set[str]) -> dict[str, list[Row]]:
     }
 
 
-def _is_on_their_sets(claim: Row) -> bool:
+def _is_on_their_sets(claim: ResultRow) -> bool:
     return str(claim.get("study")).endswith("-authors")

@@ -11,11 +11,13 @@ from dastkhat.core.tables import read_about
 from dastkhat.evaluation.origins import footing
 from dastkhat.models.by_source import without_sources
 
-Row = dict[str, Any]
+ResultRow = dict[str, Any]
 _FIRST = ("dataset", "recipe", "rate", "train_size", "test_size", "accuracy", "demo")
 
 
-def gather(cells: list[Cell], params: Params | None = None) -> tuple[list[Row], list[Row]]:
+def gather(
+    cells: list[Cell], params: Params | None = None
+) -> tuple[list[ResultRow], list[ResultRow]]:
     """A row of figures and a row of timings for each model. `params` adds whose method it is."""
     hashes = {
         dataset: read_about(layout.glyphs(dataset))["data_hash"]
@@ -41,7 +43,7 @@ def gather(cells: list[Cell], params: Params | None = None) -> tuple[list[Row], 
     return figures, timings
 
 
-def describe(dataset: str) -> Row:
+def describe(dataset: str) -> ResultRow:
     """A data set's sizes, and how many of its test images are also among the others."""
     about = read_about(layout.glyphs(dataset))
     sizes = {f"{split}_images": count for split, count in about["counts"].items()}
@@ -49,13 +51,13 @@ def describe(dataset: str) -> Row:
     return {"dataset": dataset, "classes": len(about["labels"]), **sizes, **facts}
 
 
-def best(figures: list[Row]) -> dict[str, Row]:
+def best(figures: list[ResultRow]) -> dict[str, ResultRow]:
     """The most accurate model of each data set."""
     ranked = sorted(figures, key=lambda row: (row["accuracy"], -row["rate"]))
     return dict(sorted({row["dataset"]: row for row in ranked}.items()))
 
 
-def headline(figures: list[Row]) -> str:
+def headline(figures: list[ResultRow]) -> str:
     lines = [
         f"{dataset}: {row['recipe']} reads {row['accuracy']:.2%} of "
         f"{row['test_size']:,} test images"

@@ -10,8 +10,8 @@ import numpy as np
 from dastkhat.core.errors import DataError
 from dastkhat.core.text import listed
 from dastkhat.forms.blank import Blank
-from dastkhat.forms.fitting import Guess, fit_bend, fit_flat
-from dastkhat.forms.guesses import Landmarks, Survey, by_details, by_frames, is_possible
+from dastkhat.forms.fitting import RoughPlacement, fit_bend, fit_flat
+from dastkhat.forms.homographies import Landmarks, Survey, by_details, by_frames, is_possible
 from dastkhat.forms.markers import Marker, find_markers
 from dastkhat.forms.pattern import Pattern
 from dastkhat.forms.placement import Area, Canvas, Photo, Placement
@@ -24,9 +24,9 @@ _FIRST_PASS, _LAST_PASS = (_ROUGH, 10, 200), (_FINE, 6, 110)
 _CURLED_PASSES = [(_COARSE, 10, 300), (_COARSE, 8, 220), _FIRST_PASS, (_ROUGH, 8, 140), _LAST_PASS]
 _WELL_FITTED = 0.92
 _TILE, _MARGIN = 32, 20
-# So many guesses are fitted roughly, and those this near the best one's likeness finely too.
+# So many guesses are fitted roughly, and those this near the best one's similarity finely too.
 _GUESSES, _CONTENDS = 6, 0.1
-# With fewer tiles of print a blank cannot vouch for any page.
+# With fewer tiles of print a blank cannot verify any page.
 _FEWEST_TILES = 8
 # A tile is there if it correlates this well. Most reach 0.9; other print in its place, about 0.3.
 _THERE = 0.55
@@ -85,7 +85,7 @@ class Aligner:
     def _landmarks(self) -> Landmarks:
         return Landmarks(self.blank.photo, self.blank.zoom, self._fine.points)
 
-    def _by_markers(self, seen: list[Marker]) -> list[Guess]:
+    def _by_markers(self, seen: list[Marker]) -> list[RoughPlacement]:
         own = dict(self.blank.markers[1])
         common = [marker for marker in seen if marker.number in own]
         if len({marker.number for marker in common}) < len(common):
@@ -95,7 +95,7 @@ class Aligner:
         anchors = np.vstack([own[marker.number] for marker in common])
         places = np.vstack([marker.corners for marker in common])
         homography, _ = cv2.findHomography(anchors, places)
-        return [] if homography is None else [Guess(homography, anchors, places)]
+        return [] if homography is None else [RoughPlacement(homography, anchors, places)]
 
     def _cause(self, seen: list[Marker], by_markers: list[_Fit]) -> str:
         """What to say if the print gives no placement either."""
@@ -117,14 +117,17 @@ class Aligner:
         if not (passed := [fit for fit in fits if not self._objection(fit)]):
             raise DataError(cause)
         best = max(passed, key=_found)
-        if any(self._rivals(fit, best) for fit in passed + self._fits([self._turned(best)], photo)):
+        if any(
+            self._fits_as_well(fit, best)
+            for fit in passed + self._fits([self._turned(best)], photo)
+        ):
             raise DataError(
                 "it cannot be aligned: the form's print fits it in more than one way, and no "
                 "marker says which"
             )
         return best.placement
 
-    def _fits(self, guesses: list[Guess], photo: Photo) -> list[_Fit]:
+    def _fits(self, guesses: list[RoughPlacement], photo: Photo) -> list[_Fit]:
         rough, placements = self._patterns[_ROUGH], []
         for guess in guesses:
             if is_possible(guess.homography, Area.around(guess.anchors)):
@@ -132,7 +135,7 @@ class Aligner:
                 placements.append(self._bent(flat, photo, [_FIRST_PASS]))
         if len(placements) > 1:
             scores = np.array(
-                [rough.likeness(photo.view(p, rough.canvas)).mean() for p in placements]
+                [rough.similarity(photo.view(p, rough.canvas)).mean() for p in placements]
             )
             placements = [placements[at] for at in np.flatnonzero(scores > max(scores) - _CONTENDS)]
         fits = [self._finished(placement, photo) for placement in placements]
@@ -152,7 +155,7 @@ class Aligner:
     def _finished(self, placement: Placement, photo: Photo) -> _Fit:
         fine, placement = self._fine, self._bent(placement, photo, [_LAST_PASS])
         is_shown = photo.area.holds(placement.to_picture(fine.points))
-        is_there = is_shown & (fine.likeness(photo.view(placement, fine.canvas)) > _THERE)
+        is_there = is_shown & (fine.similarity(photo.view(placement, fine.canvas)) > _THERE)
         return _Fit(placement, is_shown, is_there)
 
     def _objection(self, fit: _Fit) -> str:
@@ -167,13 +170,15 @@ class Aligner:
                 return f"only {share:.0%} of the blank's {kind} is in its place"
         return ""
 
-    def _turned(self, fit: _Fit) -> Guess:
+    def _turned(self, fit: _Fit) -> RoughPlacement:
         """The same, upside down."""
         corners = Area.around(self._fine.points).grown(1).corners
         places = np.roll(fit.placement.to_picture(corners), 2, axis=0)
-        return Guess(cv2.getPerspectiveTransform(np.float32(corners), np.float32(places)), corners)
+        return RoughPlacement(
+            cv2.getPerspectiveTransform(np.float32(corners), np.float32(places)), corners
+        )
 
-    def _rivals(self, other: _Fit, best: _Fit) -> bool:
+    def _fits_as_well(self, other: _Fit, best: _Fit) -> bool:
         points = self._fine.points
         gaps = other.placement.to_picture(points) - best.placement.to_picture(points)
         apart = _APART * best.placement.detail(points.mean(axis=0)).mean()

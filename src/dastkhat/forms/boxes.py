@@ -8,7 +8,7 @@ import numpy as np
 from dastkhat.forms.blank import Blank
 from dastkhat.forms.pattern import long_lines, thin_ink
 from dastkhat.forms.placement import Area, Canvas
-from dastkhat.forms.tints import DARKEST_TINT
+from dastkhat.forms.shading import DARKEST_SHADING
 from dastkhat.imaging.lines import kernel
 
 # Pixels to a unit, at which a hairline still shows.
@@ -46,7 +46,7 @@ def find_boxes(blank: Blank) -> list[PrintedBox]:
     lines = long_lines(inked, length, gap) | long_lines(inked.T, length, gap).T
     # Dotted lines may stop short of the corner in which they meet.
     walls = (
-        _edges_of_tints(grey)
+        _edges_of_shading(grey)
         | inked
         | cv2.morphologyEx(lines, cv2.MORPH_CLOSE, kernel(gap + 1, gap + 1))
     )
@@ -61,11 +61,11 @@ def find_boxes(blank: Blank) -> list[PrintedBox]:
     ]
 
 
-def _edges_of_tints(grey: np.ndarray) -> np.ndarray:
+def _edges_of_shading(grey: np.ndarray) -> np.ndarray:
     """A box may be no more than a shaded patch, or a white one on a shaded ground."""
     ground = cv2.morphologyEx(grey, cv2.MORPH_CLOSE, kernel(*[_THICKEST_FRAME * _ZOOM + 1] * 2))
     lighter = cv2.dilate(ground, None, iterations=2).astype(np.float32)
-    is_edge = (ground < (1 - _PALEST_LINE) * lighter) & (ground > (1 - DARKEST_TINT) * lighter)
+    is_edge = (ground < (1 - _PALEST_LINE) * lighter) & (ground > (1 - DARKEST_SHADING) * lighter)
     return np.asarray(is_edge.view(np.uint8))
 
 

@@ -17,8 +17,8 @@ _AS_HIGH = 0.4
 # The cells of a comb differ by less than this share, and are between these many times as wide as
 # they are high.
 _UNEVEN, _NARROWEST, _WIDEST = 0.25, 0.3, 2.2
-# In pixels: a rail's half width, within which a divider is in its place; and how far from it one
-# may be that was drawn by hand, or that another print run put elsewhere.
+# In pixels: a comb line's half width, within which a divider is in its place; and how far from
+# it one may be that was drawn by hand, or that another print run put elsewhere.
 _IN_PLACE, _FARTHEST = 4, 0.25 * DEPTH
 # Away from its place a divider must be this much of a box's height, as few strokes are. Being as
 # far away as it may be counts as being this much shorter.

@@ -21,7 +21,7 @@ from dastkhat.recognition.jobs import Batch
 _SOFT_EDGE = 2
 
 
-class Cell(NamedTuple):
+class LabelledCell(NamedTuple):
     """`place` is its field's name and its number from the left. `pixels` show its writing alone,
     on white, and are None if there is a `doubt`."""
 
@@ -34,7 +34,7 @@ class Cell(NamedTuple):
 @dataclass(frozen=True)
 class CutPage:
     source: str
-    cells: list[Cell] = field(default_factory=list)
+    cells: list[LabelledCell] = field(default_factory=list)
     empty: int = 0
     error: str = ""
 
@@ -64,16 +64,16 @@ class CutJob:
         return CutPage(picture.source, cells, len(found) - len(cells))
 
 
-def _cells(item: Field, written: Written) -> list[Cell | None]:
+def _cells(item: Field, written: Written) -> list[LabelledCell | None]:
     """None for each that is empty."""
-    row, cells = written.row, list[Cell | None]()
+    row, cells = written.row, list[LabelledCell | None]()
     pieces = {piece.cell: piece for line in row.lines for piece in line}
     for at, hindrance in enumerate(written.hindrances):
         place, piece = f"{item.name}-{at + 1}", pieces.get(at)
         if doubt := hindrance or (piece.doubt if piece else ""):
-            cells.append(Cell(place, item.label or "", None, doubt))
+            cells.append(LabelledCell(place, item.label or "", None, doubt))
         else:
-            cells.append(piece and Cell(place, item.label or "", _alone(row, piece)))
+            cells.append(piece and LabelledCell(place, item.label or "", _alone(row, piece)))
     return cells
 
 

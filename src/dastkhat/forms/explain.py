@@ -38,7 +38,7 @@ def save_page(
         if row := form.rows.get(field.name):
             areas, text = row.cells or [row.area], found.text
             text = " ".join(text[::-1]) if field.type == "letters" else text
-            _tint(pixels, canvas, row.frame.canvas, written[field.name], placement)
+            _highlight(pixels, canvas, row.frame.canvas, written[field.name], placement)
         else:
             areas = [box.area for box in form.choices[field.name].values()]
             title += f", {found.text}" * bool(found.text)
@@ -57,7 +57,7 @@ def save_failure(folder: Path, number: int, picture: Picture, record: FormReadin
     draw(grey, canvas, heading, [], picture_path(folder, number, record.source))
 
 
-def _tint(
+def _highlight(
     pixels: np.ndarray, canvas: Canvas, own: Canvas, written: Written, page: Placement
 ) -> None:
     row, mask = written.row, np.zeros(pixels.shape[:2], np.uint8)

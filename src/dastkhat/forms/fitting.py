@@ -26,7 +26,7 @@ _MISSES = (1, 0.5, 0.3, 0.2, 0.15)
 _UNIT_SQUARE = np.array([(-1, -1), (1, -1), (1, 1), (-1, 1)]) / 2
 
 
-class Guess(NamedTuple):
+class RoughPlacement(NamedTuple):
     """A homography, and the points of the form that it was made from. Where those were seen for
     sure, as a marker's corners are, `places` has them in the photo."""
 
@@ -35,7 +35,7 @@ class Guess(NamedTuple):
     places: np.ndarray | None = None
 
 
-def fit_flat(guess: Guess, photo: Photo, pattern: Pattern, reach: int) -> Placement:
+def fit_flat(guess: RoughPlacement, photo: Photo, pattern: Pattern, reach: int) -> Placement:
     hull = cv2.convexHull(guess.anchors.astype(np.float32))
     outside = np.array([-cv2.pointPolygonTest(hull, at, True) for at in pattern.points.tolist()])
     placement, seen = Placement(guess.homography), projected(guess.homography, guess.anchors)

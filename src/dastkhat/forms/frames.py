@@ -10,7 +10,7 @@ from dastkhat.forms.blank import Blank
 from dastkhat.forms.fitting import fit_bend
 from dastkhat.forms.pattern import Pattern, long_lines
 from dastkhat.forms.placement import Area, Canvas, Photo, Placement
-from dastkhat.forms.tints import find_tint, without_tint
+from dastkhat.forms.shading import find_shading, without_shading
 from dastkhat.imaging.ink import Ink, measure_ink
 from dastkhat.imaging.lines import Line, band, kernel, line_between, ridges, without_lines
 from dastkhat.imaging.printed import Box, Print
@@ -37,8 +37,8 @@ _DARKER = 1.5
 _WIDEST_CUT = 11
 # Anything wider than this is a shadow.
 _WIDEST_BLOT = 1.2 * DEPTH
-# A tint is wider than this, which no stroke or zero is.
-_NARROWEST_TINT = 29
+# Shading is wider than this, which no stroke or zero is.
+_NARROWEST_SHADING = 29
 # A long line says nothing about a shift along it, so its ends may lie this much farther out.
 _OVERSHOOT = DEPTH // 2
 # A stretch of frame that correlates less than this with the blank's is not there.
@@ -60,7 +60,7 @@ class Fitted(NamedTuple):
 @dataclass(frozen=True)
 class Frame:
     """`across` and `down` are the blank's straight lines on the `canvas`. `printed` is the
-    strength of its print but for its `tint`, and `rest` of that without the lines."""
+    strength of its print but for its `shading`, and `rest` of that without the lines."""
 
     canvas: Canvas
     pattern: Pattern
@@ -68,7 +68,7 @@ class Frame:
     down: list[Line]
     printed: np.ndarray
     rest: np.ndarray
-    tint: np.ndarray
+    shading: np.ndarray
 
     @classmethod
     def of(cls, blank: Blank, area: Area, depth: float, margin: float) -> Self:
@@ -76,8 +76,8 @@ class Frame:
         canvas = Canvas(area.grown(margin * depth), DEPTH / depth)
         grey = blank.view(canvas)
         ink = measure_ink(grey, _WIDEST_BLOT, is_dark=True)
-        tint = find_tint(grey, _NARROWEST_TINT)
-        ink = without_tint(ink, tint, _NARROWEST_TINT)
+        shading = find_shading(grey, _NARROWEST_SHADING)
+        ink = without_shading(ink, shading, _NARROWEST_SHADING)
         inked = (ink.strength > _PALEST_PRINT + 3 * ink.grain).view(np.uint8)
         across = _lines(inked, ink.strength)
         down = _lines(cv2.transpose(inked), cv2.transpose(ink.strength))
@@ -85,7 +85,7 @@ class Frame:
         for _, corners in blank.markers[1]:
             rest[canvas.window(Area.around(corners))] = 1
         pattern = Pattern.of(grey, canvas, _TILE, blank.marked)
-        return cls(canvas, pattern, across, down, ink.strength * inked, rest, tint)
+        return cls(canvas, pattern, across, down, ink.strength * inked, rest, shading)
 
     def box(self, area: Area) -> Box:
         rows, columns = self.canvas.window(area)
@@ -110,10 +110,10 @@ class Frame:
             placement = fit_bend(placement, photo, self.pattern, reach, spacing)
         grey = photo.view(placement, self.canvas)
         ink = measure_ink(grey, _WIDEST_BLOT, is_dark=True)
-        ink = without_tint(ink, self.tint, _NARROWEST_TINT)
+        ink = without_shading(ink, self.shading, _NARROWEST_SHADING)
         across = [_lengthened(line) for line in _as_photographed(self.across, ink.strength)]
         down = _as_photographed(self.down, cv2.transpose(ink.strength))
-        return Fitted(placement, grey, ink, across, down, self.pattern.likeness(grey) < _THERE)
+        return Fitted(placement, grey, ink, across, down, self.pattern.similarity(grey) < _THERE)
 
     def without_print(self, fitted: Fitted) -> Print:
         ink, lines = without_lines(fitted.ink, fitted.across, fitted.down)

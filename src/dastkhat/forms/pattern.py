@@ -115,7 +115,7 @@ class Pattern:
             self.points[tile], self.directions[tile, way], distances[tile, way], weights[tile, way]
         )
 
-    def likeness(self, view: np.ndarray) -> np.ndarray:
+    def similarity(self, view: np.ndarray) -> np.ndarray:
         """For each tile, how its print correlates with what a view of the canvas has there."""
         own, seen = self.ink * self.beside, _softened(view) * self.beside
         count, of_own, of_seen, own_own, seen_seen, own_seen = (

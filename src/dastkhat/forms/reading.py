@@ -141,12 +141,15 @@ def _in_parts(
 
 
 def _joined(splits: list[Split], texts: list[str], row: Row) -> Split:
-    """The rivals are those of the least sure part."""
+    """The alternatives are those of the least sure part."""
     sureness = [math.prod(symbol.confidence for symbol in split.symbols) for split in splits]
     at = int(np.argmin(sureness))
     return Split(
         [symbol for split in splits for symbol in split.symbols],
-        ["/".join([*texts[:at], rival, *texts[at + 1 :]]) for rival in splits[at].rivals],
+        [
+            "/".join([*texts[:at], alternative, *texts[at + 1 :]])
+            for alternative in splits[at].alternatives
+        ],
         not row.doubts and all(split.is_sure for split in splits),
         bool(row.found.cells),
     )

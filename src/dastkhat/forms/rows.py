@@ -10,7 +10,7 @@ from dastkhat.forms.blank import Blank
 from dastkhat.forms.cells import cells_in_photo
 from dastkhat.forms.frames import DEPTH, Fitted, Frame, longest_mark
 from dastkhat.forms.placement import Area, Photo, Placement, joined
-from dastkhat.forms.sight import HIDDEN, hindrance, is_astray
+from dastkhat.forms.visibility import HIDDEN, hindrance, is_astray
 from dastkhat.imaging.boxed_writing import find_boxed_writing
 from dastkhat.imaging.free_writing import find_free_writing
 from dastkhat.imaging.glyph import PALE

@@ -29,7 +29,7 @@ _SHEETS = {
     "letters": (_LETTERS, 104),
     "any": (PERSIAN_DIGITS + _LETTERS, 108),
 }
-_ADVICE = "Write each row's character once in each of its boxes, in your usual hand."
+_ADVICE = "Write each row's character once in each of its boxes, in your usual handwriting."
 
 
 class Sheet(NamedTuple):

@@ -11,7 +11,7 @@ from dastkhat.core.errors import DataError, SettingError
 from dastkhat.core.rules import suggest
 from dastkhat.core.text import PERSIAN_DIGITS, canonical, printable, visible
 from dastkhat.datasets.alphabets import LETTERS
-from dastkhat.forms.yaml_nodes import Entry, Mistake, read_document
+from dastkhat.forms.yaml_nodes import Mistake, YamlEntry, read_document
 from dastkhat.recognition.fields import KINDS
 
 VERSION = 1
@@ -98,7 +98,7 @@ def review_columns(name: str) -> tuple[str, ...]:
     return (*columns(name), f"{name}_review")
 
 
-def _check_version(top: dict[str, Entry]) -> None:
+def _check_version(top: dict[str, YamlEntry]) -> None:
     """Before the keys, of which a later version may have others."""
     if "version" not in top:
         raise Mistake(1, f"version is missing: a template starts with `version: {VERSION}`")
@@ -109,7 +109,11 @@ def _check_version(top: dict[str, Entry]) -> None:
 
 
 def _check_keys(
-    given: dict[str, Entry], known: Collection[str], needed: Collection[str], line: int, owner: str
+    given: dict[str, YamlEntry],
+    known: Collection[str],
+    needed: Collection[str],
+    line: int,
+    owner: str,
 ) -> None:
     for key, entry in given.items():
         if key not in known:
@@ -119,7 +123,7 @@ def _check_keys(
             raise Mistake(line, f"{owner}{key} is missing")
 
 
-def _field(name: str, entry: Entry) -> Field:
+def _field(name: str, entry: YamlEntry) -> Field:
     given = entry.keyed()
     if "type" not in given:
         _check_keys(given, {*_KEYS["digits"], "options"}, ["type"], entry.line, f"{name}: ")
@@ -143,7 +147,7 @@ def _field(name: str, entry: Entry) -> Field:
     )
 
 
-def _box(entry: Entry) -> Shares:
+def _box(entry: YamlEntry) -> Shares:
     numbers = entry.numbers()
     if len(numbers) != len(Shares._fields):
         raise entry.mistake(f"must be left, top, width and height, not {len(numbers)} numbers")
@@ -157,7 +161,7 @@ def _box(entry: Entry) -> Shares:
     return box
 
 
-def _label(entry: Entry, kind: str) -> str:
+def _label(entry: YamlEntry, kind: str) -> str:
     text = canonical(entry.text())
     if kind == "digits" and re.fullmatch("[0-9]", text):
         return PERSIAN_DIGITS[int(text)]

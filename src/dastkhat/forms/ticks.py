@@ -10,7 +10,7 @@ from dastkhat.forms.blank import Blank
 from dastkhat.forms.boxes import PrintedBox
 from dastkhat.forms.frames import DEPTH, Fitted, Frame, longest_mark
 from dastkhat.forms.placement import Area, Photo, Placement
-from dastkhat.forms.sight import HIDDEN, hindrance
+from dastkhat.forms.visibility import HIDDEN, hindrance
 from dastkhat.imaging.glyph import PALE
 from dastkhat.imaging.lines import kernel
 from dastkhat.imaging.marks import faintest_pen
@@ -89,7 +89,7 @@ class TickBox:
         is_free, is_in = printed < _PALE_PRINT, self.frame.mask([self.area])
         inside, outside = is_free & is_in, is_free & ~is_in & ~self.others
         pale = _DARKER * printed * is_free
-        even = fitted.grey / (1 - self.frame.tint * np.where(is_in, _DARKER, 1))
+        even = fitted.grey / (1 - self.frame.shading * np.where(is_in, _DARKER, 1))
         shade = 1 - even / self._paper(even, outside) - pale
         amount = float(shade[inside].sum() / (1 + inside.sum()))
         # A camera's sharpening lightens the paper along a frame, so ink alone seems too strong.

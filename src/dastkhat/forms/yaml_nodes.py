@@ -28,7 +28,7 @@ class Mistake(Exception):
 
 
 @dataclass(frozen=True)
-class Entry:
+class YamlEntry:
     """A value, with the keys that lead to it as its `name`."""
 
     node: Node
@@ -38,20 +38,20 @@ class Entry:
     def mistake(self, cause: str) -> Mistake:
         return Mistake(self.line, f"{self.name or 'the file'} {cause}")
 
-    def keyed(self) -> dict[str, "Entry"]:
+    def keyed(self) -> dict[str, "YamlEntry"]:
         """Its own keys come after those that it merges in with `<<`."""
         if not isinstance(self.node, MappingNode):
             raise self.mistake("must be keys with values, as in `key: value`")
-        merged, own = dict[str, Entry](), dict[str, Entry]()
+        merged, own = dict[str, YamlEntry](), dict[str, YamlEntry]()
         for key_node, node in self.node.value:
             line = key_node.start_mark.line + 1
-            key = Entry(key_node, f"a key of {self.name or 'the file'}", line).text()
+            key = YamlEntry(key_node, f"a key of {self.name or 'the file'}", line).text()
             if key == "<<" and node is not self.node:
-                merged |= Entry(node, self.name, line).keyed()
+                merged |= YamlEntry(node, self.name, line).keyed()
             elif key in own:
                 raise Mistake(line, f"{key} is already on line {own[key].line}")
             else:
-                own[key] = Entry(node, f"{self.name}.{key}".lstrip("."), line)
+                own[key] = YamlEntry(node, f"{self.name}.{key}".lstrip("."), line)
         return merged | own
 
     def text(self) -> str:
@@ -78,7 +78,8 @@ class Entry:
         if not isinstance(self.node, SequenceNode):
             raise self.mistake("must be a list of numbers, as in [0.1, 0.2, 0.5, 0.05]")
         texts = [
-            Entry(node, f"each part of {self.name}", self.line).text() for node in self.node.value
+            YamlEntry(node, f"each part of {self.name}", self.line).text()
+            for node in self.node.value
         ]
         # A Persian keyboard's comma does not part a list in YAML.
         parts = [canonical(part) for text in texts for part in text.split("،")]
@@ -88,7 +89,7 @@ class Entry:
         return [float(part) for part in parts]
 
 
-def read_document(path: Path) -> Entry:
+def read_document(path: Path) -> YamlEntry:
     try:
         with path.open("rb") as file:
             data = file.read(_LARGEST + 1)
@@ -108,7 +109,7 @@ def read_document(path: Path) -> Entry:
         raise Mistake(None, _NOT_A_TEMPLATE) from None
     if node is None:
         raise Mistake(None, "the file is empty")
-    return Entry(node, "", 1)
+    return YamlEntry(node, "", 1)
 
 
 def _syntax_mistake(error: MarkedYAMLError) -> Mistake:

@@ -1,4 +1,4 @@
-"""What is printed between two rails: a comb's dividers, or a box's sides."""
+"""What is printed between two comb lines: a comb's dividers, or a box's sides."""
 
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -8,42 +8,42 @@ from typing import NamedTuple
 import cv2
 import numpy as np
 
+from dastkhat.imaging.comb_lines import shows
 from dastkhat.imaging.dividers import Upright, even_spacing
 from dastkhat.imaging.ink import Ink
 from dastkhat.imaging.lines import Line, faintest_line
-from dastkhat.imaging.rails import shows
 from dastkhat.imaging.straight import straight_lines
 
-# Rails that are fewer pixels apart hold no writing.
+# Comb lines that are fewer pixels apart hold no writing.
 _SHALLOWEST = 16
-# A divider may be this much fainter than other lines, as its pitch vouches for it.
+# A divider may be this much fainter than other lines, as its pitch confirms it.
 _FAINTER = 0.7
 # Dividers are parallel within this slope, even in perspective.
 _OUT_OF_PARALLEL = 0.14
-# An upright that is this many times as dark as the rails may be the pen's.
+# An upright that is this many times as dark as the comb lines may be the pen's.
 _DARKER = 1.3
-# A comb has at least this many uprights in plain sight, and this many for each box.
+# A comb has at least this many uprights that are clearly visible, and this many for each box.
 _FEWEST_SEEN, _LEAST_SEEN = 3, 0.5
-# A box has a rail along this share of it; the space between two groups of boxes has none.
-_RAILED = 0.4
-# A tick is at least this many pixels high, and this dark against its rail.
+# A box has a comb line along this share of it; the space between two groups of boxes has none.
+_LINED = 0.4
+# A tick is at least this many pixels high, and this dark against its comb line.
 _SHORTEST_TICK, _PALEST_TICK = 4, 0.4
 # Where a comb has no top, its boxes are taken to be this many times as high as wide.
 _OPEN_BOX = 1.4
 
-# The rest are shares of the space between the rails.
+# The rest are shares of the space between the comb lines.
 _THICKEST_LINE = 0.1
 # The least that is seen of a divider, more than most strokes take up, and all of it.
 _GLIMPSED, _SURE, _WHOLE = 0.45, 0.74, 0.95
 # Where the longest uprights are shorter than that, as in rounded boxes, this much of them is sure.
 _ALIKE = 0.88
-# An upright this near a rail's end is the box's side.
+# An upright this near a comb line's end is the box's side.
 _AT_END = 0.2
 
 
 @dataclass(frozen=True)
 class Space:
-    """That between two rails. Turned on its side, its uprights are lines that run across."""
+    """That between two comb lines. Turned on its side, its uprights are lines that run across."""
 
     top: Line
     bottom: Line
@@ -64,8 +64,8 @@ class Space:
         return cv2.remap(strength, columns, self._rows, cv2.INTER_LINEAR)
 
     def upright(self, line: Line, height: int) -> Line:
-        """A line of `of` as it runs down the picture. It goes from rail to rail, as its ends may
-        have been too pale to find."""
+        """A line of `of` as it runs down the picture. It goes from the top line to the bottom
+        one, as its ends may have been too pale to find."""
         first, last = self._rows[int(np.clip(line.middle, 0, len(self._rows) - 1)), [0, -1]]
         along = (np.arange(height) - first) / max(1, last - first)
         start = int(np.clip(first - self.top.radius, 0, height - 1))
@@ -76,7 +76,7 @@ class Space:
 
 class Band(NamedTuple):
     """A space with the print that runs down it, and the left and right of each of its boxes.
-    `whole` of its dividers are seen from one rail to the other."""
+    `whole` of its dividers are seen from one comb line to the other."""
 
     space: Space
     uprights: list[Line]
@@ -84,28 +84,30 @@ class Band(NamedTuple):
     whole: int = 0
 
 
-def find_bands(ruled: Ink, unruled: Ink, rails: list[Line]) -> list[Band]:
-    """`ruled` is the ink with the rails, and `unruled` without."""
-    spaces = [Space(*pair) for pair in pairwise(rails)]
+def find_bands(ruled: Ink, unruled: Ink, comb_lines: list[Line]) -> list[Band]:
+    """`ruled` is the ink with the comb lines, and `unruled` without."""
+    spaces = [Space(*pair) for pair in pairwise(comb_lines)]
     bands = [_band(space, ruled, unruled) for space in spaces if space.depth >= _SHALLOWEST]
     if any(band.boxes for band in bands):
         return bands
-    cut_off = [_band(space, ruled, unruled) for space in _by_edges(rails, ruled)]
-    if rails:
-        return bands + ([band for band in cut_off if band.boxes] or _ticked(unruled, rails[-1]))
-    # With no rail to vouch for them, dividers must run out of the picture at both ends.
+    cut_off = [_band(space, ruled, unruled) for space in _by_edges(comb_lines, ruled)]
+    if comb_lines:
+        return bands + (
+            [band for band in cut_off if band.boxes] or _ticked(unruled, comb_lines[-1])
+        )
+    # With no comb line to confirm them, dividers must run out of the picture at both ends.
     return [band for band in cut_off if band.boxes and band.whole >= _FEWEST_SEEN]
 
 
-def _by_edges(rails: list[Line], ink: Ink) -> list[Space]:
-    """Where the crop has lost a rail, the picture's edge stands in for it."""
+def _by_edges(comb_lines: list[Line], ink: Ink) -> list[Space]:
+    """Where the crop has lost a comb line, the picture's edge stands in for it."""
     height, width = ink.strength.shape
 
     def edge(rows: np.ndarray) -> Line:
         return Line(rows, 0, width, radius=0, strength=0)
 
-    if rails:
-        first, last = rails[0], rails[-1]
+    if comb_lines:
+        first, last = comb_lines[0], comb_lines[-1]
         above, below = first.rows - first.rows.min(), last.rows + height - 1 - last.rows.max()
         spaces = [Space(edge(above), first), Space(last, edge(below))]
     else:
@@ -119,14 +121,14 @@ def _band(space: Space, ruled: Ink, unruled: Ink) -> Band:
     slack = _AT_END * space.depth
     lines = [line for line in find_uprights(space, unruled) if -slack <= line.middle - start]
     lines = [line for line in lines if line.middle - end <= slack]
-    # Ruling runs out of the picture, and a box's rails stop at its sides.
+    # Ruling runs out of the picture, and a box's comb lines stop at its sides.
     stops = [x for x in (start, end) if 0 < x < len(top.rows)]
     sides = [line for line in lines if any(abs(line.middle - x) <= slack for x in stops)]
     printed, boxes = _dividers(lines, sides, space, start, end)
     whole = [line for line in printed if line.share >= _WHOLE]
     if boxes and top.strength and bottom.strength:
-        is_railed = shows(top, ruled.strength) | shows(bottom, ruled.strength)
-        boxes = [(left, right) for left, right in boxes if is_railed[left:right].mean() > _RAILED]
+        has_line = shows(top, ruled.strength) | shows(bottom, ruled.strength)
+        boxes = [(left, right) for left, right in boxes if has_line[left:right].mean() > _LINED]
     elif not boxes:
         darkest = _DARKER * max(top.strength, bottom.strength)
         printed = [line for line in lines if line.share >= _WHOLE and line.strength <= darkest]
@@ -172,19 +174,27 @@ def _dividers(
     return [lines[index] for index in chosen], _whole(np.interp(spacing.boxes, even, columns))
 
 
-def _ticked(ink: Ink, rail: Line) -> list[Band]:
-    """A comb with no top: a rail with a tick at both ends, and evenly between."""
-    reach = rail.radius + max(_SHORTEST_TICK, 2 * rail.radius)
-    # Without its last row, in which the rail was erased.
-    foot = Space(replace(rail, rows=rail.rows - reach, radius=0), rail).of(ink.strength)[:, :-1]
-    is_tick = foot.min(axis=1) > max(faintest_line(ink), _PALEST_TICK * rail.strength)
+def _ticked(ink: Ink, comb_line: Line) -> list[Band]:
+    """A comb with no top: a comb line with a tick at both ends, and evenly between."""
+    reach = comb_line.radius + max(_SHORTEST_TICK, 2 * comb_line.radius)
+    # Without its last row, in which the comb line was erased.
+    foot = Space(replace(comb_line, rows=comb_line.rows - reach, radius=0), comb_line).of(
+        ink.strength
+    )[:, :-1]
+    is_tick = foot.min(axis=1) > max(faintest_line(ink), _PALEST_TICK * comb_line.strength)
     edges = np.flatnonzero(np.diff(is_tick, prepend=False, append=False)).reshape(-1, 2)
     places = (edges.sum(axis=1) - 1) / 2
-    if len(places) < _FEWEST_SEEN or max(places[0] - rail.start, rail.end - places[-1]) > reach:
+    if (
+        len(places) < _FEWEST_SEEN
+        or max(places[0] - comb_line.start, comb_line.end - places[-1]) > reach
+    ):
         return []
     depth = _OPEN_BOX * float(np.percentile(np.diff(places), 75))
     spacing = even_spacing([Upright(x, True) for x in places.tolist()], depth)
-    space = Space(replace(rail, rows=rail.rows - min(depth, rail.rows.min()), radius=0), rail)
+    space = Space(
+        replace(comb_line, rows=comb_line.rows - min(depth, comb_line.rows.min()), radius=0),
+        comb_line,
+    )
     if (
         not spacing
         or not 2 <= len(spacing.boxes) < len(spacing.chosen)
@@ -192,7 +202,7 @@ def _ticked(ink: Ink, rail: Line) -> list[Band]:
     ):
         return []
     ticks = [
-        Line(places[[at, at]], 0, 2, int(edges[at, 1] - edges[at, 0]) // 2 + 1, rail.strength)
+        Line(places[[at, at]], 0, 2, int(edges[at, 1] - edges[at, 0]) // 2 + 1, comb_line.strength)
         for at in spacing.chosen
     ]
     inside = space.of(ink.strength)
@@ -204,7 +214,7 @@ def _ticked(ink: Ink, rail: Line) -> list[Band]:
 
 
 def _cut_to_tick(upright: Line, along: np.ndarray) -> Line:
-    """`along` is the ink down its path, as far as the rail."""
+    """`along` is the ink down its path, as far as the comb line."""
     above = np.flatnonzero(along[:-1] < _PALEST_TICK * upright.strength)
     start = upright.start + (int(above[-1]) if len(above) else 0)
     return replace(upright, start=min(start, upright.end - 1))

@@ -5,12 +5,12 @@ from dataclasses import replace
 import numpy as np
 
 from dastkhat.imaging.bands import Band, find_bands
+from dastkhat.imaging.comb_lines import find_comb_lines, print_tilt
 from dastkhat.imaging.glyph import PALE
 from dastkhat.imaging.ink import measure_ink
 from dastkhat.imaging.lines import Line, faintest_line, ridges, without_lines
 from dastkhat.imaging.polarity import SMALLEST_CELL
 from dastkhat.imaging.printed import Box, Print
-from dastkhat.imaging.rails import find_rails, print_tilt
 
 # As shares of the picture's shorter side.
 _WIDEST_BLOT, _THICKEST_LINE = 0.75, 0.1
@@ -21,7 +21,7 @@ _MOST_COMBS, _ALIKE = 2, 0.15
 # This share of a box at each side holds less than this share of the ink; heedless writing puts
 # 0.3 there.
 _RIM, _MOST_ON_RIMS = 0.15, 0.2
-# Less ink than a stroke from rail to rail and back says nothing.
+# Less ink than a stroke from comb line to comb line and back says nothing.
 _LEAST_INK = 2
 
 
@@ -31,32 +31,32 @@ def find_comb(grey: np.ndarray) -> Print:
     faintest, thickest = faintest_line(plain.ink), max(3, round(_THICKEST_LINE * side))
     tilt = print_tilt(ridges(plain.ink.strength, thickest), faintest)
     level = plain.turned(tilt) if abs(tilt) > _LEVEL else plain
-    if not (rails := find_rails(level.ink.strength, faintest, thickest)):
+    if not (comb_lines := find_comb_lines(level.ink.strength, faintest, thickest)):
         level = plain
-    cleared = _without(level, rails, [])
-    bands = find_bands(level.ink, cleared.ink, rails)
+    cleared = _without(level, comb_lines, [])
+    bands = find_bands(level.ink, cleared.ink, comb_lines)
     combs = [band for band in bands if band.boxes]
     comb = max(combs, key=lambda band: _ink_by_column(band, cleared).sum(), default=None)
     uprights = [line for band in bands for line in band.uprights]
     written = _without(cleared, [], uprights)
-    if comb and not _is_squared(comb, rails) and _keeps_to_boxes(comb, written):
+    if comb and not _is_squared(comb, comb_lines) and _keeps_to_boxes(comb, written):
         straight = _straightened(written, comb.space.top, comb.space.bottom)
         return replace(straight, cells=_cells(comb, len(straight.lines)))
-    if combs:  # squared paper, whose lines run on past the rails
+    if combs:  # squared paper, whose lines run on past the comb lines
         clearest = max(combs, key=lambda band: len(band.uprights))
         ruling = [replace(line, start=0, end=len(line.rows)) for line in clearest.uprights]
         written = _without(cleared, [], ruling)
-    longest = max(rails, key=lambda rail: rail.share, default=None)
+    longest = max(comb_lines, key=lambda comb_line: comb_line.share, default=None)
     return _straightened(written, longest, longest) if longest else plain
 
 
-def _is_squared(comb: Band, rails: list[Line]) -> bool:
-    depths = np.diff([rail.rows.mean() for rail in rails]) / comb.space.depth
+def _is_squared(comb: Band, comb_lines: list[Line]) -> bool:
+    depths = np.diff([comb_line.rows.mean() for comb_line in comb_lines]) / comb.space.depth
     return bool(np.count_nonzero(np.abs(depths - 1) < _ALIKE) > _MOST_COMBS)
 
 
 def _ink_by_column(band: Band, found: Print) -> np.ndarray:
-    """The pixels that are surely written, between the band's rails and clear of its corners."""
+    """The pixels that are surely written, between the band's lines and clear of its corners."""
     strength = band.space.of(found.ink.strength)
     rim = int(_RIM * strength.shape[1])
     strength = strength[:, rim : strength.shape[1] - rim]
@@ -80,9 +80,9 @@ def _without(found: Print, across: list[Line], down: list[Line]) -> Print:
 
 
 def _straightened(found: Print, top: Line, bottom: Line) -> Print:
-    """Each column is moved and stretched so that both rails lie level, at their mean rows."""
+    """Each column is moved and stretched so that both comb lines lie level, at their mean rows."""
     height, width = found.lines.shape
-    shifts = [rail.rows - rail.rows.mean() for rail in (top, bottom)]
+    shifts = [comb_line.rows - comb_line.rows.mean() for comb_line in (top, bottom)]
     if np.abs(shifts).max() < _LEVEL * height:
         return found
     rows = np.arange(height)[:, None]

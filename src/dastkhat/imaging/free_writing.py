@@ -5,10 +5,10 @@ from typing import NamedTuple
 import numpy as np
 
 from dastkhat.glyphs.geometry import pen_width
+from dastkhat.imaging.comb_lines import TILTS
 from dastkhat.imaging.glyph import FAINT, PALE, SLIVER
 from dastkhat.imaging.marks import Marks, dot_pattern, faintest_pen, find_marks, pen_tone
 from dastkhat.imaging.printed import Print
-from dastkhat.imaging.rails import TILTS
 from dastkhat.imaging.rows import Piece, Row
 
 # More pieces than this are a page, or noise: the 24 digits of a Sheba number make about 50.

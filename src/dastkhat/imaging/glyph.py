@@ -34,7 +34,7 @@ _WIDEST_STROKE = 0.7
 # More marks than this are no glyph: ژ and ش have four, and a dry pen breaks some.
 _MOST_MARKS = 14
 # A mark with this share of the main one's ink is another glyph, unless it is near.
-_RIVAL = 0.5
+_SECOND_GLYPH = 0.5
 # A mark this long, against the picture, whose ink reaches all edges is a tight crop's.
 _FILLS = 0.5
 # Models see glyphs at about half of this size, and would miss a thinner pen than this.
@@ -109,7 +109,7 @@ def find_glyph(found: Print, row_tone: float = 0.0) -> Writing | None:
         return None
     chosen = _with_its_dots(main, own, marks)
     is_crowd = len(chosen) > _MOST_MARKS or any(
-        mark.weight > _RIVAL * main.weight and mark.label not in chosen for mark in own
+        mark.weight > _SECOND_GLYPH * main.weight and mark.label not in chosen for mark in own
     )
     doubt = _doubt(main, side, cell is not None, is_crowd, max(PALE, _PALE_IN_ROW * row_tone))
     if doubt is None:

@@ -43,13 +43,13 @@ def ink_is_light(grey: np.ndarray) -> bool:
 
 def _lies_as_paper(dark: np.ndarray) -> bool:
     """Paper holds the border and the corners. So does a frame, which is told by being thin."""
-    is_paper = _paper_likeness(dark) > _paper_likeness(1 - dark)
+    is_paper = _paper_score(dark) > _paper_score(1 - dark)
     tone = dark if is_paper else 1 - dark
     is_thin = min(tone.shape) >= SMALLEST_CELL and tone.mean() < _MOST_FRAME
     return is_paper != bool(is_thin and _spans(tone).any())
 
 
-def _paper_likeness(tone: np.ndarray) -> float:
+def _paper_score(tone: np.ndarray) -> float:
     is_glyph = _spans(tone).all(axis=1).any()
     return float(border(tone).mean() + corners(tone).mean() - _TIGHT_CROP * is_glyph)
 

@@ -8,8 +8,8 @@ import numpy as np
 from dastkhat.core.estimator import softmax
 
 
-class Hand(NamedTuple):
-    """A classifier for one hand, and a gate that tells that hand (1) from the main sources' (0)."""
+class StyleModel(NamedTuple):
+    """A classifier for one writing style, and a gate that tells it (1) from the main one (0)."""
 
     classifier: Any
     gate: Any
@@ -29,19 +29,20 @@ def scores_over(classifier: Any, features: np.ndarray, classes: np.ndarray) -> n
 
 
 def gate_scores(gate: Any, features: np.ndarray) -> np.ndarray:
-    """(n,), higher the more a glyph looks like the gate's hand."""
+    """(n,), higher the more a glyph looks like the gate's style."""
     main, own = gate.log_scores(features).T
     return (own - main) / 2
 
 
-def blend_scores(weights: Any, main: np.ndarray, hands: Sequence[np.ndarray]) -> np.ndarray:
-    """The main scores, giving way to a hand's as its gate's score rises.
+def blend_scores(weights: Any, main: np.ndarray, styles: Sequence[np.ndarray]) -> np.ndarray:
+    """The main scores, giving way to a style's as its gate's score rises.
 
-    `hands` holds what `Hand.scores` gives. `weights` has four for each: those of its own scores and
-    of the main ones in their sum, and the slope and shift that turn its gate's score into log odds.
+    `styles` holds what `StyleModel.scores` gives. `weights` has four for each: those of its own
+    scores and of the main ones in their sum, and the slope and shift that turn its gate's score
+    into log odds.
     """
     odds, sums = [np.zeros(len(main))], [main]
-    for (own_weight, main_weight, slope, shift), scores in zip(weights, hands, strict=True):
+    for (own_weight, main_weight, slope, shift), scores in zip(weights, styles, strict=True):
         odds.append(slope * scores[:, -1] + shift)
         sums.append(own_weight * scores[:, :-1] + main_weight * main)
     return np.einsum("nh,hnc->nc", softmax(np.column_stack(odds)), sums)

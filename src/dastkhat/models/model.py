@@ -9,7 +9,7 @@ import numpy as np
 from dastkhat.core import own_code
 from dastkhat.core.estimator import softmax
 from dastkhat.core.own_code import OwnCode
-from dastkhat.models.blend import Hand, blend_scores, scores_over
+from dastkhat.models.blend import StyleModel, blend_scores, scores_over
 from dastkhat.models.model_file import read_model_file, write_model_file
 from dastkhat.models.part import Part
 
@@ -54,27 +54,29 @@ class Model:
         return self.decide(self.probabilities(features))
 
     def probabilities(self, features: np.ndarray) -> np.ndarray:
-        """(n, labels). What a row lacks of 1 is the chance that it is a scribble."""
+        """(n, labels). What a row lacks of 1 is the probability that it is a scribble."""
         main = self.parts["classifier"].estimator
         if not self.blend:
-            return self.chances(main.log_scores(features) / self.temperature, main.classes_)
-        hands = [
-            Hand(self.parts[f"hand-{index}"].estimator, self.parts[f"gate-{index}"].estimator)
+            return self.label_probabilities(
+                main.log_scores(features) / self.temperature, main.classes_
+            )
+        styles = [
+            StyleModel(self.parts[f"hand-{index}"].estimator, self.parts[f"gate-{index}"].estimator)
             for index in range(len(self.blend))
         ]
-        classes = np.unique(np.concatenate([hand.classifier.classes_ for hand in hands]))
+        classes = np.unique(np.concatenate([style.classifier.classes_ for style in styles]))
         blended = blend_scores(
             self.blend,
             scores_over(main, features, classes) / self.temperature,
-            [hand.scores(features, classes) / self.temperature for hand in hands],
+            [style.scores(features, classes) / self.temperature for style in styles],
         )
-        return self.chances(blended, classes)
+        return self.label_probabilities(blended, classes)
 
-    def chances(self, scores: np.ndarray, classes: np.ndarray) -> np.ndarray:
+    def label_probabilities(self, scores: np.ndarray, classes: np.ndarray) -> np.ndarray:
         """Probabilities (n, labels), from calibrated log scores of the codes in `classes`."""
-        chances = np.zeros((len(scores), len(self.labels) + 1))
-        chances[:, classes] = softmax(scores)
-        return chances[:, :-1]
+        probabilities = np.zeros((len(scores), len(self.labels) + 1))
+        probabilities[:, classes] = softmax(scores)
+        return probabilities[:, :-1]
 
     def decide(self, probabilities: np.ndarray) -> Answers:
         confidence = probabilities.max(axis=1)

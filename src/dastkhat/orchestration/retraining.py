@@ -14,7 +14,7 @@ from dastkhat.project.journal import Outcome, logged_retrain
 from dastkhat.project.root import enter_project, project_lock
 from dastkhat.registry.promote import decide, has_real_versions
 from dastkhat.registry.publish import publish
-from dastkhat.review.handover import hand_over
+from dastkhat.review.training_export import export_reviewed
 
 # Files that keep coming are left for the next run.
 _MOST_PASSES = 3
@@ -71,7 +71,7 @@ def retraining(datasets: list[str] | None) -> Iterator[Retraining]:
                 raise DataError(
                     f"the files of {layout.RAW / dataset} are gone. The champion stays as it is."
                 )
-        hand_over([cell.dataset for cell in cells])
+        export_reviewed([cell.dataset for cell in cells])
         yield Retraining(params, cells, outcome)
 
 

@@ -93,8 +93,8 @@ def fit_temperature(scores: np.ndarray, truth: np.ndarray) -> float:
     every confidence to certainty.
     """
     doubt = 1 / (len(scores) + 2)
-    rivals = softmax(np.where(truth, -1e9, scores) / 0.1)
-    targets = (1 - doubt) * truth + doubt * rivals
+    alternatives = softmax(np.where(truth, -1e9, scores) / 0.1)
+    targets = (1 - doubt) * truth + doubt * alternatives
     losses = [-(targets * np.log(softmax(scores / t) + 1e-300)).sum() for t in _TEMPERATURES]
     return float(_TEMPERATURES[np.argmin(losses)])
 

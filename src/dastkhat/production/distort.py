@@ -1,4 +1,4 @@
-"""Copies of a glyph as another hand, pen or scanner would have made it."""
+"""Copies of a glyph as another style, pen or scanner would have made it."""
 
 import zlib
 

@@ -13,7 +13,7 @@ from dastkhat.models.training import assemble, is_cross_fitted, is_reviewed
 from dastkhat.production.calibration import HeldOut, fit_temperature, set_temperature, set_threshold
 from dastkhat.production.copies import fit_with_copies
 from dastkhat.production.folds import FOLDS, cross_fit, refitted
-from dastkhat.production.hands import add_hands
+from dastkhat.production.styles import add_styles
 
 
 @dataclass(frozen=True)
@@ -70,7 +70,7 @@ class ProductionRecipe:
         held_out = []
         if small.any():
             own = features.where(small)
-            probabilities = add_hands(
+            probabilities = add_styles(
                 model, training, holdout, own, glyphs.where(small), self.copies, self.seed
             )
             held_out.append(HeldOut("cross_fit_sources", own, probabilities))
@@ -95,12 +95,12 @@ class ProductionRecipe:
             rows = extractor.parts["features"].estimator.transform(images)
             training = glyphs.where(rest).derive("features", rows[rest])
             # With one draw of scribbles in every fold, its luck would pass for the recipe's merit.
-            redrawn = replace(self, seed=self.seed * FOLDS + number)
-            classifier = redrawn._fit_classifier(extractor, training, glyphs)
+            reseeded = replace(self, seed=self.seed * FOLDS + number)
+            classifier = reseeded._fit_classifier(extractor, training, glyphs)
             return scores_over(classifier, rows[fold], classes)
 
         scores = cross_fit(glyphs, score_fold)
         typical = ~is_reviewed(features)
         model.temperature = fit_temperature(scores[typical], codes[typical, None] == classes)
-        probabilities = model.chances(scores / model.temperature, classes)
+        probabilities = model.label_probabilities(scores / model.temperature, classes)
         return model, [HeldOut("cross_fit_sources", features, probabilities)]

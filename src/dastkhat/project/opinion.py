@@ -16,9 +16,9 @@ from dastkhat.models.model import Model
 _MOST_IMAGES = 2000
 # Fewer confident disagreements than this say nothing about a class or a source.
 LEAST_DISPUTES = 3
-# A champion reads about four fifths of a foreign hand, and a tenth of wrong labels.
+# A champion reads about four fifths of a foreign style, and a tenth of wrong labels.
 _AGREEMENT = 2 / 3
-# A hand may write this many characters in a way of its own.
+# A style may write this many characters in a way of its own.
 _MOST_NEW_SHAPES = 2
 # A new shape is taken for one other character; the pictures of a mixed folder, for many.
 _SCATTERED = 1 / 3
@@ -61,7 +61,7 @@ class Opinion:
         return self.agreement >= _AGREEMENT
 
     def objection(self) -> str | None:
-        """Most confident answers differ from the labels, and in more ways than a hand's own
+        """Most confident answers differ from the labels, and in more ways than a style's own
         shapes would explain."""
         sure = [answer for answer in self.answers if answer.sure]
         disputed = _disputed(sure)

@@ -89,8 +89,8 @@ def find_sources(folder: Path, names: Sequence[str]) -> list[Path]:
     """By their places in the data set, their paths, or the name that groups them."""
     gone = [path.with_suffix("") for path in folder.glob("*.dvc")]
     known: dict[str, list[Path]] = {}
-    rulings = folder.glob(catalogue.RULINGS)
-    for path in (*catalogue.list_sources(folder), find_label_map(folder), *rulings):
+    corrections = folder.glob(catalogue.CORRECTIONS)
+    for path in (*catalogue.list_sources(folder), find_label_map(folder), *corrections):
         if path:
             known.setdefault(catalogue.place(path, folder), []).append(path)
     for path in gone:

@@ -15,7 +15,7 @@ from dastkhat.core.parallel import progress
 from dastkhat.core.text import listed, printable, visible
 from dastkhat.datasets.alphabets import resolve
 from dastkhat.datasets.sources import Sample, content_digest
-from dastkhat.forms.collect import Cell, CutJob, CutPage
+from dastkhat.forms.collect import CutJob, CutPage, LabelledCell
 from dastkhat.forms.form import Form
 from dastkhat.forms.template import Field
 from dastkhat.imaging.page import Page
@@ -89,10 +89,12 @@ def _vetted(
             kind = resolve(cell.label, alphabet)
             samples[cell.place] = Sample(cell.place, kind, False, b"", writing.glyph)
     if champion and samples and not keeps_scribbles:
-        chances = champion.probabilities(champion.extract([s.glyph for s in samples.values()]))
-        struck = set(np.array(list(samples))[chances.sum(axis=1) < 1 - _SCRIBBLE].tolist())
+        probabilities = champion.probabilities(
+            champion.extract([s.glyph for s in samples.values()])
+        )
+        struck = set(np.array(list(samples))[probabilities.sum(axis=1) < 1 - _SCRIBBLE].tolist())
         cells = [
-            Cell(c.place, c.label, None, _STRUCK_OUT) if c.place in struck else c
+            LabelledCell(c.place, c.label, None, _STRUCK_OUT) if c.place in struck else c
             for c in page.cells
         ]
         page = replace(page, cells=cells)

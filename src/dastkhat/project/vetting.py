@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from dastkhat.core.text import PERSIAN_DIGITS, canonical, listed
 from dastkhat.datasets.doubts import Doubt, batches, folder_doubts, unknown_letters
-from dastkhat.datasets.likeness import UNRELATED, explained_share
+from dastkhat.datasets.similarity import UNRELATED, explained_share
 from dastkhat.datasets.sources import Sample, Source
 from dastkhat.models.model import Model
 from dastkhat.project.opinion import Opinion

@@ -12,8 +12,8 @@ from dastkhat.imaging.glyph import finish
 from dastkhat.imaging.printed import Box
 from dastkhat.imaging.rows import Piece
 from dastkhat.models.model import Model
-from dastkhat.recognition.redrawing import steady_chances
-from dastkhat.recognition.separators import Shape, separator_chances
+from dastkhat.recognition.augmentation import augmented_probabilities
+from dastkhat.recognition.separators import Shape, separator_probabilities
 from dastkhat.recognition.sizes import by_size_in_box, by_size_in_row
 
 # Lengths are shares of the digits' height, and costs are natural-log odds.
@@ -35,8 +35,8 @@ _TOO_WIDE, _TOO_HIGH = ([1.4, 2.4], [0, 8]), ([0, 1], [0, 12])
 # By its ink against a dot of the pen: the cost of taking a mark for a digit, and for a speck.
 _AS_DIGIT = ([0.1, 0.3, 0.8], [6, 3, 0])
 _AS_SPECK = ([0.45, 0.8, 1.6, 3.0, 6.0], [0, 2, 5.5, 10, 16])
-# The model knows no broken or joined digits, so even what it refuses keeps this chance.
-_LEAST_CHANCE = 3e-4
+# The model knows no broken or joined digits, so even what it refuses keeps this probability.
+_LEAST_PROBABILITY = 3e-4
 # A symbol that is less likely than this, against its mark's likeliest, is not considered.
 _UNLIKELY = 2e-4
 # A mark that is this high, against the highest, shows the height of the digits.
@@ -53,7 +53,7 @@ _TINY = 1e-300
 
 class Candidate(NamedTuple):
     """The pieces from `start` to before `end` as one symbol, or as a speck with no `text`.
-    `legible` is the chance that it is no scribble."""
+    `legible` is the probability that it is no scribble."""
 
     start: int
     end: int
@@ -90,14 +90,14 @@ def find_candidates(pieces: list[Piece], model: Model, of_digits: bool) -> list[
     odds = np.zeros(len(pieces) + 1) if is_boxed else _joined_odds(pieces, boxes, height)
     spans = _spans(pieces, boxes, 1 if is_boxed else _MOST_PIECES, height)
     glyphs = [finish(span.mask) for span in spans]
-    chances = steady_chances(glyphs, model)
-    legible = chances.sum(axis=1).tolist()
+    probabilities = augmented_probabilities(glyphs, model)
+    legible = probabilities.sum(axis=1).tolist()
     if of_digits:
-        chances, height = _by_size(chances, model.texts, pieces, spans, height)
+        probabilities, height = _by_size(probabilities, model.texts, pieces, spans, height)
     pen = float(np.median([pen_width(span.mask) for span in spans]))
     line = _Line(boxes, odds, height, pen, is_boxed, of_digits and len(pieces) > 1)
     candidates = []
-    for span, glyph, own, share in zip(spans, glyphs, chances, legible, strict=True):
+    for span, glyph, own, share in zip(spans, glyphs, probabilities, legible, strict=True):
         costs = _costs(span, line, _by_text(model.texts, own), share)
         if span.end == span.start + 1 and pieces[span.start].cell is None:
             costs |= _as_speck(span, line)
@@ -108,8 +108,10 @@ def find_candidates(pieces: list[Piece], model: Model, of_digits: bool) -> list[
     return candidates
 
 
-def _costs(span: _Span, line: _Line, chances: dict[str, float], legible: float) -> dict[str, float]:
-    """Of each symbol that the span may be, given the model's `chances` for it."""
+def _costs(
+    span: _Span, line: _Line, probabilities: dict[str, float], legible: float
+) -> dict[str, float]:
+    """Of each symbol that the span may be, given the model's `probabilities` for it."""
     drop = (span.box.top + span.box.height / 2 - _middle(line.boxes, span.box)) / line.height
     cost = float(np.maximum(0, -line.odds[span.start + 1 : span.end]).sum())
     # Its neighbours pay the other half of parting from them.
@@ -120,18 +122,18 @@ def _costs(span: _Span, line: _Line, chances: dict[str, float], legible: float) 
         cost += float(np.interp(span.mask.sum() / line.pen**2, *_AS_DIGIT))
         oddness = _oddness(span.box, drop, line.height)
     shape = Shape.of(span.mask, drop, line.height) if line.has_separators else None
-    separators = separator_chances(shape) if shape else {}
-    as_glyph = (max(0, 1 - sum(separators.values()))) * (1 + _LEAST_CHANCE / (legible + _TINY))
-    least, costs = _UNLIKELY * max(chances.values()), {}
-    for text, chance in chances.items():
-        if chance >= least:
+    separators = separator_probabilities(shape) if shape else {}
+    as_glyph = (max(0, 1 - sum(separators.values()))) * (1 + _LEAST_PROBABILITY / (legible + _TINY))
+    least, costs = _UNLIKELY * max(probabilities.values()), {}
+    for text, probability in probabilities.items():
+        if probability >= least:
             costs[text] = (
-                cost + float(parting.sum()) + oddness - math.log(chance * as_glyph + _TINY)
+                cost + float(parting.sum()) + oddness - math.log(probability * as_glyph + _TINY)
             )
-    for text, chance in separators.items():
+    for text, probability in separators.items():
         is_loose = (line.odds[[span.start, span.end]] != _CUT) & (text != "-")
         beside = float(np.where(is_loose, _BESIDE_SEPARATOR, 1) @ parting)
-        costs[text] = cost + beside + _SEPARATOR - math.log(chance + _TINY)
+        costs[text] = cost + beside + _SEPARATOR - math.log(probability + _TINY)
     return costs
 
 
@@ -145,7 +147,11 @@ def _usual_height(heights: list[int]) -> float:
 
 
 def _by_size(
-    chances: np.ndarray, texts: list[str], pieces: list[Piece], spans: list[_Span], height: float
+    probabilities: np.ndarray,
+    texts: list[str],
+    pieces: list[Piece],
+    spans: list[_Span],
+    height: float,
 ) -> tuple[np.ndarray, float]:
     """With the digits' height, less the zeros and commas that make up most of an amount."""
     singles = [(at, span.box) for at, span in enumerate(spans) if span.end == span.start + 1]
@@ -153,22 +159,22 @@ def _by_size(
     others = [
         box.height
         for at, box in singles
-        if texts[chances[at].argmax()] != PERSIAN_DIGITS[0]
+        if texts[probabilities[at].argmax()] != PERSIAN_DIGITS[0]
         and box.top < _middle(boxes, box) < box.top + box.height
     ]
     height = _usual_height(others) if others else height
     in_box = np.array([pieces[span.start].size or np.nan for span in spans])
     if np.isfinite(in_box).any() and (not others or len(pieces) < _ENOUGH_NEIGHBOURS):
-        return by_size_in_box(chances, texts, in_box), height
+        return by_size_in_box(probabilities, texts, in_box), height
     lengths = np.array([max(span.mask.shape) for span in spans])
-    return by_size_in_row(chances, texts, lengths / height), height
+    return by_size_in_row(probabilities, texts, lengths / height), height
 
 
-def _by_text(texts: list[str], chances: np.ndarray) -> dict[str, float]:
+def _by_text(texts: list[str], probabilities: np.ndarray) -> dict[str, float]:
     """Hoda has three classes of ه, which are one letter in a name."""
     found = dict.fromkeys(texts, 0.0)
-    for text, chance in zip(texts, chances.tolist(), strict=True):
-        found[text] += chance
+    for text, probability in zip(texts, probabilities.tolist(), strict=True):
+        found[text] += probability
     return found
 
 

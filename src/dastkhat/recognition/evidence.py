@@ -8,15 +8,15 @@ import numpy as np
 
 class Symbol(NamedTuple):
     """`box` is left, top, width and height in the picture that was looked at. The `glyph` is not
-    `whole` if it may be several, or partly hidden. Only a lone glyph comes with the `chances` of
-    the model's classes."""
+    `whole` if it may be several, or partly hidden. Only a lone glyph comes with the
+    `probabilities` of the model's classes."""
 
     text: str
     confidence: float
     box: tuple[float, ...]
     glyph: np.ndarray
     is_whole: bool
-    chances: np.ndarray | None = None
+    probabilities: np.ndarray | None = None
 
 
 @dataclass(frozen=True)
@@ -25,7 +25,7 @@ class Split:
     only what the symbols are is in doubt: not their number, nor that all the ink was read."""
 
     symbols: list[Symbol] = field(default_factory=list)
-    rivals: list[str] = field(default_factory=list)
+    alternatives: list[str] = field(default_factory=list)
     is_sure: bool = False
     is_boxed: bool = False
 

@@ -40,7 +40,7 @@ class _Job:
 
 
 @dataclass(frozen=True)
-class _Found:
+class _FoundGlyph:
     """A glyph that waits for the model, from a `box` of the `grey` picture. Its `size` against
     its frame is NaN without one."""
 
@@ -61,10 +61,14 @@ class PredictJob(_Job):
 
     def examine(self, batch: Batch) -> list[tuple[Prediction, Evidence | None]]:
         results = [self._find(number, picture) for number, picture in batch]
-        answers = iter(self._answers([found for found in results if isinstance(found, _Found)]))
-        return [next(answers) if isinstance(found, _Found) else (found, None) for found in results]
+        answers = iter(
+            self._answers([found for found in results if isinstance(found, _FoundGlyph)])
+        )
+        return [
+            next(answers) if isinstance(found, _FoundGlyph) else (found, None) for found in results
+        ]
 
-    def _find(self, number: int, picture: Picture) -> _Found | Prediction:
+    def _find(self, number: int, picture: Picture) -> _FoundGlyph | Prediction:
         try:
             page = picture.page()
         except DataError as error:
@@ -72,42 +76,45 @@ class PredictJob(_Job):
         explanation, found = self._explanation(number, picture), None
         if picture.is_glyph:
             if (glyph := page.pixels).any():
-                found = _Found(picture.source, glyph, 255 - glyph, (0, 0, *glyph.shape[::-1]))
+                found = _FoundGlyph(picture.source, glyph, 255 - glyph, (0, 0, *glyph.shape[::-1]))
         else:
             steps = look_at_cell(page)
             if explanation:
                 explanation.save_cell(steps)
             if writing := steps.writing:
                 seen = (writing.glyph, steps.grey, writing.box, writing.size or np.nan)
-                found = _Found(picture.source, *seen, writing.doubt)
+                found = _FoundGlyph(picture.source, *seen, writing.doubt)
         if found and explanation:
             explanation.save_glyphs([found.glyph], self.model)
         return found or Prediction(picture.source, status="blank", model=self.name)
 
-    def _answers(self, glyphs: list[_Found]) -> list[tuple[Prediction, Evidence]]:
+    def _answers(self, glyphs: list[_FoundGlyph]) -> list[tuple[Prediction, Evidence]]:
         if not glyphs:
             return []
         model = self.model
-        chances = model.probabilities(model.extract([found.glyph for found in glyphs]))
-        chances = by_size_in_box(chances, model.texts, np.array([found.size for found in glyphs]))
-        answers, records = model.decide(chances), []
+        probabilities = model.probabilities(model.extract([found.glyph for found in glyphs]))
+        probabilities = by_size_in_box(
+            probabilities, model.texts, np.array([found.size for found in glyphs])
+        )
+        answers, records = model.decide(probabilities), []
         for at, (found, code) in enumerate(zip(glyphs, answers.codes.tolist(), strict=True)):
-            reason = found.doubt or ("" if answers.sure[at] else self._doubt(chances[at]))
+            reason = found.doubt or ("" if answers.sure[at] else self._doubt(probabilities[at]))
             confidence = round(float(answers.confidence[at]), 6)
             answer = (model.labels[code], model.texts[code], confidence)
             status: Status = "unsure" if reason else "ok"
             record = Prediction(found.source, *answer, status, "", self.name, reason)
-            seen = (found.box, found.glyph, found.doubt != CROWD, chances[at])
+            seen = (found.box, found.glyph, found.doubt != CROWD, probabilities[at])
             symbol = Symbol(record.text, confidence, *seen)
             records.append((record, Evidence(found.grey, Split([symbol], is_sure=True))))
         return records
 
-    def _doubt(self, chances: np.ndarray) -> str:
-        second, first = np.argsort(chances)[-2:]
-        rival = self.model.texts[second]
-        if chances[second] < 1 - chances.sum():
+    def _doubt(self, probabilities: np.ndarray) -> str:
+        second, first = np.argsort(probabilities)[-2:]
+        alternative = self.model.texts[second]
+        if probabilities[second] < 1 - probabilities.sum():
             return "it is hard to read"
-        return f"it may be {'another form of ' * (rival == self.model.texts[first])}{rival}"
+        is_same_letter = alternative == self.model.texts[first]
+        return f"it may be {'another form of ' * is_same_letter}{alternative}"
 
 
 @dataclass(frozen=True)

@@ -40,7 +40,7 @@ def read_row(
     """A record with no source or model yet, and how it was split. `scale` takes an x and a y of
     the picture that the row was found in to those of the page."""
     of_digits, doubts = reads_digits(model), list(row.doubts)
-    texts, symbols, rivals, instead_of = [], list[Symbol](), [], ""
+    texts, symbols, alternatives, instead_of = [], list[Symbol](), [], ""
     is_split_sure = not row.doubts and len(row.lines) == 1
     for pieces in row.lines:
         wanted = (length, kind) if len(row.lines) == 1 else (None, None)
@@ -61,7 +61,9 @@ def read_row(
         ]
         symbols += line if of_digits else line[::-1]
         if len(row.lines) == 1:
-            rivals = [_text(g.symbols, pieces, of_digits) for g in verdict.rivals if g.symbols]
+            alternatives = [
+                _text(g.symbols, pieces, of_digits) for g in verdict.alternatives if g.symbols
+            ]
         instead_of = verdict.instead_of
     if not symbols and not row.doubts:
         return Reading("", status="blank"), Split()
@@ -74,7 +76,7 @@ def read_row(
         reason="; ".join(list(dict.fromkeys(doubts))[:_MOST_REASONS]),
         corrected_from=instead_of,
     )
-    return reading, Split(symbols, rivals, is_split_sure, bool(row.found.cells))
+    return reading, Split(symbols, alternatives, is_split_sure, bool(row.found.cells))
 
 
 def _skips_box(first: Candidate, second: Candidate, pieces: list[Piece]) -> bool:

@@ -10,14 +10,14 @@ from dastkhat.recognition.separators import SEPARATORS
 # Readings kept at each piece: in all, and of one layout of digits and separators, so that doubt
 # about a few digits does not crowd out the layout that a field's kind calls for.
 _BEAM, _OF_ONE_LAYOUT = 250, 40
-# A reading that costs this much more than the best is no rival, and this much is never chosen
+# A reading that costs this much more than the best is no alternative, and this much is never chosen
 # for a field's length or kind.
-_NO_RIVAL, _HOPELESS = 9.0, 18.0
+_NO_ALTERNATIVE, _HOPELESS = 9.0, 18.0
 # The cost of a separator that separates nothing: at an end of the row, or beside another.
 _ODD_SEPARATOR = 3.0
 
 
-class Guess(NamedTuple):
+class Hypothesis(NamedTuple):
     """One reading of a line. `layout` is its text with 0 for every digit or letter."""
 
     cost: float
@@ -26,13 +26,15 @@ class Guess(NamedTuple):
     symbols: tuple[Candidate, ...]
 
 
-def best_guesses(candidates: list[Candidate], pieces: int, is_constrained: bool) -> list[Guess]:
+def best_guesses(
+    candidates: list[Candidate], pieces: int, is_constrained: bool
+) -> list[Hypothesis]:
     """Different texts, the cheapest first. Each uses up all the pieces."""
     ending = defaultdict(list)
     for candidate in candidates:
         ending[candidate.end].append(candidate)
-    reach = _HOPELESS if is_constrained else _NO_RIVAL
-    upto = [[Guess(0.0, (), "", ())]]
+    reach = _HOPELESS if is_constrained else _NO_ALTERNATIVE
+    upto = [[Hypothesis(0.0, (), "", ())]]
     for end in range(1, pieces + 1):
         limit = min(upto[c.start][0].cost + c.cost for c in ending[end]) + reach
         guesses = []
@@ -45,7 +47,7 @@ def best_guesses(candidates: list[Candidate], pieces: int, is_constrained: bool)
     return upto[-1]
 
 
-def _extended(guess: Guess, candidate: Candidate, is_last: bool) -> Guess:
+def _extended(guess: Hypothesis, candidate: Candidate, is_last: bool) -> Hypothesis:
     cost = guess.cost + candidate.cost
     if not candidate.text:
         return guess._replace(cost=cost)
@@ -53,11 +55,11 @@ def _extended(guess: Guess, candidate: Candidate, is_last: bool) -> Guess:
     if mark != "0" and (is_last or not guess.layout.endswith("0")):
         cost += _ODD_SEPARATOR
     text, symbols = (*guess.text, candidate.text), (*guess.symbols, candidate)
-    return Guess(cost, text, guess.layout + mark, symbols)
+    return Hypothesis(cost, text, guess.layout + mark, symbols)
 
 
-def _pruned(guesses: list[Guess]) -> list[Guess]:
-    kept: dict[tuple[str, ...], Guess] = {}
+def _pruned(guesses: list[Hypothesis]) -> list[Hypothesis]:
+    kept: dict[tuple[str, ...], Hypothesis] = {}
     layouts = Counter[str]()
     for guess in sorted(guesses, key=lambda guess: guess.cost):
         if guess.text not in kept and layouts[guess.layout] < _OF_ONE_LAYOUT:
@@ -68,5 +70,5 @@ def _pruned(guesses: list[Guess]) -> list[Guess]:
     return list(kept.values())
 
 
-def likelihood(guess: Guess, best: Guess) -> float:
+def likelihood(guess: Hypothesis, best: Hypothesis) -> float:
     return math.exp(best.cost - guess.cost)

@@ -76,13 +76,13 @@ def _cue(value: float, ends: tuple[float, float]) -> float:
     return _SURE * (2 * (value - ends[0]) / (ends[1] - ends[0]) - 1)
 
 
-def _chance(*cues: float) -> float:
+def _probability(*cues: float) -> float:
     """A mark is a separator only as far as its weakest cue allows."""
     return (1 + math.tanh(min(cues) / 2)) / 2
 
 
-def separator_chances(shape: Shape) -> dict[str, float]:
-    """What they lack of 1 is the chance of a digit."""
+def separator_probabilities(shape: Shape) -> dict[str, float]:
+    """What they lack of 1 is the probability of a digit."""
     tallness = _LEAN_FOR_HEIGHT * max(0, shape.height - _TALLEST_ONE)
     is_flat = _cue(abs(90 - abs(shape.lean)), _DASH_ANGLE)
     is_long = _cue(shape.thinness, _COMMA_THINNESS)
@@ -92,13 +92,15 @@ def separator_chances(shape: Shape) -> dict[str, float]:
         _cue(shape.height, _LOW_HEIGHT),
     )
     is_stroke = _cue(shape.breadth, _ONE_STROKE)
-    dash = _chance(
+    dash = _probability(
         is_flat, is_stroke, _cue(shape.width, _DASH_LENGTH), _cue(shape.thinness, _DASH_THINNESS)
     )
     is_small = _cue(max(shape.height, shape.width), _POINT_SIZE)
-    low = (1 - dash) * _chance(is_low, max(is_long, is_small))
-    high = (1 - dash) * _chance(_cue(shape.drop, _HIGH), _cue(shape.height, _HIGH_HEIGHT), is_long)
-    slash = (1 - dash - low - high) * _chance(
+    low = (1 - dash) * _probability(is_low, max(is_long, is_small))
+    high = (1 - dash) * _probability(
+        _cue(shape.drop, _HIGH), _cue(shape.height, _HIGH_HEIGHT), is_long
+    )
+    slash = (1 - dash - low - high) * _probability(
         _cue(shape.lean + tallness, _SLASH_LEAN),
         _cue(shape.height, _SLASH_HEIGHT),
         _cue(shape.thinness, _SLASH_THINNESS),

@@ -5,14 +5,14 @@ from typing import NamedTuple
 
 from dastkhat.core.text import ascii_digits
 from dastkhat.recognition.fields import FieldKind
-from dastkhat.recognition.search import Guess, likelihood
+from dastkhat.recognition.search import Hypothesis, likelihood
 from dastkhat.recognition.separators import SEPARATORS
 
 # Costs, in natural-log odds. A reading of the right length or shape may cost this much more than
 # the best, and more for each separator, since a kind that has them makes them likelier.
 _MOST_TO_FIT, _FOR_A_SEPARATOR = 9.0, 3.0
-# A split into another number of symbols that is this likely, against the best, is a rival.
-_RIVAL_SPLIT = 0.35
+# A split into another number of symbols that is this likely, against the best, is an alternative.
+_ALTERNATIVE_SPLIT = 0.35
 # Against the best reading: one this likely is close, and a check may choose one this likely.
 _CLOSE, _LIKELY = 0.005, 0.1
 # The share of fields that their writers get wrong. A check must not mend those.
@@ -20,23 +20,23 @@ _MISWRITTEN = 0.02
 # Whatever the model's threshold, a mark must be this surely a separator, or surely none.
 _SURE_OF_SEPARATOR = 0.95
 # A person types a correction sooner than he reads a longer list.
-_MOST_RIVALS = 3
+_MOST_ALTERNATIVES = 3
 
 
 class Verdict(NamedTuple):
     """`confidences` has one for each symbol of the `guess`. `instead_of` is the likelier reading
-    that failed the field's check, if there was one. `rivals` are the likeliest other readings."""
+    that failed the field's check, if there was one. `alternatives` are the next likeliest."""
 
-    guess: Guess
+    guess: Hypothesis
     confidences: list[float]
     doubts: list[str]
     instead_of: str
-    rivals: list[Guess]
+    alternatives: list[Hypothesis]
     is_split_sure: bool
 
 
 def judge(
-    guesses: list[Guess], threshold: float, length: int | None, kind: FieldKind | None
+    guesses: list[Hypothesis], threshold: float, length: int | None, kind: FieldKind | None
 ) -> Verdict:
     fitting = [guess for guess in guesses if _fits(guess, guesses[0], length, kind)]
     considered = fitting or guesses
@@ -52,11 +52,11 @@ def judge(
     confidences, unclear = _confidences(chosen, weighted, threshold)
     doubts += unclear
     own = next(weight for guess, weight in weighted if guess is chosen)
-    rivals = sorted((pair for pair in weighted if pair[0] is not chosen), key=lambda p: -p[1])
+    alternatives = sorted((pair for pair in weighted if pair[0] is not chosen), key=lambda p: -p[1])
     splits = [
         guess
         for guess, weight in weighted
-        if len(guess.text) != len(chosen.text) and weight > _RIVAL_SPLIT * own
+        if len(guess.text) != len(chosen.text) and weight > _ALTERNATIVE_SPLIT * own
     ]
     if splits:
         doubts.append(f"it may be {''.join(splits[0].text) or 'blank'}")
@@ -65,16 +65,18 @@ def judge(
         confidences,
         doubts,
         instead_of="".join(first.text) * (chosen is not first),
-        rivals=[guess for guess, weight in rivals[:_MOST_RIVALS] if weight >= _CLOSE * own],
+        alternatives=[
+            guess for guess, weight in alternatives[:_MOST_ALTERNATIVES] if weight >= _CLOSE * own
+        ],
         is_split_sure=bool(fitting) and not splits,
     )
 
 
-def _plain(guess: Guess) -> str:
+def _plain(guess: Hypothesis) -> str:
     return ascii_digits("".join(guess.text))
 
 
-def _fits(guess: Guess, best: Guess, length: int | None, kind: FieldKind | None) -> bool:
+def _fits(guess: Hypothesis, best: Hypothesis, length: int | None, kind: FieldKind | None) -> bool:
     count = guess.layout.count("0")
     allowance = _MOST_TO_FIT + _FOR_A_SEPARATOR * (len(guess.layout) - count) * bool(kind)
     if guess.cost > best.cost + allowance or length not in (None, count):
@@ -83,8 +85,8 @@ def _fits(guess: Guess, best: Guess, length: int | None, kind: FieldKind | None)
 
 
 def _checked(
-    fitting: list[Guess], weights: list[float], kind: FieldKind
-) -> tuple[Guess, list[float]]:
+    fitting: list[Hypothesis], weights: list[float], kind: FieldKind
+) -> tuple[Hypothesis, list[float]]:
     """The reading to give, and each one's weight once the check has had its say."""
     passes = [not kind.fault(_plain(guess)) for guess in fitting]
     close = [at for at, weight in enumerate(weights) if passes[at] and weight >= _CLOSE]
@@ -96,7 +98,7 @@ def _checked(
 
 
 def _confidences(
-    chosen: Guess, weighted: list[tuple[Guess, float]], threshold: float
+    chosen: Hypothesis, weighted: list[tuple[Hypothesis, float]], threshold: float
 ) -> tuple[list[float], list[str]]:
     """For each symbol, the share of the readings of this length that agree on it."""
     votes: list[dict[str, float]] = [defaultdict(float) for _ in chosen.text]
@@ -109,9 +111,11 @@ def _confidences(
         total = sum(tally.values())
         agreed = tally.pop(symbol.text) / total
         confidences.append(agreed * symbol.legible)
-        rival = max(tally, key=tally.__getitem__, default="")
-        is_separator = symbol.text in SEPARATORS or (rival != "" and rival in SEPARATORS)
+        alternative = max(tally, key=tally.__getitem__, default="")
+        is_separator = symbol.text in SEPARATORS or (
+            alternative != "" and alternative in SEPARATORS
+        )
         if confidences[-1] < threshold or (is_separator and agreed < _SURE_OF_SEPARATOR):
-            cause = f"may be {rival}" if agreed < symbol.legible else "is hard to read"
+            cause = f"may be {alternative}" if agreed < symbol.legible else "is hard to read"
             doubts.append(f"the {symbol.text} in place {place} from the left {cause}")
     return confidences, doubts

@@ -138,7 +138,7 @@ def _source_lines(sources: dict[str, dict[str, Any]], challenger: Model) -> Iter
         if row := calibrated.get(name):
             line += f", {row['unsure']:.1%} unsure"
         if row and row["unsure"] < 1:
-            line += f"; they vouch for at most {row['vouched_error']:.2%} wrong among `ok`"
+            line += f"; at most {row['vouched_error']:.2%} wrong among `ok` (95% upper bound)"
         yield line
 
 

@@ -67,7 +67,7 @@ def _write_pointers(target: Path, folder: Path, trained_on: dict[str, str] | Non
     if changed := [name for name in trained_on if present.get(name) != trained_on[name]]:
         raise DastkhatError(f"{listed(changed)} changed after the training")
     paths = [find_label_map(folder)] if trained_on else []
-    for source in (*catalogue.list_sources(folder), folder / catalogue.RULINGS):
+    for source in (*catalogue.list_sources(folder), folder / catalogue.CORRECTIONS):
         if catalogue.place(source, folder) in trained_on:
             paths += [source, catalogue.settings_path(source)]
     entries = sorted(

@@ -7,11 +7,11 @@ from dastkhat.core.errors import DastkhatError, notify
 from dastkhat.core.params import Params
 from dastkhat.project.root import project_lock_if_free
 from dastkhat.review.database import QUEUE
-from dastkhat.review.handover import hand_over, has_news
 from dastkhat.review.suspects import search
+from dastkhat.review.training_export import export_reviewed, has_unexported
 
-# Seconds. `dvc repro` and the first release's flows see only what has been handed over.
-_BETWEEN_HANDOVERS = 120
+# Seconds. `dvc repro` and the first release's flows see only what has been exported.
+_BETWEEN_EXPORTS = 120
 
 
 class SuspectSearch:
@@ -45,15 +45,15 @@ class SuspectSearch:
                 self._notes.append(f"The labels of {cell.dataset} were not checked: {error!r}")
 
 
-def keep_handing_over(stop: threading.Event) -> None:
+def keep_exporting(stop: threading.Event) -> None:
     """Until `stop` is set, and once more then."""
     is_stopping = False
     while not is_stopping:
-        is_stopping = stop.wait(_BETWEEN_HANDOVERS)
+        is_stopping = stop.wait(_BETWEEN_EXPORTS)
         try:
-            if has_news(datasets := Params.load()["datasets"]):
+            if has_unexported(datasets := Params.load()["datasets"]):
                 with project_lock_if_free() as is_held:
                     if is_held:
-                        hand_over(datasets)
+                        export_reviewed(datasets)
         except (DastkhatError, OSError) as error:
             notify(f"warning: the decisions stay in the queue for the next retrain, as {error}")

@@ -8,7 +8,7 @@ from typing import Any
 
 from dastkhat.core.errors import DastkhatError
 from dastkhat.review.database import Database, as_json, shrink, writing
-from dastkhat.review.fields import Field
+from dastkhat.review.fields import QueueField
 
 CHOICES = "choices"
 
@@ -80,7 +80,7 @@ def _tallies(db: Database) -> dict[int, list[Tally]]:
         sum(draw NOT NULL AND review IN ('corrected', 'unreadable')) AS wrong
         FROM items WHERE status != 'blank' GROUP BY batch, field, glyphs"""
     ).fetchall()
-    fields = {number: Field.load(db, number) for number in {row["field"] for row in rows}}
+    fields = {number: QueueField.load(db, number) for number in {row["field"] for row in rows}}
     found: dict[int, dict[str, Tally]] = {}
     for row in rows:
         own = fields[row["field"]]

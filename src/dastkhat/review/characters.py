@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from dastkhat.datasets.likeness import oddness
+from dastkhat.datasets.similarity import oddness
 from dastkhat.recognition.separators import SEPARATORS
 from dastkhat.review.actions import Action, Overtaken
 from dastkhat.review.database import Database
@@ -44,7 +44,7 @@ def screen(
     if not rows:
         return {"crops": [], "field": None}
     shapes = oddness([255 - decoded(row["glyph"]) for row in rows])
-    confidences = np.array([_chance(row) for row in rows])
+    confidences = np.array([_probability(row) for row in rows])
     is_whole = np.array([row["is_whole"] for row in rows], bool)
     is_odd = (confidences < _LIKELY) | (shapes > _ODD_SHAPE) | ~is_whole
     crops = [
@@ -54,10 +54,10 @@ def screen(
     return {"crops": crops, "field": asdict(Item.load(db, rows[0]["item"]).field)}
 
 
-def _chance(crop: sqlite3.Row) -> float:
+def _probability(crop: sqlite3.Row) -> float:
     """No model knows a separator, so that has only its confidence."""
-    chances = {text: chance for text, _, chance in json.loads(crop["guesses"])}
-    return float(chances.get(crop["text"], crop["confidence"]))
+    probabilities = {text: probability for text, _, probability in json.loads(crop["guesses"])}
+    return float(probabilities.get(crop["text"], crop["confidence"]))
 
 
 def answer_crops(action: Action, numbers: Sequence[int], typed: str | None) -> int:
@@ -83,7 +83,7 @@ def _answer_crop(action: Action, crop: sqlite3.Row, typed: str | None) -> None:
     if is_separator and item.field.type != "digits":
         raise NotAnAnswer(f"only a row of digits can hold {typed}")
     text = item.field.character(typed) if typed and not is_separator else typed
-    action.set("crops", crop["id"], is_waiting=0, answer=text, lesson=item.lesson(crop, text))
+    action.set("crops", crop["id"], is_waiting=0, answer=text, lesson=item.class_folder(crop, text))
     item = Item.load(action.db, crop["item"])
     if item.field.type == "glyph":
         settle(action, item, text)

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from dastkhat.review.database import reading
-from dastkhat.review.fields import Field
+from dastkhat.review.fields import QueueField
 
 # Records are fetched in runs, so that a slow reader of the table never holds up the page.
 _AT_ONCE = 1000
@@ -37,10 +37,10 @@ class Corrected(NamedTuple):
         return next((status for status in ("error", "unsure", "ok") if status in found), "blank")
 
 
-def batch_fields(queue: Path, batch: int) -> list[Field]:
+def batch_fields(queue: Path, batch: int) -> list[QueueField]:
     with reading(queue) as db:
         (numbers,) = db.execute("SELECT fields FROM batches WHERE id = ?", [batch]).fetchone()
-        return [Field.load(db, number) for number in json.loads(numbers)]
+        return [QueueField.load(db, number) for number in json.loads(numbers)]
 
 
 def corrected_records(queue: Path, batch: int) -> Iterator[Corrected]:
@@ -48,7 +48,9 @@ def corrected_records(queue: Path, batch: int) -> Iterator[Corrected]:
     count, last = len(batch_fields(queue, batch)), 0
     while True:
         with reading(queue) as db:
-            fields = {row[0]: Field.load(db, row[0]) for row in db.execute("SELECT id FROM fields")}
+            fields = {
+                row[0]: QueueField.load(db, row[0]) for row in db.execute("SELECT id FROM fields")
+            }
             records = db.execute(
                 """SELECT records.id, reading, source, error FROM records JOIN readings
                 ON readings.id = reading WHERE records.batch = ? AND records.id > ?
@@ -68,7 +70,7 @@ def corrected_records(queue: Path, batch: int) -> Iterator[Corrected]:
         last = records[-1]["id"]
 
 
-def _value(item: sqlite3.Row, field: Field) -> Value:
+def _value(item: sqlite3.Row, field: QueueField) -> Value:
     read, answer, review = item["text"], item["answer"], item["review"]
     if review == "unreadable":
         return Value("", "unsure", review, "a person could not read it", read)

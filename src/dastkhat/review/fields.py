@@ -20,7 +20,7 @@ class NotAnAnswer(DastkhatError):
 
 
 @dataclass(frozen=True)
-class Field:
+class QueueField:
     """Only a form's have a `name`. `labels`, `texts` and `threshold` are the model's; a choice has
     no model, and its `texts` are its options. `check` and `length` are as in `read`."""
 

@@ -70,17 +70,18 @@ def _drifts(counted: Counted, sources: list[dict[str, Any]]) -> Iterator[str]:
     if unsure.low > _for_answers(_UNSURE_FACTOR * usual + _UNSURE_MARGIN, recent):
         yield (
             f"{unsure.share:.1%} of the latest {answers:,} answers are unsure, where the champion "
-            f"was calibrated for {_for_answers(usual, recent):.1%}. The hand or the paper differs "
-            "from what it was measured on: review and retrain, or add sheets in this hand."
+            f"was calibrated for {_for_answers(usual, recent):.1%}. The handwriting or the "
+            "paper differs from what it was measured on: review and retrain, or add sheets in "
+            "this writing style."
         )
     bounds = [row.get("vouched_error", 1 - row["accuracy_when_sure"]) for row in calibrated]
     # Long good service must not hide a bad week, nor a small batch a steady fault.
     for span in (recent, counted):
-        found, vouched = _spot_checks(span), _for_answers(max(bounds), span)
-        if found["checked"] and found["low"] > vouched:
+        found, bound = _spot_checks(span), _for_answers(max(bounds), span)
+        if found["checked"] and found["low"] > bound:
             yield (
                 f"{found['error_rate']:.1%} of `ok` answers are wrong by {found['checked']:,} spot "
-                f"checks, where the champion was calibrated for at most {vouched:.2%}. Do not rely "
+                f"checks, where the champion was calibrated for at most {bound:.2%}. Do not rely "
                 "on `ok` for this paper until a retrained champion passes its spot checks."
             )
             break

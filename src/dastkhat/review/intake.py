@@ -13,9 +13,9 @@ from dastkhat.core.errors import DastkhatError, notify
 from dastkhat.core.text import printable
 from dastkhat.recognition.inputs import pictures
 from dastkhat.recognition.workers import in_batches
+from dastkhat.review.crops import QueueJob, StoredItem, StoredRecord
 from dastkhat.review.database import Database, as_json, insert, writing
-from dastkhat.review.fields import Field
-from dastkhat.review.keeping import KeepingJob, Kept, KeptItem
+from dastkhat.review.fields import QueueField
 from dastkhat.review.sampling import sample_rate
 
 # Records are stored together, after this many or this many seconds. A page that is open meanwhile
@@ -26,10 +26,10 @@ _MOST_HELD, _LONGEST_HELD = 500, 2.0
 @contextmanager
 def queued(queue: Path, job: Any, paths: Sequence[Path], dask: str | None) -> Iterator[Any]:
     """Yields the job's records. If it is cut short, the same command goes on with its batch."""
-    keeping = KeepingJob.around(job)
-    intake = Intake(queue, keeping, paths)
+    queue_job = QueueJob.around(job)
+    intake = Intake(queue, queue_job, paths)
     try:
-        yield map(intake.add, in_batches(keeping, pictures(paths), job.at_once, dask))
+        yield map(intake.add, in_batches(queue_job, pictures(paths), job.at_once, dask))
     finally:
         intake.store()
         is_empty = intake.forget_if_empty()
@@ -37,9 +37,9 @@ def queued(queue: Path, job: Any, paths: Sequence[Path], dask: str | None) -> It
 
 
 class Intake:
-    def __init__(self, queue: Path, job: KeepingJob, paths: Sequence[Path]) -> None:
+    def __init__(self, queue: Path, job: QueueJob, paths: Sequence[Path]) -> None:
         self._queue, self._fields = queue, job.fields
-        self._held, self._stored_at, self._count = list[Kept](), time.monotonic(), 0
+        self._held, self._stored_at, self._count = list[StoredRecord](), time.monotonic(), 0
         models = [field.model for field in job.fields]
         command = _hash(repr([job.manner, models, *map(os.path.abspath, paths)]).encode())
         with writing(queue) as db:
@@ -58,12 +58,12 @@ class Intake:
             unfinished=command,
         )
 
-    def add(self, kept: Kept) -> Any:
-        self._held.append(kept)
+    def add(self, stored: StoredRecord) -> Any:
+        self._held.append(stored)
         self._count += 1
         if len(self._held) >= _MOST_HELD or time.monotonic() > self._stored_at + _LONGEST_HELD:
             self.store()
-        return kept.record
+        return stored.record
 
     def store(self) -> None:
         held, self._held = self._held, []
@@ -71,8 +71,8 @@ class Intake:
             with writing(self._queue) as db:
                 if not _is_open(db, self._batch):
                     raise DastkhatError(f"batch {self._batch} was deleted while it was queued")
-                for kept in held:
-                    self._add_record(db, kept)
+                for stored in held:
+                    self._add_record(db, stored)
                 _thin_sample(db, self._batch, sample_rate(self._count))
         self._stored_at = time.monotonic()
 
@@ -106,19 +106,19 @@ class Intake:
             f"{sampled:,} spot checks of `ok` answers." + " Run `dastkhat review`." * bool(waiting)
         )
 
-    def _add_record(self, db: Database, kept: Kept) -> None:
-        record = kept.record
-        key = _hash(kept.key + os.path.abspath(record.source).encode(errors="replace"))  # noqa: PTH100
+    def _add_record(self, db: Database, stored: StoredRecord) -> None:
+        record = stored.record
+        key = _hash(stored.key + os.path.abspath(record.source).encode(errors="replace"))  # noqa: PTH100
         if db.execute("SELECT 1 FROM records WHERE key = ?", [key]).fetchone():
             return
-        known = db.execute("SELECT id FROM readings WHERE key = ?", [kept.key]).fetchone()
-        reading = known["id"] if known else self._add_reading(db, kept)
+        known = db.execute("SELECT id FROM readings WHERE key = ?", [stored.key]).fetchone()
+        reading = known["id"] if known else self._add_reading(db, stored)
         insert(db, "records", key=key, batch=self._batch, reading=reading, source=record.source)
 
-    def _add_reading(self, db: Database, kept: Kept) -> int:
-        outcome = {"status": kept.record.status, "error": kept.record.error}
-        reading = insert(db, "readings", key=kept.key, batch=self._batch, **outcome)
-        for at, item in enumerate(kept.items):
+    def _add_reading(self, db: Database, stored: StoredRecord) -> int:
+        outcome = {"status": stored.record.status, "error": stored.record.error}
+        reading = insert(db, "readings", key=stored.key, batch=self._batch, **outcome)
+        for at, item in enumerate(stored.items):
             number = insert(
                 db,
                 "items",
@@ -135,11 +135,13 @@ class Intake:
                 review="waiting" if item.picture else "",
             )
             if item.picture:
-                _add_pictures(db, number, item, self._fields[at], f"{kept.key.hex()[:16]}-{at}")
+                _add_pictures(db, number, item, self._fields[at], f"{stored.key.hex()[:16]}-{at}")
         return reading
 
 
-def _add_pictures(db: Database, number: int, item: KeptItem, field: Field, name: str) -> None:
+def _add_pictures(
+    db: Database, number: int, item: StoredItem, field: QueueField, name: str
+) -> None:
     insert(db, "pictures", item=number, about=as_json(item.about), data=item.picture)
     for crop in item.crops:
         values = {**crop._asdict(), "box": as_json(crop.box), "guesses": as_json(crop.guesses)}
@@ -154,7 +156,7 @@ def _is_open(db: Database, batch: int) -> bool:
 
 
 def _thin_sample(db: Database, batch: int, rate: float) -> None:
-    """Give every `ok` answer of the batch the same chance of being in the sample."""
+    """Give every `ok` answer of the batch the same probability of being in the sample."""
     (rate,) = db.execute(
         "SELECT min(sample_rate, ?) FROM batches WHERE id = ?", [rate, batch]
     ).fetchone()

@@ -10,7 +10,7 @@ from dastkhat.recognition.fields import KINDS
 from dastkhat.review.actions import Action, Overtaken
 from dastkhat.review.alignment import characters_by_place
 from dastkhat.review.database import Database
-from dastkhat.review.fields import Field, NotAnAnswer
+from dastkhat.review.fields import NotAnAnswer, QueueField
 
 
 @dataclass(frozen=True)
@@ -18,7 +18,7 @@ class Item:
     """A value that is or was to be reviewed. `about` is that of its picture."""
 
     row: sqlite3.Row
-    field: Field
+    field: QueueField
     about: dict[str, Any]
     crops: list[sqlite3.Row]
 
@@ -32,7 +32,7 @@ class Item:
         if row is None:
             raise Overtaken("That is no longer in the queue.")
         crops = db.execute("SELECT * FROM crops WHERE item = ? ORDER BY id", [number]).fetchall()
-        return cls(row, Field.load(db, row["field"]), json.loads(row["about"]), crops)
+        return cls(row, QueueField.load(db, row["field"]), json.loads(row["about"]), crops)
 
     @property
     def draft(self) -> str:
@@ -56,7 +56,7 @@ class Item:
         found = [by_place.get(crop["place"]) if crop["is_whole"] else None for crop in self.crops]
         return [character if character in self.field.texts else None for character in found]
 
-    def lesson(self, crop: sqlite3.Row, character: str | None) -> str | None:
+    def class_folder(self, crop: sqlite3.Row, character: str | None) -> str | None:
         """The folder of the likeliest class that has this character."""
         if not (character and crop["is_whole"] and character in self.field.texts):
             return None
@@ -133,7 +133,7 @@ def answer_item(action: Action, number: int, typed: str | None, *, despite_check
         raise NotAnAnswer(objection)
     settle(action, item, text)
     for crop, character in zip(item.crops, item.characters(text or ""), strict=True):
-        action.set("crops", crop["id"], is_waiting=0, lesson=item.lesson(crop, character))
+        action.set("crops", crop["id"], is_waiting=0, lesson=item.class_folder(crop, character))
     action.save(view="items", id=number)
 
 

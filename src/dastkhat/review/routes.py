@@ -28,14 +28,14 @@ class FromTab(BaseModel):
     tab: str = Field(max_length=64)
 
 
-class Answer(FromTab):
+class TypedAnswer(FromTab):
     """An empty `text` is blank, and None unreadable."""
 
     text: str | None = Field(max_length=_LONGEST_TEXT)
     despite_check: bool = False
 
 
-class CropsAnswer(Answer):
+class CropsAnswer(TypedAnswer):
     crops: list[Annotated[int, Field(ge=0, le=_LARGEST_ID)]] = Field(max_length=_MOST_ON_SCREEN)
 
 
@@ -60,7 +60,7 @@ def item_routes(queue: Path) -> APIRouter:
             return items.Item.load(db, number).preview(text)
 
     @router.post("/api/items/{number}")
-    def answer_item(number: Id, answer: Answer) -> Json:
+    def answer_item(number: Id, answer: TypedAnswer) -> Json:
         with writing(queue) as db:
             action = Action(db, answer.tab)
             items.answer_item(action, number, answer.text, despite_check=answer.despite_check)
@@ -113,9 +113,9 @@ def suspect_routes(queue: Path, search: Callable[[], Json]) -> APIRouter:
             return {"suspect": suspects.next_suspect(db, start), "counts": _counts(db), **progress}
 
     @router.post("/api/suspects/{number}")
-    def rule_on(number: Id, answer: Answer) -> Json:
+    def correct_label(number: Id, answer: TypedAnswer) -> Json:
         with writing(queue) as db:
-            suspects.rule_on(Action(db, answer.tab), number, answer.text)
+            suspects.correct_label(Action(db, answer.tab), number, answer.text)
         return {}
 
     return router

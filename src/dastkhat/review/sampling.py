@@ -12,7 +12,7 @@ _CONFIDENCE = 0.95
 
 def sample_rate(records: int) -> float:
     """35 of 1,250 and 316 of 100,000. It falls as a batch grows, so what was drawn early can be
-    thinned to the same chance as the rest."""
+    thinned to the same probability as the rest."""
     return min(_HIGHEST_RATE, 1 / math.sqrt(max(1, records)))
 
 
@@ -30,13 +30,13 @@ class Checked(NamedTuple):
     wrong: int
 
 
-class Estimate(NamedTuple):
+class ErrorRate(NamedTuple):
     share: float
     low: float
     high: float
 
 
-def error_rate(batches: Sequence[Checked]) -> Estimate:
+def error_rate(batches: Sequence[Checked]) -> ErrorRate:
     """Each answer stands for as many as its batch's rate passed over. Unequal weights widen the
     interval, by Kish's effective size."""
     total = sum(batch.answers / batch.rate for batch in batches)
@@ -44,11 +44,11 @@ def error_rate(batches: Sequence[Checked]) -> Estimate:
     return estimate(share, total**2 / sum(batch.answers / batch.rate**2 for batch in batches))
 
 
-def estimate(share: float, size: float) -> Estimate:
+def estimate(share: float, size: float) -> ErrorRate:
     """With Clopper and Pearson's interval, which holds where there is only an error or two."""
     from scipy.special import betaincinv
 
     count, tail = share * size, (1 - _CONFIDENCE) / 2
     low = betaincinv(count, size - count + 1, tail) if share > 0 else 0.0
     high = betaincinv(count + 1, size - count, 1 - tail) if share < 1 else 1.0
-    return Estimate(share, float(low), float(high))
+    return ErrorRate(share, float(low), float(high))

@@ -18,7 +18,7 @@ from starlette.types import ASGIApp
 from dastkhat.core.errors import DastkhatError
 from dastkhat.review import routes
 from dastkhat.review.actions import Overtaken
-from dastkhat.review.background import SuspectSearch, keep_handing_over
+from dastkhat.review.background import SuspectSearch, keep_exporting
 from dastkhat.review.database import QUEUE, reading
 from dastkhat.review.fields import NotAnAnswer
 from dastkhat.review.guard import Guard
@@ -79,8 +79,8 @@ def serve(port: int, announce: Callable[[str], Any]) -> None:
     app = create_app(QUEUE, token, port)
     config = uvicorn.Config(app, log_level="warning", lifespan="off", ws="none")
     stop = threading.Event()
-    helper = threading.Thread(target=keep_handing_over, args=[stop])
-    # Uvicorn passes the signal on when it has stopped, and the last handover is still to come.
+    helper = threading.Thread(target=keep_exporting, args=[stop])
+    # Uvicorn passes the signal on when it has stopped, and the last export is still to come.
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     helper.start()
     try:

@@ -1,4 +1,4 @@
-"""Suspect training labels in the queue: listing them, and ruling on them."""
+"""Suspect training labels in the queue: listing them, and correcting them."""
 
 import json
 from dataclasses import asdict
@@ -10,11 +10,11 @@ from dastkhat.core.errors import DastkhatError
 from dastkhat.core.files import file_hash
 from dastkhat.core.params import Params
 from dastkhat.core.tables import Table
-from dastkhat.datasets.rulings import read_rulings
+from dastkhat.datasets.corrections import read_corrections
 from dastkhat.models.model import Model
 from dastkhat.review.actions import Action, Overtaken
 from dastkhat.review.database import Database, as_json, reading, writing
-from dastkhat.review.fields import Field
+from dastkhat.review.fields import QueueField
 from dastkhat.review.pictures import glyph_picture
 from dastkhat.review.suspicion import find_suspects
 
@@ -39,12 +39,12 @@ def search(queue: Path, params: Params, dataset: str) -> None:
     if len({made.about["data_hash"] for made in (model, glyphs, features)}) > 1:
         raise untrained
     found = find_suspects(model, features, glyphs)
-    ruled_on = list(read_rulings(layout.RAW / dataset))
-    found = found.where(~found.rows["id"].is_in(ruled_on))
+    decided = list(read_corrections(layout.RAW / dataset))
+    found = found.where(~found.rows["id"].is_in(decided))
     rows = found.rows.head(_MOST_LISTED).select(_COLUMNS).iter_rows()
     pictures = map(glyph_picture, found.glyphs(0, _MOST_LISTED))
     values = [(dataset, *row, picture) for row, picture in zip(rows, pictures, strict=True)]
-    field = as_json(asdict(Field.read_by(model, "", "glyph")))
+    field = as_json(asdict(QueueField.read_by(model, "", "glyph")))
     with writing(queue) as db:
         db.execute("DELETE FROM suspects WHERE dataset = ? AND ruling IS handed_over", [dataset])
         db.executemany(
@@ -69,7 +69,7 @@ def count_suspects(db: Database) -> int:
     return int(db.execute("SELECT count(*) FROM suspects WHERE ruling IS NULL").fetchone()[0])
 
 
-def rule_on(action: Action, number: int, typed: str | None) -> None:
+def correct_label(action: Action, number: int, typed: str | None) -> None:
     """Give the image the class of this character, or with none leave it out."""
     row = action.db.execute(
         "SELECT * FROM suspects JOIN searches USING (dataset) WHERE id = ? AND ruling IS NULL",
@@ -77,10 +77,10 @@ def rule_on(action: Action, number: int, typed: str | None) -> None:
     ).fetchone()
     if row is None:
         raise Overtaken("That was decided in another tab, and that decision stands.")
-    field, ruling = Field(**json.loads(row["field"])), ""
+    field, label = QueueField(**json.loads(row["field"])), ""
     if typed:
         texts, wanted = dict(zip(field.labels, field.texts, strict=True)), field.character(typed)
         likeliest_first = (row["label"], row["guess"], *field.labels)
-        ruling = next(label for label in likeliest_first if texts.get(label) == wanted)
-    action.set("suspects", number, ruling=ruling)
+        label = next(known for known in likeliest_first if texts.get(known) == wanted)
+    action.set("suspects", number, ruling=label)
     action.save(view="suspects", id=number)

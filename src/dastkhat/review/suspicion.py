@@ -46,8 +46,8 @@ def _unseen_answers(model: Model, features: Table, glyphs: Table) -> tuple[np.nd
         answers = model.classify(features.where(unseen).array("features"))
         codes[unseen], confidence[unseen], _ = answers
     if trained.any():
-        chances = _cross_fitted(model, features.where(trained), glyphs.where(trained))
-        codes[trained], confidence[trained], _ = model.decide(chances)
+        probabilities = _cross_fitted(model, features.where(trained), glyphs.where(trained))
+        codes[trained], confidence[trained], _ = model.decide(probabilities)
     return codes, confidence
 
 
@@ -63,4 +63,6 @@ def _cross_fitted(model: Model, features: Table, glyphs: Table) -> np.ndarray:
         return scores_over(classifier, X[fold], classes)
 
     scores = cross_fit(glyphs, score_fold)
-    return model.chances(scores / fit_temperature(scores, y[:, None] == classes), classes)
+    return model.label_probabilities(
+        scores / fit_temperature(scores, y[:, None] == classes), classes
+    )

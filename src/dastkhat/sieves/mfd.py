@@ -11,7 +11,7 @@ from dastkhat.numerics.clusters import k_means
 
 @dataclass(eq=False, kw_only=True)
 class MFDSieve(Sieve):
-    """Sorts each class by likeness to its template and keeps every `rate`-th sample, so that
+    """Sorts each class by similarity to its template and keeps every `rate`-th sample, so that
     typical and odd samples stay in proportion. X holds images; ink is above half its maximum.
 
     With several `templates`, k-means first parts each class into that many shapes.

@@ -26,13 +26,13 @@ export async function glyphEditor(item, image, answer) {
   const { field, text: read, size } = item;
   const [crop] = item.crops;
   const others = crop.guesses.filter(
-    ([text, , chance]) => text !== read && chance >= WORTH_SHOWING,
+    ([text, , probability]) => text !== read && probability >= WORTH_SHOWING,
   );
   const guesses = element(
     "div.options",
     option(read, field, "Enter", "as read", () => answer(read)),
-    others.map(([text, , chance]) =>
-      option(text, field, latinKey(text), percent(chance), () => answer(text)),
+    others.map(([text, , probability]) =>
+      option(text, field, latinKey(text), percent(probability), () => answer(text)),
     ),
   );
   guesses.dir = direction(field);

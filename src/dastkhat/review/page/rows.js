@@ -20,11 +20,11 @@ export async function rowEditor(item, image, answer) {
     button("div.tile", () => select(crop), images[at], captions[at]),
   );
   const strip = element("div.strip", tiles);
-  const rivals = element(
-    "div.rivals",
+  const alternatives = element(
+    "div.alternatives",
     texts.map((text) => button("button", () => put(text), script(text, field))),
   );
-  strip.dir = rivals.dir = direction(field);
+  strip.dir = alternatives.dir = direction(field);
   let selected = null;
 
   function select(crop) {
@@ -43,7 +43,7 @@ export async function rowEditor(item, image, answer) {
 
   async function preview() {
     const typed = input.value;
-    texts.forEach((text, at) => rivals.children[at].classList.toggle("current", text === typed));
+    texts.forEach((text, at) => alternatives.children[at].classList.toggle("current", text === typed));
     const found = await get(`items/${item.id}/preview`, { text: typed }).catch(complain);
     if (!found || typed !== input.value) return;
     const isLearned = found.characters.some(Boolean);
@@ -79,9 +79,9 @@ export async function rowEditor(item, image, answer) {
   const kindOf = (crop) => (doubts.includes(crop) ? "doubt" : "unmarked");
   tiles.forEach((tile, at) => tile.classList.add(kindOf(crops[at])));
   const marks = doubts.map((crop) => ({ box: crop.box, kind: "doubt" }));
-  rivals.hidden = texts.length < 2;
+  alternatives.hidden = texts.length < 2;
   return {
-    parts: [paper(image, item.size, marks, "24vh"), strip, input, verdict, rivals],
+    parts: [paper(image, item.size, marks, "24vh"), strip, input, verdict, alternatives],
     keys: [["Tab", "next doubt"], ["↑ ↓", "other guesses"]],
     start: () => put(item.draft),
     accept: (despiteCheck) => answer(input.value, despiteCheck),

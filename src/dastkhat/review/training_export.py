@@ -11,31 +11,31 @@ from pathlib import Path
 from dastkhat.core import layout
 from dastkhat.core.errors import notify
 from dastkhat.core.files import atomic
-from dastkhat.datasets.catalogue import RULINGS
-from dastkhat.datasets.rulings import Ruling, read_rulings, write_rulings
+from dastkhat.datasets.catalogue import CORRECTIONS
+from dastkhat.datasets.corrections import LabelCorrection, read_corrections, write_corrections
 from dastkhat.project import raw
 from dastkhat.review.database import QUEUE, reading, writing
 
 Rows = list[sqlite3.Row]
-# Bytes equal no decision. What was half handed over is thus written again, even if it is undone.
+# Bytes equal no decision. What was half exported is thus written again, even if it is undone.
 _UNKNOWN = b""
 
 
-def has_news(datasets: Collection[str]) -> bool:
-    return any(any(_news(dataset)) for dataset in datasets)
+def has_unexported(datasets: Collection[str]) -> bool:
+    return any(any(_unexported(dataset)) for dataset in datasets)
 
 
-def hand_over(datasets: Collection[str]) -> None:
+def export_reviewed(datasets: Collection[str]) -> None:
     """Call it in the project's folder, with its lock held. If it is cut short, the next call does
     it all again."""
     for dataset in datasets:
-        crops, suspects = _news(dataset)
+        crops, suspects = _unexported(dataset)
         if not (crops or suspects):
             continue
         folder = layout.RAW / dataset
         _mark(crops, suspects, is_done=False)
         changed = [_write_crops(folder, crops)] if crops else []
-        changed += [_write_rulings(folder, suspects)] if suspects else []
+        changed += [_write_corrections(folder, suspects)] if suspects else []
         raw.track([path for path in changed if path.exists()])
         for path in changed:
             if not path.exists():
@@ -47,7 +47,7 @@ def hand_over(datasets: Collection[str]) -> None:
         )
 
 
-def _news(dataset: str) -> tuple[Rows, Rows]:
+def _unexported(dataset: str) -> tuple[Rows, Rows]:
     if not QUEUE.exists():
         return [], []
     crops = "SELECT * FROM crops WHERE lesson IS NOT handed_over AND dataset = ?"
@@ -80,12 +80,14 @@ def _write_crops(folder: Path, crops: Rows) -> Path:
     return source
 
 
-def _write_rulings(folder: Path, suspects: Rows) -> Path:
-    rulings = read_rulings(folder)
+def _write_corrections(folder: Path, suspects: Rows) -> Path:
+    corrections = read_corrections(folder)
     for row in suspects:
         if row["ruling"] is None:
-            rulings.pop(row["image"], None)
+            corrections.pop(row["image"], None)
         else:
-            rulings[row["image"]] = Ruling(row["source"], row["label"], row["ruling"] or None)
-    write_rulings(folder, rulings)
-    return folder / RULINGS
+            corrections[row["image"]] = LabelCorrection(
+                row["source"], row["label"], row["ruling"] or None
+            )
+    write_corrections(folder, corrections)
+    return folder / CORRECTIONS

@@ -1,4 +1,4 @@
-"""Asking a model about a finely written glyph three times over.
+"""Test-time augmentation for finely written glyphs.
 
 A stroke two or three pixels wide changes by a third with each pixel that a threshold gives or
 takes, and the model's answer may turn on that. Its mean over a thinner and a thicker drawing is
@@ -17,16 +17,18 @@ _FINE_PEN = 3.0
 _ZOOM, _LEVELS = 3, (0.2, 0.6)
 
 
-def steady_chances(glyphs: list[np.ndarray], model: Model) -> np.ndarray:
+def augmented_probabilities(glyphs: list[np.ndarray], model: Model) -> np.ndarray:
     """(n, labels), as `Model.probabilities`."""
     fine = [at for at, glyph in enumerate(glyphs) if pen_width(glyph) < _FINE_PEN]
-    redrawn = [drawing for at in fine for drawing in _redrawn(glyphs[at])]
-    chances, others = np.split(model.probabilities(model.extract(glyphs + redrawn)), [len(glyphs)])
-    others = others.reshape(len(fine), len(_LEVELS), chances.shape[1])
-    chances[fine] = (chances[fine] + others.sum(axis=1)) / (1 + len(_LEVELS))
-    return chances
+    variants = [drawing for at in fine for drawing in _variants(glyphs[at])]
+    probabilities, others = np.split(
+        model.probabilities(model.extract(glyphs + variants)), [len(glyphs)]
+    )
+    others = others.reshape(len(fine), len(_LEVELS), probabilities.shape[1])
+    probabilities[fine] = (probabilities[fine] + others.sum(axis=1)) / (1 + len(_LEVELS))
+    return probabilities
 
 
-def _redrawn(glyph: np.ndarray) -> list[np.ndarray]:
+def _variants(glyph: np.ndarray) -> list[np.ndarray]:
     soft = cv2.GaussianBlur(cv2.resize(pad(glyph, 2), None, fx=_ZOOM, fy=_ZOOM), (0, 0), _ZOOM / 2)
     return [crop((soft > level * soft.max()) * np.uint8(255)) for level in _LEVELS]

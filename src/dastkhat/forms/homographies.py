@@ -7,7 +7,7 @@ from typing import NamedTuple, Self
 import cv2
 import numpy as np
 
-from dastkhat.forms.fitting import Guess
+from dastkhat.forms.fitting import RoughPlacement
 from dastkhat.forms.pattern import thin_ink
 from dastkhat.forms.placement import Area, Photo, projected
 from dastkhat.glyphs.geometry import scale_to
@@ -104,10 +104,10 @@ class Landmarks:
         return np.asarray(points[_distances(self._survey)[rows, columns] * scale > 2 * _NEAR])
 
 
-def by_frames(landmarks: Landmarks, survey: Survey, count: int) -> list[Guess]:
+def by_frames(landmarks: Landmarks, survey: Survey, count: int) -> list[RoughPlacement]:
     """The likeliest first. Each frame of the blank is laid on each of the photo's, all ways up."""
     guesses = [
-        Guess(cv2.getPerspectiveTransform(np.float32(own), np.float32(turned)), own)
+        RoughPlacement(cv2.getPerspectiveTransform(np.float32(own), np.float32(turned)), own)
         for seen in survey.frames[:_MOST_OF_PHOTO]
         for turned in (np.roll(seen, turn, axis=0) for turn in range(4))
         for own in landmarks.frames
@@ -135,7 +135,7 @@ def by_frames(landmarks: Landmarks, survey: Survey, count: int) -> list[Guess]:
     return [guesses[at] for at in chosen]
 
 
-def by_details(landmarks: Landmarks, survey: Survey) -> list[Guess]:
+def by_details(landmarks: Landmarks, survey: Survey) -> list[RoughPlacement]:
     """For print with no whole frame. There is one guess at most."""
     own, seen = landmarks.details, survey.details()
     if min(len(own.points), len(seen.points)) < _FEWEST_MATCHES:
@@ -149,7 +149,7 @@ def by_details(landmarks: Landmarks, survey: Survey) -> list[Guess]:
     homography, agree = cv2.findHomography(points, places, cv2.USAC_MAGSAC, _NEAR * survey.scale)
     if homography is None or agree.sum() < _FEWEST_MATCHES:
         return []
-    return [Guess(homography, points[agree.ravel() > 0])]
+    return [RoughPlacement(homography, points[agree.ravel() > 0])]
 
 
 def is_possible(homography: np.ndarray, area: Area) -> bool:

@@ -32,8 +32,8 @@ def hindrance(
     if not photo.area.holds(placement.to_picture(area.grown(-rim).corners)).all():
         return CUT_OFF
     # Dividers are left out of this, as they may be too pale for the camera.
-    rails = [Area(area.left, y - rim, area.width, 2 * rim) for y in (area.top, area.bottom)]
-    if any(_is_missing(rail, frame, fitted) for rail in rails):
+    comb_lines = [Area(area.left, y - rim, area.width, 2 * rim) for y in (area.top, area.bottom)]
+    if any(_is_missing(comb_line, frame, fitted) for comb_line in comb_lines):
         return HIDDEN
     if np.sqrt(placement.detail(area.centre).prod()) * min(area[2:]) < fewest_pixels:
         return TOO_SMALL

@@ -1,4 +1,4 @@
-"""A reading job that also returns what the queue keeps. Any process can do it."""
+"""A reading job that also returns the crops that the queue stores. Any process can do it."""
 
 import hashlib
 import json
@@ -13,7 +13,7 @@ from dastkhat.recognition.evidence import Evidence, Symbol
 from dastkhat.recognition.inputs import Picture
 from dastkhat.recognition.jobs import Batch, PredictJob, ReadJob
 from dastkhat.recognition.reading import reads_digits
-from dastkhat.review.fields import Field, FieldType
+from dastkhat.review.fields import FieldType, QueueField
 from dastkhat.review.pictures import encoded, glyph_picture, lightened
 from dastkhat.review.sampling import draw, sample_rate
 
@@ -23,29 +23,29 @@ if TYPE_CHECKING:
 _MOST_GUESSES = 4
 
 
-class Guess(NamedTuple):
-    """`label` is the likeliest class of those with this text, and `chance` is that of the text if
-    the glyph is no scribble."""
+class Alternative(NamedTuple):
+    """`label` is the likeliest class of those with this text, and `probability` is that of the
+    text if the glyph is no scribble."""
 
     text: str
     label: str
-    chance: float
+    probability: float
 
 
-class KeptCrop(NamedTuple):
+class StoredCrop(NamedTuple):
     """`place` is that of its text within the item's."""
 
     text: str
     place: int
     confidence: float
     box: list[float]
-    guesses: list[Guess]
+    guesses: list[Alternative]
     is_whole: bool
     glyph: bytes
 
 
 @dataclass(frozen=True)
-class KeptItem:
+class StoredItem:
     """`answer` is the record, or one of its fields. Only what is to be reviewed has a `picture`,
     and only what is in the random sample a `draw`."""
 
@@ -54,37 +54,37 @@ class KeptItem:
     draw: float | None = None
     picture: bytes = b""
     about: dict[str, Any] = field(default_factory=dict)
-    crops: list[KeptCrop] = field(default_factory=list)
+    crops: list[StoredCrop] = field(default_factory=list)
 
 
-class Kept(NamedTuple):
+class StoredRecord(NamedTuple):
     """`key` is the same whenever this picture is read in this way. An error has no `items`."""
 
     record: Any
     key: bytes
-    items: list[KeptItem]
+    items: list[StoredItem]
 
 
 @dataclass(frozen=True)
-class KeepingJob:
+class QueueJob:
     """`models` has one for each of the `fields`. `manner` is all that decides how a picture is
     read, but for the models' versions."""
 
     job: Any
     verb: str
-    fields: list[Field]
+    fields: list[QueueField]
     models: list[Model | None]
     manner: str
     explain: Path | None
 
     @classmethod
-    def around(cls, job: "PredictJob | ReadJob | FormJob") -> "KeepingJob":
+    def around(cls, job: "PredictJob | ReadJob | FormJob") -> "QueueJob":
         if isinstance(job, PredictJob):
-            only = Field.read_by(job.model, job.name, "glyph")
+            only = QueueField.read_by(job.model, job.name, "glyph")
             return cls(job, "predict", [only], [job.model], f"predict {only.dataset}", job.explain)
         if isinstance(job, ReadJob):
             holds: FieldType = "digits" if reads_digits(job.model) else "letters"
-            only = Field.read_by(job.model, job.name, holds, check=job.kind, length=job.length)
+            only = QueueField.read_by(job.model, job.name, holds, check=job.kind, length=job.length)
             manner = f"read {only.dataset} {job.kind} {job.length}"
             return cls(job, "read", [only], [job.model], manner, job.explain)
         own = job.form.fields
@@ -93,36 +93,36 @@ class KeepingJob:
         models = [job.models.get(item.type) for item in own]
         return cls(job, "form read", fields, models, manner, job.explain)
 
-    def __call__(self, batch: Batch) -> list[Kept]:
+    def __call__(self, batch: Batch) -> list[StoredRecord]:
         examined = replace(self.job, explain=self.explain).examine(batch)
         return [
-            self._kept(number, picture, *found)
+            self._stored(number, picture, *found)
             for (number, picture), found in zip(batch, examined, strict=True)
         ]
 
-    def _kept(self, number: int, picture: Picture, record: Any, evidence: Any) -> Kept:
+    def _stored(self, number: int, picture: Picture, record: Any, evidence: Any) -> StoredRecord:
         key, items = _key(self.manner, picture), []
         if record.status == "error":
-            return Kept(record, key, [])
+            return StoredRecord(record, key, [])
         for own, model in zip(self.fields, self.models, strict=True):
             answer, seen = (record, evidence)
             if own.name:
                 answer, seen = record.fields[own.name], evidence[own.name]
-            item = KeptItem(answer, sum(character.isalnum() for character in answer.text))
+            item = StoredItem(answer, sum(character.isalnum() for character in answer.text))
             if answer.status == "ok" and (drawn := draw(key, own.name)) < sample_rate(number):
                 item = replace(item, draw=drawn)
             is_in_doubt = answer.status == "unsure" or getattr(answer, "corrected_from", "")
             if is_in_doubt or item.draw is not None:
                 item = _with_pictures(item, seen, model)
             items.append(item)
-        return Kept(record, key, items)
+        return StoredRecord(record, key, items)
 
 
-def _form_field(job: "FormJob", item: Any) -> Field:
+def _form_field(job: "FormJob", item: Any) -> QueueField:
     if item.type == "choice":
-        return Field("choice", item.name, texts=list(item.options))
+        return QueueField("choice", item.name, texts=list(item.options))
     model, model_name = job.models[item.type], job.names[item.type]
-    return Field.read_by(model, model_name, item.type, item.name, check=item.check)
+    return QueueField.read_by(model, model_name, item.type, item.name, check=item.check)
 
 
 def _key(manner: str, picture: Picture) -> bytes:
@@ -137,11 +137,11 @@ def _key(manner: str, picture: Picture) -> bytes:
     return digest.digest()
 
 
-def _with_pictures(item: KeptItem, evidence: Evidence, model: Model | None) -> KeptItem:
+def _with_pictures(item: StoredItem, evidence: Evidence, model: Model | None) -> StoredItem:
     split = evidence.split
     about = {
         "size": evidence.grey.shape[::-1],
-        "rivals": split.rivals,
+        "rivals": split.alternatives,
         "is_split_sure": split.is_sure,
         "is_boxed": split.is_boxed,
         "options": evidence.options,
@@ -150,30 +150,32 @@ def _with_pictures(item: KeptItem, evidence: Evidence, model: Model | None) -> K
     return replace(item, picture=encoded(lightened(evidence.grey)), about=about, crops=crops)
 
 
-def _crops(text: str, symbols: list[Symbol], model: Model) -> list[KeptCrop]:
+def _crops(text: str, symbols: list[Symbol], model: Model) -> list[StoredCrop]:
     crops, end = [], 0
-    for symbol, chances in zip(symbols, _chances(symbols, model), strict=True):
+    for symbol, probabilities in zip(symbols, _probabilities(symbols, model), strict=True):
         # The text also has spaces, and the slashes that a form prints.
         place = text.index(symbol.text, end)
         end = place + len(symbol.text)
         box = [round(float(value), 1) for value in symbol.box]
-        seen = (symbol.confidence, box, _guesses(chances, model), symbol.is_whole)
-        crops.append(KeptCrop(symbol.text, place, *seen, glyph_picture(symbol.glyph)))
+        seen = (symbol.confidence, box, _guesses(probabilities, model), symbol.is_whole)
+        crops.append(StoredCrop(symbol.text, place, *seen, glyph_picture(symbol.glyph)))
     return crops
 
 
-def _chances(symbols: list[Symbol], model: Model) -> np.ndarray:
-    if symbols[0].chances is not None:
-        return symbols[0].chances[None]
+def _probabilities(symbols: list[Symbol], model: Model) -> np.ndarray:
+    if symbols[0].probabilities is not None:
+        return symbols[0].probabilities[None]
     return model.probabilities(model.extract([symbol.glyph for symbol in symbols]))
 
 
-def _guesses(chances: np.ndarray, model: Model) -> list[Guess]:
+def _guesses(probabilities: np.ndarray, model: Model) -> list[Alternative]:
     """Hoda has three classes of ه, which are one key to a person."""
-    chances = chances / (chances.sum() or 1)
-    found: dict[str, Guess] = {}
-    for code in np.argsort(-chances, kind="stable").tolist():
+    probabilities = probabilities / (probabilities.sum() or 1)
+    found: dict[str, Alternative] = {}
+    for code in np.argsort(-probabilities, kind="stable").tolist():
         text = model.texts[code]
-        earlier = found.get(text, Guess(text, model.labels[code], 0.0))
-        found[text] = earlier._replace(chance=round(earlier.chance + float(chances[code]), 4))
-    return sorted(found.values(), key=lambda guess: -guess.chance)[:_MOST_GUESSES]
+        earlier = found.get(text, Alternative(text, model.labels[code], 0.0))
+        found[text] = earlier._replace(
+            probability=round(earlier.probability + float(probabilities[code]), 4)
+        )
+    return sorted(found.values(), key=lambda guess: -guess.probability)[:_MOST_GUESSES]

@@ -16,7 +16,7 @@ _VOTERS = 4000
 _STRIP, _STEP_COST = 6, 0.15
 # A polynomial of this degree follows bent paper, but not handwriting.
 _BENDS = 6
-# A rail spans this share of the ink, and runs bare, with paper on both sides, along this share
+# A comb line spans this share of the ink, and runs bare, with paper on both sides, along this share
 # of its length. The rest is the gaps between boxes and the strokes that touch it.
 _LEAST_SPAN, _LEAST_BARE = 0.5, 0.5
 # It is at least this many of its own radii long, and mostly keeps within this many pixels of its
@@ -24,12 +24,12 @@ _LEAST_SPAN, _LEAST_BARE = 0.5, 0.5
 _LEAST_RADII, _WOBBLE, _WOBBLE_BY_RADIUS = 24, 1.2, 0.3
 # Its pieces are this many radii long, or else it has more of them than an amount has zeros.
 _LEAST_DASH, _FEWEST_DOTS = 6, 16
-# Where it has fallen to this share of its usual strength, a rail is absent.
+# Where it has fallen to this share of its usual strength, a comb line is absent.
 _ABSENT = 0.35
-# A rail that shows along this share of its length has no gaps but those of its dots.
+# A comb line that shows along this share of its length has no gaps but those of its dots.
 _UNBROKEN = 0.8
-# The search ends with this many rails, or this many paths that were none.
-_MOST_RAILS, _MOST_MISSES = 12, 3
+# The search ends with this many comb lines, or this many paths that were none.
+_MOST_LINES, _MOST_MISSES = 12, 3
 
 
 def print_tilt(ridge: np.ndarray, faintest: float) -> float:
@@ -47,7 +47,7 @@ def print_tilt(ridge: np.ndarray, faintest: float) -> float:
     return float(TILTS[np.argmax(sharpness)])
 
 
-def find_rails(strength: np.ndarray, faintest: float, thickest: int) -> list[Line]:
+def find_comb_lines(strength: np.ndarray, faintest: float, thickest: int) -> list[Line]:
     """From the top down, in a picture that is about level."""
     ridge = ridges(strength, thickest)
     height, width = ridge.shape
@@ -57,23 +57,28 @@ def find_rails(strength: np.ndarray, faintest: float, thickest: int) -> list[Lin
     # A pale line counts nearly as much as a dark one; the root finds the middle of either.
     gains = np.minimum(strips / faintest - 0.5, 0.5) + np.sqrt(strips)
     span = cv2.boundingRect((strength > max(faintest, _ABSENT * strength.max())).view(np.uint8))[2]
-    rails, misses = list[Line](), 0
-    while len(rails) < _MOST_RAILS and misses < _MOST_MISSES:
+    comb_lines, misses = list[Line](), 0
+    while len(comb_lines) < _MOST_LINES and misses < _MOST_MISSES:
         steps = _best_path(gains)
-        rail = _rail(ridge, strength, steps, strips, faintest, thickest)
-        is_long = rail is not None and rail.end - rail.start >= _LEAST_SPAN * span
-        if rail and is_long and not any(other.meets(rail) for other in rails):
-            rails.append(rail)
+        comb_line = _comb_line(ridge, strength, steps, strips, faintest, thickest)
+        is_long = comb_line is not None and comb_line.end - comb_line.start >= _LEAST_SPAN * span
+        if comb_line and is_long and not any(other.meets(comb_line) for other in comb_lines):
+            comb_lines.append(comb_line)
         else:
             misses += 1
-        spent = np.abs(np.arange(height) - steps[:, None]) <= (rail.radius + 1 if rail else 2)
+        spent = np.abs(np.arange(height) - steps[:, None]) <= (
+            comb_line.radius + 1 if comb_line else 2
+        )
         gains[spent] = gains.min()
-    rails.sort(key=lambda rail: float(rail.rows.mean()))
-    # Between two unbroken rails, a broken one is the flat strokes of a row of letters.
-    is_whole = [shows(rail, strength)[rail.start : rail.end].mean() > _UNBROKEN for rail in rails]
+    comb_lines.sort(key=lambda comb_line: float(comb_line.rows.mean()))
+    # Between two unbroken comb lines, a broken one is the flat strokes of a row of letters.
+    is_whole = [
+        shows(comb_line, strength)[comb_line.start : comb_line.end].mean() > _UNBROKEN
+        for comb_line in comb_lines
+    ]
     return [
-        rail
-        for at, rail in enumerate(rails)
+        comb_line
+        for at, comb_line in enumerate(comb_lines)
         if is_whole[at] or not (any(is_whole[:at]) and any(is_whole[at:]))
     ]
 
@@ -101,7 +106,7 @@ def _smoothed(columns: np.ndarray, rows: np.ndarray, width: int) -> np.ndarray:
     return np.asarray(curve(np.clip(np.arange(width), columns[0], columns[-1])))
 
 
-def _rail(
+def _comb_line(
     ridge: np.ndarray,
     strength: np.ndarray,
     steps: np.ndarray,
