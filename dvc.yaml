@@ -1,19 +1,24 @@
 # Each stage lists just the code and parameters that it uses. The grid comes from params.yaml.
 stages:
-  # A file for each method, ours or in methods/, that changes just when its code does.
+  # It writes fingerprints. data/methods/knn.train changes just when the code that `train` runs with
+  # the method knn does. One such file stands for many, as DVC rewrites its lock after each stage.
   methods:
     cmd: python -m stages.methods
     deps:
-      - stages/methods.py
+      - stages
+      - methods
       - src/dastkhat/core
       - src/dastkhat/glyphs
       - src/dastkhat/numerics
+      - src/dastkhat/models
+      - src/dastkhat/production
       - src/dastkhat/preprocess
       - src/dastkhat/features
       - src/dastkhat/sieves
       - src/dastkhat/classifiers
+      - src/dastkhat/stages
+      - src/dastkhat/evaluation/metrics.py
       - src/dastkhat/project/fingerprints.py
-      - methods
     outs: [data/methods]
 
   ingest:
@@ -22,11 +27,15 @@ stages:
       cmd: python -m stages.ingest ${key}
       deps:
         - stages/ingest.py
+        - src/dastkhat/stages/ingest.py
         - src/dastkhat/core
         - src/dastkhat/glyphs
         - src/dastkhat/datasets
         - src/dastkhat/files
         - src/dastkhat/imaging
+        - src/dastkhat/labels/at_ingest.py
+        - src/dastkhat/labels/folders.py
+        - src/dastkhat/labels/issue.py
         - data/raw/${key}
       params: [seed, "datasets.${key}"]
       outs: ["data/glyphs/${key}.parquet"]
@@ -36,10 +45,7 @@ stages:
     do:
       cmd: python -m stages.preprocess ${key}
       deps:
-        - stages/preprocess.py
-        - src/dastkhat/core
-        - src/dastkhat/glyphs
-        - data/methods/${item.method}
+        - data/methods/${item.method}.preprocess
         - data/glyphs/${item.dataset}.parquet
       params: ["preprocess.${key}"]
       outs: ["data/images/${key}.parquet"]
@@ -49,12 +55,7 @@ stages:
     do:
       cmd: python -m stages.features ${key}
       deps:
-        - stages/features.py
-        - src/dastkhat/core
-        - src/dastkhat/glyphs
-        - src/dastkhat/models
-        - src/dastkhat/numerics
-        - data/methods/${item.method}
+        - data/methods/${item.method}.features
         - data/images/${item.preprocess}.parquet
       params: [seed, "features.${key}"]
       outs: ["data/features/${key}.parquet", "data/features/${key}.model"]
@@ -65,10 +66,7 @@ stages:
       rate: ${rates}
     cmd: python -m stages.sieve ${item.dataset} ${item.rate}
     deps:
-      - stages/sieve.py
-      - src/dastkhat/core
-      - src/dastkhat/numerics
-      - data/methods/${sieve.method}
+      - data/methods/${sieve.method}.sieve
       - data/images/${item.dataset}-${sieve.preprocess}.parquet
     params: [seed, sieve]
     outs: ["data/sieves/${item.dataset}-${item.rate}.parquet"]
@@ -78,13 +76,8 @@ stages:
       row: ${grid}
     cmd: python -m stages.train ${item.row.dataset} ${item.row.recipe} 1
     deps:
-      - stages/train.py
-      - src/dastkhat/core
-      - src/dastkhat/models
-      - src/dastkhat/numerics
-      - data/methods/${item.row.classifier}
+      - data/methods/${item.row.classifier}.train
       - data/features/${item.row.features}.parquet
-      - data/features/${item.row.features}.model
     params: [seed, "recipes.${item.row.recipe}"]
     outs:
       - models/${item.row.dataset}-${item.row.recipe}-1.model
@@ -96,13 +89,8 @@ stages:
       rate: ${rates}
     cmd: python -m stages.train ${item.row.dataset} ${item.row.recipe} ${item.rate}
     deps:
-      - stages/train.py
-      - src/dastkhat/core
-      - src/dastkhat/models
-      - src/dastkhat/numerics
-      - data/methods/${item.row.classifier}
+      - data/methods/${item.row.classifier}.train
       - data/features/${item.row.features}.parquet
-      - data/features/${item.row.features}.model
       - data/sieves/${item.row.dataset}-${item.rate}.parquet
     params: [seed, "recipes.${item.row.recipe}"]
     outs:
@@ -114,18 +102,11 @@ stages:
       dataset: ${production.datasets}
     cmd: python -m stages.train_production ${item.dataset} ${production.recipe} 1
     deps:
-      - stages/train_production.py
-      - src/dastkhat/core
-      - src/dastkhat/glyphs
-      - src/dastkhat/models
-      - src/dastkhat/numerics
-      - src/dastkhat/production
-      - data/methods/${production.preprocess}
-      - data/methods/${production.features}
-      - data/methods/${production.classifier}
+      - data/methods/${production.preprocess}.train_production
+      - data/methods/${production.features}.train_production
+      - data/methods/${production.classifier}.train_production
       - data/glyphs/${item.dataset}.parquet
       - data/features/${item.dataset}-${production.features}.parquet
-      - data/features/${item.dataset}-${production.features}.model
     params: [seed, "recipes.${production.recipe}", "production.datasets.${item.dataset}"]
     outs:
       - models/${item.dataset}-${production.recipe}-1.model
@@ -137,18 +118,11 @@ stages:
       rate: ${rates}
     cmd: python -m stages.train_production ${item.dataset} ${production.recipe} ${item.rate}
     deps:
-      - stages/train_production.py
-      - src/dastkhat/core
-      - src/dastkhat/glyphs
-      - src/dastkhat/models
-      - src/dastkhat/numerics
-      - src/dastkhat/production
-      - data/methods/${production.preprocess}
-      - data/methods/${production.features}
-      - data/methods/${production.classifier}
+      - data/methods/${production.preprocess}.train_production
+      - data/methods/${production.features}.train_production
+      - data/methods/${production.classifier}.train_production
       - data/glyphs/${item.dataset}.parquet
       - data/features/${item.dataset}-${production.features}.parquet
-      - data/features/${item.dataset}-${production.features}.model
       - data/sieves/${item.dataset}-${item.rate}.parquet
     params: [seed, "recipes.${production.recipe}", "production.datasets.${item.dataset}"]
     outs:
@@ -160,21 +134,15 @@ stages:
       row: ${grid}
     cmd: python -m stages.evaluate ${item.row.dataset} ${item.row.recipe} 1
     deps:
-      - stages/evaluate.py
-      - src/dastkhat/core
-      - src/dastkhat/models
-      - src/dastkhat/numerics
-      - src/dastkhat/evaluation/metrics.py
-      - data/methods/${item.row.classifier}
+      - data/methods/${item.row.classifier}.evaluate
       - data/features/${item.row.features}.parquet
       - models/${item.row.dataset}-${item.row.recipe}-1.model
     outs:
       - data/predictions/${item.row.dataset}-${item.row.recipe}-1.parquet
       - data/timings/${item.row.dataset}-${item.row.recipe}-1-evaluate.json
-      - reports/plots/confusion/${item.row.dataset}-${item.row.recipe}-1.csv
-      - reports/plots/classes/${item.row.dataset}-${item.row.recipe}-1.csv
+      - reports/metrics/${item.row.dataset}-${item.row.recipe}-1.json
     metrics:
-      - reports/metrics/${item.row.dataset}-${item.row.recipe}-1.json: {cache: false}
+      - reports/accuracy/${item.row.dataset}-${item.row.recipe}-1.json: {cache: false}
 
   evaluate-sieved:
     matrix:
@@ -182,42 +150,30 @@ stages:
       rate: ${rates}
     cmd: python -m stages.evaluate ${item.row.dataset} ${item.row.recipe} ${item.rate}
     deps:
-      - stages/evaluate.py
-      - src/dastkhat/core
-      - src/dastkhat/models
-      - src/dastkhat/numerics
-      - src/dastkhat/evaluation/metrics.py
-      - data/methods/${item.row.classifier}
+      - data/methods/${item.row.classifier}.evaluate
       - data/features/${item.row.features}.parquet
       - models/${item.row.dataset}-${item.row.recipe}-${item.rate}.model
     outs:
       - data/predictions/${item.row.dataset}-${item.row.recipe}-${item.rate}.parquet
       - data/timings/${item.row.dataset}-${item.row.recipe}-${item.rate}-evaluate.json
-      - reports/plots/confusion/${item.row.dataset}-${item.row.recipe}-${item.rate}.csv
-      - reports/plots/classes/${item.row.dataset}-${item.row.recipe}-${item.rate}.csv
+      - reports/metrics/${item.row.dataset}-${item.row.recipe}-${item.rate}.json
     metrics:
-      - reports/metrics/${item.row.dataset}-${item.row.recipe}-${item.rate}.json: {cache: false}
+      - reports/accuracy/${item.row.dataset}-${item.row.recipe}-${item.rate}.json: {cache: false}
 
   evaluate-production:
     matrix:
       dataset: ${production.datasets}
     cmd: python -m stages.evaluate ${item.dataset} ${production.recipe} 1
     deps:
-      - stages/evaluate.py
-      - src/dastkhat/core
-      - src/dastkhat/models
-      - src/dastkhat/numerics
-      - src/dastkhat/evaluation/metrics.py
-      - data/methods/${production.classifier}
+      - data/methods/${production.classifier}.evaluate
       - data/features/${item.dataset}-${production.features}.parquet
       - models/${item.dataset}-${production.recipe}-1.model
     outs:
       - data/predictions/${item.dataset}-${production.recipe}-1.parquet
       - data/timings/${item.dataset}-${production.recipe}-1-evaluate.json
-      - reports/plots/confusion/${item.dataset}-${production.recipe}-1.csv
-      - reports/plots/classes/${item.dataset}-${production.recipe}-1.csv
+      - reports/metrics/${item.dataset}-${production.recipe}-1.json
     metrics:
-      - reports/metrics/${item.dataset}-${production.recipe}-1.json: {cache: false}
+      - reports/accuracy/${item.dataset}-${production.recipe}-1.json: {cache: false}
 
   evaluate-production-sieved:
     matrix:
@@ -225,26 +181,21 @@ stages:
       rate: ${rates}
     cmd: python -m stages.evaluate ${item.dataset} ${production.recipe} ${item.rate}
     deps:
-      - stages/evaluate.py
-      - src/dastkhat/core
-      - src/dastkhat/models
-      - src/dastkhat/numerics
-      - src/dastkhat/evaluation/metrics.py
-      - data/methods/${production.classifier}
+      - data/methods/${production.classifier}.evaluate
       - data/features/${item.dataset}-${production.features}.parquet
       - models/${item.dataset}-${production.recipe}-${item.rate}.model
     outs:
       - data/predictions/${item.dataset}-${production.recipe}-${item.rate}.parquet
       - data/timings/${item.dataset}-${production.recipe}-${item.rate}-evaluate.json
-      - reports/plots/confusion/${item.dataset}-${production.recipe}-${item.rate}.csv
-      - reports/plots/classes/${item.dataset}-${production.recipe}-${item.rate}.csv
+      - reports/metrics/${item.dataset}-${production.recipe}-${item.rate}.json
     metrics:
-      - reports/metrics/${item.dataset}-${production.recipe}-${item.rate}.json: {cache: false}
+      - reports/accuracy/${item.dataset}-${production.recipe}-${item.rate}.json: {cache: false}
 
   report:
     cmd: python -m stages.report
     deps:
       - stages/report.py
+      - src/dastkhat/stages/report.py
       - src/dastkhat/core
       - src/dastkhat/glyphs
       - src/dastkhat/models
@@ -257,12 +208,12 @@ stages:
       - data/predictions
       - data/timings
       - reports/metrics
-      - reports/plots
       # Not an output of the studies' pipeline, or `dvc repro` would run them.
       - reports/claims.csv
     params: [grid, preprocess, features, rates, sieve.preprocess, production]
     outs:
       - reports/index.html
+      - reports/plots
       - reports/comparisons.csv
       - reports/results.csv: {cache: false}
       - reports/results.tex: {cache: false}

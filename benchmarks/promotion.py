@@ -6,11 +6,11 @@ import polars as pl
 
 from benchmarks.tools import Row
 from dastkhat.core import layout
-from dastkhat.core.parallel import progress
 from dastkhat.core.params import Params
+from dastkhat.core.progress import progress
 from dastkhat.core.tables import TRAINING, Table
-from dastkhat.evaluation.contest import fair_images, score
-from dastkhat.evaluation.gates import judge
+from dastkhat.lifecycle.comparison import fair_images, score
+from dastkhat.lifecycle.gates import judge
 from dastkhat.models.model import Model
 from dastkhat.production.folds import refitted
 from dastkhat.production.recipe import ProductionRecipe

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from dastkhat.orchestration.environment import prepare
+from dastkhat import Project
 
 ROOT = Path(__file__).resolve().parents[1]
-prepare(ROOT)
+Project(ROOT).prepare_flows()

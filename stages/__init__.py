@@ -12,10 +12,15 @@ def _use_project_python() -> None:
     """`.venv/bin/dvc repro` without activating the environment starts another `python`."""
     home = Path(os.environ.get("DVC_ROOT", _ROOT))
     venv = home / ".venv"
-    python = venv / "bin" / "python"
+    python = venv / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
     lacks_packages = not all(map(find_spec, ("polars", "cv2", "numba")))
     if lacks_packages and python.exists() and Path(sys.prefix).resolve() != venv.resolve():
-        os.execv(python, [str(python), *sys.orig_argv[1:]])
+        command = [str(python), *sys.orig_argv[1:]]
+        if os.name == "nt":  # where `execv` would return to DVC before the stage has run
+            import subprocess
+
+            sys.exit(subprocess.call(command))
+        os.execv(python, command)
 
 
 _use_project_python()

@@ -1,12 +1,6 @@
-"""Note the state of each method's code, so that an edit reruns just the stages that use it."""
+"""Write the code's fingerprints, so that an edit reruns just the stages that use that code."""
 
-from dastkhat.core import script
-from dastkhat.project.fingerprints import write_fingerprints
-
-
-def main() -> None:
-    write_fingerprints()
-
+from dastkhat import run_stage
 
 if __name__ == "__main__":
-    script.run(main)
+    run_stage("methods")

@@ -5,7 +5,8 @@ stages:
     cmd: python -m studies.mfd
     deps:
       - studies/mfd.py
-      - studies/protocol.py
+      - src/dastkhat/studies/mfd.py
+      - src/dastkhat/studies/protocol.py
       - src/dastkhat/core
       - src/dastkhat/glyphs
       - src/dastkhat/models
@@ -26,8 +27,9 @@ stages:
     cmd: python -m studies.ecoc
     deps:
       - studies/ecoc.py
-      - studies/ecoc_table.py
-      - studies/protocol.py
+      - src/dastkhat/studies/ecoc.py
+      - src/dastkhat/studies/ecoc_table.py
+      - src/dastkhat/studies/protocol.py
       - src/dastkhat/core
       - src/dastkhat/glyphs
       - src/dastkhat/models
@@ -55,8 +57,9 @@ stages:
     cmd: python -m studies.ecoc_authors
     deps:
       - studies/ecoc_authors.py
-      - studies/ecoc_table.py
-      - studies/protocol.py
+      - src/dastkhat/studies/ecoc_authors.py
+      - src/dastkhat/studies/ecoc_table.py
+      - src/dastkhat/studies/protocol.py
       - src/dastkhat/core
       - src/dastkhat/models
       - src/dastkhat/numerics
@@ -77,7 +80,8 @@ stages:
     cmd: python -m studies.cbwsvm
     deps:
       - studies/cbwsvm.py
-      - studies/protocol.py
+      - src/dastkhat/studies/cbwsvm.py
+      - src/dastkhat/studies/protocol.py
       - src/dastkhat/core
       - src/dastkhat/glyphs
       - src/dastkhat/models
@@ -99,7 +103,8 @@ stages:
     cmd: python -m studies.wavelet
     deps:
       - studies/wavelet.py
-      - studies/protocol.py
+      - src/dastkhat/studies/wavelet.py
+      - src/dastkhat/studies/protocol.py
       - src/dastkhat/core
       - src/dastkhat/glyphs
       - src/dastkhat/models
@@ -120,7 +125,8 @@ stages:
     cmd: python -m studies.profile
     deps:
       - studies/profile.py
-      - studies/protocol.py
+      - src/dastkhat/studies/profile.py
+      - src/dastkhat/studies/protocol.py
       - src/dastkhat/core
       - src/dastkhat/glyphs
       - src/dastkhat/models
@@ -142,6 +148,7 @@ stages:
     cmd: python -m studies.claims
     deps:
       - studies/claims.py
+      - src/dastkhat/studies/claims.py
       - studies/claimed.yaml
       - src/dastkhat/core
       - src/dastkhat/models
@@ -160,7 +167,8 @@ stages:
     cmd: python -m studies.sieves
     deps:
       - studies/sieves.py
-      - studies/protocol.py
+      - src/dastkhat/studies/sieves.py
+      - src/dastkhat/studies/protocol.py
       - src/dastkhat/core
       - src/dastkhat/glyphs
       - src/dastkhat/models
@@ -181,7 +189,8 @@ stages:
     cmd: python -m studies.sieve_charts
     deps:
       - studies/sieve_charts.py
-      - studies/protocol.py
+      - src/dastkhat/studies/sieve_charts.py
+      - src/dastkhat/studies/protocol.py
       - src/dastkhat/core
       - src/dastkhat/models
       - src/dastkhat/evaluation/metrics.py

@@ -1,11 +1,13 @@
 import os
 import shutil
+from importlib import import_module
 
 import pytest
 from filelock import FileLock
 from hypothesis import settings
 
 from benchmarks.browser import chromium
+from dastkhat.orchestration.environment import prepare
 from tests.projects import ROOT, Project, answers, free_port, wait_until
 from tests.samples import picture, write_cdb
 
@@ -17,7 +19,7 @@ settings.load_profile("seeded")
 _FIRST = [
     "registry/test_promote.py", "classifiers/test_classifiers.py", "forms/test_alignment.py",
     "test_real_data.py", "test_pipeline.py", "test_install.py", "orchestration/test_flows.py",
-    "orchestration/test_schedules.py", "registry/test_server.py", "project/test_first_release.py",
+    "orchestration/test_schedules.py", "registry/test_server.py", "project/test_releases.py",
     "test_own_methods.py", "test_studies.py", "review/test_page.py", "forms/test_commands.py",
     "orchestration/test_server.py", "forms/test_cluster.py", "serving/test_serve.py",
 ]  # fmt: skip
@@ -26,6 +28,15 @@ _FIRST = [
 def pytest_collection_modifyitems(items):
     order = {ROOT / "tests" / name: place for place, name in enumerate(_FIRST)}
     items.sort(key=lambda item: order.get(item.path, len(order)))
+
+
+@pytest.fixture(scope="session", autouse=True)
+def prefect_settings(tmp_path_factory):
+    """For the flows that run in this process, whatever servers the developer has set."""
+    for name in [name for name in os.environ if name.startswith(("PREFECT_", "MLFLOW_TRACKING"))]:
+        del os.environ[name]
+    prepare(tmp_path_factory.mktemp("state"))
+    import_module("prefect")
 
 
 @pytest.fixture(scope="session")

@@ -14,12 +14,16 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from urllib.request import Request, urlopen
 
+import psutil
 import pytest
 from ruamel.yaml import YAML
 
 from dastkhat.core.files import file_hash, read_csv
+from dastkhat.system.network import sqlite_url
+from tests.in_process import run_command
 
 ROOT = Path(__file__).resolve().parents[1]
+OUR_BIN = Path(sys.executable).parent
 SOURCES = (
     "src", "stages", "flows", "studies", "reports", "dvc.yaml", "params.yaml", "prefect.yaml",
     "pyproject.toml", "README.md", "Makefile", "requirements.txt", "requirements-dev.txt",
@@ -55,7 +59,7 @@ def copy_sources(target):
 class Project:
     root: Path
     variables: dict = field(default_factory=dict)
-    bin: Path = Path(sys.executable).parent
+    bin: Path = OUR_BIN
 
     @classmethod
     def create(cls, root, **variables):
@@ -103,7 +107,12 @@ class Project:
         return output
 
     def dastkhat(self, *arguments, code=0):
-        return self.run("dastkhat", *arguments, code=code)
+        """In this process, unless the project has an installation or a library of its own."""
+        if self.bin != OUR_BIN or "PYTHONPATH" in self.variables:
+            return self.run("dastkhat", *arguments, code=code)
+        ended, output = run_command(list(map(str, arguments)), self.root, self.environment)
+        assert ended == code and "Traceback" not in output, output
+        return output
 
     @contextmanager
     def start(self, *command):
@@ -116,6 +125,7 @@ class Project:
                 stdout=log,
                 stderr=log,
                 start_new_session=True,
+                preexec_fn=_as_in_a_terminal,
             )
         try:
             yield process
@@ -194,7 +204,7 @@ class Project:
         import dastkhat.registry  # noqa: F401, I001  (turns telemetry off)
         from mlflow import MlflowClient
 
-        uri = self.variables.get("MLFLOW_TRACKING_URI", f"sqlite:///{self.root}/mlflow.db")
+        uri = self.variables.get("MLFLOW_TRACKING_URI", sqlite_url(self.root / "mlflow.db"))
         return MlflowClient(uri, uri)
 
     def runs(self, experiment="dastkhat"):
@@ -206,6 +216,22 @@ class Project:
 
     def champion(self, name="dastkhat-digits"):
         return int(self.mlflow().get_model_version_by_alias(name, "champion").version)
+
+
+def _as_in_a_terminal():
+    """Under `nohup`, or in the background, these would be ignored."""
+    for number in (signal.SIGHUP, signal.SIGINT):
+        signal.signal(number, signal.SIG_DFL)
+
+
+def kill_with_children(process):
+    """As a power cut would. They are stopped first, so that none sees another die."""
+    family = [parent := psutil.Process(process.pid), *parent.children(recursive=True)]
+    for number in (signal.SIGSTOP, signal.SIGKILL):
+        for member in family:
+            with suppress(psutil.NoSuchProcess):
+                member.send_signal(number)
+    process.wait()
 
 
 @contextmanager

@@ -4,7 +4,9 @@ import numpy as np
 
 from benchmarks.cdb import encode_cdb
 from benchmarks.pictures import KINDS
+from dastkhat.datasets.dataset import read_dataset
 from dastkhat.datasets.demo import draw
+from dastkhat.labels.at_ingest import check_stored_sources
 
 
 def drawn(alphabet, per_class, seed=0):
@@ -33,6 +35,10 @@ def write_files(root, files):
 def write_folders(root, per_class=3, seed=100):
     files = {f"{c}/{n}.png": picture(c, seed + n) for c in range(10) for n in range(per_class)}
     return write_files(root, files)
+
+
+def ingest(folder, alphabet, demo_per_class=None):
+    return read_dataset(folder, alphabet, demo_per_class, 0, check_stored_sources)
 
 
 def pdf(content, side=100, picture=("", b"")):

@@ -12,8 +12,9 @@ from pathlib import Path
 import pytest
 from dvc.repo import Repo
 
-from dastkhat.core import layout, methods
+from dastkhat.core import methods
 from dastkhat.core.params import Params, read_yaml
+from dastkhat.project.fingerprints import fingerprints
 from tests.projects import ROOT, Project
 
 PARAMS = Params.load(ROOT / "params.yaml")
@@ -45,22 +46,19 @@ def reached(modules):
     return found
 
 
-def methods_used(script, arguments):
+def methods_used(stage, arguments):
     """The modules that a stage loads by their names in params.yaml."""
-    if script in ("stages.preprocess", "stages.features"):
-        kind = script.partition(".")[2]
-        return [f"{kind}.{PARAMS[kind][arguments[0]]['method']}"]
-    if script == "stages.sieve":
+    if stage in ("preprocess", "features"):
+        return [f"{stage}.{PARAMS[stage][arguments[0]]['method']}"]
+    if stage == "sieve":
         return [f"sieves.{PARAMS['sieve']['method']}"]
-    if script not in ("stages.train", "stages.train_production", "stages.evaluate"):
+    if stage not in ("train", "train_production", "evaluate"):
         return []
     recipe = PARAMS.recipe(*arguments[:2])
     used = [f"classifiers.{recipe.classifier}"]
-    if script == "stages.train_production":
-        used += methods_used("stages.features", [recipe.features])
-        used += methods_used(
-            "stages.preprocess", [PARAMS["features"][recipe.features]["preprocess"]]
-        )
+    if stage == "train_production":
+        used += methods_used("features", [recipe.features])
+        used += methods_used("preprocess", [PARAMS["features"][recipe.features]["preprocess"]])
     return used
 
 
@@ -72,23 +70,33 @@ def stages(tmp_path_factory):
 
 
 def test_each_stage_declares_the_code_that_it_imports(stages):
+    """Itself, or by a fingerprint. The stage that writes those depends on all that they name."""
     root, found = stages
+    named = {
+        path: {Path(line.partition("@")[0]) for line in lines}
+        for path, lines in fingerprints(ROOT).items()
+    }
     assert len(found) > 100
     for stage in found:
         script, *arguments = stage.cmd.split()[2:]
         declared = [Path(item.fs_path).relative_to(root) for item in stage.deps]
-        used = [script, *(f"dastkhat.{name}" for name in methods_used(script, arguments))]
-        for kind, name in (name.split(".") for name in methods_used(script, arguments)):
-            assert layout.fingerprint(name) in declared, (stage.addressing, name)
-            declared.append(module_file(f"dastkhat.{kind}.{name}"))
-        for path in reached(used):
+        declared += [in_project(file) for path in declared for file in named.get(path, [])]
+        own = methods_used(script.removeprefix("stages."), arguments)
+        needed = reached([script, *(f"dastkhat.{name}" for name in (script, *own))])
+        if script == "stages.methods":
+            needed |= {in_project(file) for files in named.values() for file in files}
+        for path in needed:
             assert any(path.is_relative_to(item) for item in declared), (stage.addressing, path)
+
+
+def in_project(file):
+    return "src" / file if file.parts[0] == "dastkhat" else file
 
 
 def test_core_holds_only_what_every_stage_imports():
     core = {path.relative_to(ROOT) for path in ROOT.glob("src/dastkhat/core/[!_]*.py")}
     for script in set(ROOT.glob("stages/[!_]*.py")) - {ROOT / "stages/methods.py"}:
-        assert core <= reached([f"stages.{script.stem}"]), script
+        assert core <= reached(["dastkhat.script_api", f"dastkhat.stages.{script.stem}"]), script
 
 
 def test_no_two_methods_share_a_name_and_so_a_fingerprint():
@@ -97,7 +105,7 @@ def test_no_two_methods_share_a_name_and_so_a_fingerprint():
 
 
 def test_packages_hold_no_code_that_stages_would_miss():
-    for kind in (*methods.KINDS, "evaluation"):
+    for kind in (*methods.KINDS, "evaluation", "labels", "stages", "studies"):
         assert len(ast.parse((ROOT / "src/dastkhat" / kind / "__init__.py").read_bytes()).body) == 1
 
 
@@ -106,7 +114,7 @@ def test_every_parameter_is_used(stages):
     tracked = {key for stage in stages[1] for item in stage.params for key in item.params}
     pipeline = (ROOT / "dvc.yaml").read_text()
     tracked |= set(re.findall(r"\$\{(production\.\w+)\}", pipeline))
-    gates = (ROOT / "src/dastkhat/evaluation/gates.py").read_text()
+    gates = (ROOT / "src/dastkhat/lifecycle/gates.py").read_text()
     tracked |= {f"promotion.{key}" for key in re.findall(r'gates(?:\[|\.get\()"(\w+)"', gates)}
     for section, value in read_yaml(ROOT / "params.yaml").items():
         keys = [f"{section}.{key}" for key in value] if isinstance(value, dict) else [section]
@@ -125,8 +133,8 @@ def test_imports_follow_the_architecture_page():
     TopologicalSorter({name: uses - {name} for name, uses in allowed.items()}).prepare()  # no cycle
     outside = {"flows": (), "stages": (), "mlflow": {"registry", "serving"}}
     outside |= dict.fromkeys(("dvc", "prefect"), ("orchestration",))
-    for path in (ROOT / "src/dastkhat").glob("*/*.py"):
-        package = path.parent.name
+    for path in (ROOT / "src/dastkhat").glob("*/**/*.py"):
+        package = path.relative_to(ROOT / "src/dastkhat").parts[0]
         for top, *rest in (name.split(".") for name in imports(path)):
             if top == "dastkhat" and rest and rest[0] in allowed:
                 assert rest[0] in allowed[package], (path, rest)
@@ -135,10 +143,16 @@ def test_imports_follow_the_architecture_page():
             assert top not in outside or package in outside[top], (path, top)
 
 
-def test_the_scripts_of_older_projects_find_what_they_import():
-    for line in (ROOT / "tests/fixtures/project-imports-v1.txt").read_text().splitlines():
+@pytest.mark.parametrize("release", [1, 2])
+def test_the_scripts_of_older_projects_find_what_they_import(release):
+    for line in (ROOT / f"tests/fixtures/project-imports-v{release}.txt").read_text().splitlines():
         module, *names = line.split()
         assert set(names) <= set(dir(import_module(module))), module
+
+
+def test_only_the_command_and_older_flows_change_directory():
+    changing = [path for path in ROOT.glob("src/**/*.py") if "chdir" in path.read_text("utf-8")]
+    assert {"/".join(path.parts[-2:]) for path in changing} == {"cli/flows.py", "project/root.py"}
 
 
 def test_predicting_imports_nothing_heavy(demo_model):

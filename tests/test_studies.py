@@ -9,7 +9,7 @@ from dastkhat.datasets import ecoc_sets
 from dastkhat.evaluation import findings
 from dastkhat.evaluation.findings import Findings, interval
 from dastkhat.evaluation.verdicts import Estimate, gap, joint_verdict
-from studies.claims import compare, judge, their_estimate
+from dastkhat.studies.claims import compare, judge, their_estimate
 from tests.projects import Project
 
 ABOUT = {"demo": True, "data_hash": "0"}

@@ -9,24 +9,32 @@ if TYPE_CHECKING:
     from dastkhat.core.estimator import Classifier, Extractor, Preprocessor, Sieve
     from dastkhat.form_api import FormReader
     from dastkhat.forms.records import FieldReading, FormReading
+    from dastkhat.lifecycle.promotion import Decision
+    from dastkhat.project_api import Project
     from dastkhat.recognition.records import Prediction, Reading
+    from dastkhat.script_api import run_stage, run_study
 
 __all__ = [
-    "Classifier", "DastkhatError", "Extractor", "FieldReading", "FormReader", "FormReading",
-    "Prediction", "Preprocessor", "Reading", "Recognizer", "Sieve",
+    "Classifier", "DastkhatError", "Decision", "Extractor", "FieldReading", "FormReader",
+    "FormReading", "Prediction", "Preprocessor", "Project", "Reading", "Recognizer", "Sieve",
+    "run_stage", "run_study",
 ]  # fmt: skip
 _HOMES = {
     "Classifier": "core.estimator",
     "DastkhatError": "core.errors",
+    "Decision": "lifecycle.promotion",
     "Extractor": "core.estimator",
     "FieldReading": "forms.records",
     "FormReader": "form_api",
     "FormReading": "forms.records",
     "Prediction": "recognition.records",
     "Preprocessor": "core.estimator",
+    "Project": "project_api",
     "Reading": "recognition.records",
     "Recognizer": "api",
     "Sieve": "core.estimator",
+    "run_stage": "script_api",
+    "run_study": "script_api",
 }
 
 

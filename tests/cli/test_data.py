@@ -10,7 +10,7 @@ import pytest
 
 from dastkhat.core.errors import DataError
 from dastkhat.core.files import blob_id
-from dastkhat.project.fetch import FILES, Remote, download
+from dastkhat.sources.fetch import FILES, Remote, download
 from tests.projects import Project
 from tests.relays import Gateway, Socks5, relay
 from tests.samples import write_cdb, write_files, write_folders

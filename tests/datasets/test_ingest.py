@@ -9,11 +9,10 @@ import pytest
 from dastkhat.core.errors import DataError
 from dastkhat.core.tables import Table
 from dastkhat.datasets.alphabets import resolve
-from dastkhat.datasets.ingest import ingest
 from dastkhat.datasets.label_map import LabelMap
 from dastkhat.datasets.sources import names_test_data
 from tests.projects import ROOT
-from tests.samples import picture, write_cdb, write_files, write_folders
+from tests.samples import ingest, picture, write_cdb, write_files, write_folders
 
 
 def splits(table):

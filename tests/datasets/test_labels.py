@@ -17,27 +17,28 @@ from dastkhat.core.errors import DataError
 from dastkhat.datasets import file_names
 from dastkhat.datasets.alphabets import resolve
 from dastkhat.datasets.catalogue import Settings, list_sources
-from dastkhat.datasets.ingest import ingest
 from dastkhat.datasets.label_map import LabelMap
 from dastkhat.datasets.manifest import Manifest
 from dastkhat.datasets.sources import Source
 from dastkhat.files.entries import walk
 from dastkhat.models.model import Model
-from dastkhat.project import raw
-from dastkhat.project.intake import Options, add_sources
-from tests.samples import picture, write_cdb, write_files, write_folders
+from dastkhat.project.folder import ProjectFolder
+from dastkhat.sources import adding, storage
+from dastkhat.sources.adding import Destination, Options, add_sources
+from tests.samples import ingest, picture, write_cdb, write_files, write_folders
 
 DIGITS = range(10)
 
 
 @pytest.fixture
 def add(tmp_path, monkeypatch):
-    """`data add` in an empty folder. `test_data_commands` covers DVC's pointers."""
+    """`data add` in an empty folder. `cli/test_data.py` covers DVC's pointers."""
     monkeypatch.chdir(tmp_path)
-    monkeypatch.setattr(raw, "track", lambda paths: None)
+    monkeypatch.setattr(adding, "track", lambda project, paths: None)
 
     def add(*paths, alphabet="digits", champion=None, **options):
-        add_sources(alphabet, alphabet, paths, Options(**options), champion)
+        into = Destination(ProjectFolder(tmp_path), alphabet, alphabet, champion)
+        add_sources(into, [path.absolute() for path in paths], Options(**options))
 
     return add
 
@@ -195,7 +196,8 @@ def test_folders_that_name_no_letter_never_stand_beside_true_ones(add, tmp_path)
     with pytest.raises(DataError, match="flat name no letter"):
         add(tree(tmp_path / "flat", "{c}{n}0.png", [1, 2], 2, "letters"), alphabet="letters")
     add(unnamed, alphabet="letters")
-    raw.remove(Path("data/raw/letters"), [Path("data/raw/letters/ifhcdb")])
+    letters = (project := ProjectFolder(Path())).raw("letters")
+    storage.remove(project, letters, [letters / "ifhcdb"])
     add(write_cdb(tmp_path / "hoda.cdb", "letters", 1), alphabet="letters")
     with pytest.raises(DataError, match="Class 1, Class 2 name no letter"):
         add(unnamed, alphabet="letters")

@@ -7,8 +7,9 @@ from dastkhat.core.estimator import softmax
 from dastkhat.core.files import write_csv
 from dastkhat.evaluation import metrics
 from dastkhat.evaluation.confusion import confusion_svg
-from dastkhat.evaluation.gates import Scored, judge, mcnemar
-from dastkhat.production.calibration import choose_threshold, fit_temperature, vouched_error
+from dastkhat.lifecycle.gates import Scored, judge
+from dastkhat.numerics.binomial import mcnemar, upper_bound
+from dastkhat.production.calibration import choose_threshold, fit_temperature
 
 GATES = {
     "min_accuracy": 0.5,
@@ -65,8 +66,8 @@ def test_few_images_aim_at_the_rate_that_they_can_show():
     assert choose_threshold(confidence, right, 0.0005) == 0.98
     assert choose_threshold(np.full(300, 0.999), np.ones(300, bool), 0.0005) == 0.9
     # With no errors in n, the bound is the rate at which that has a chance of 5%.
-    assert vouched_error(0, 300) == pytest.approx(1 - 0.05 ** (1 / 300))
-    assert vouched_error(0, 0) == 1
+    assert upper_bound(0, 300, 0.95) == pytest.approx(1 - 0.05 ** (1 / 300))
+    assert upper_bound(0, 0, 0.95) == 1
 
 
 def contest(*sources, **gates):

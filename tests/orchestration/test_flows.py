@@ -56,8 +56,9 @@ def test_a_failed_stage_blocks_only_its_descendants(project, prefect_url):
     (project.root / "stages/sieve.py").write_text("raise SystemExit(3)\n")
     with project.params() as p:
         p["recipes"]["pca-knn"]["k"] = 3
-    output = project.dastkhat("run", code=1)
-    assert "2 ran, 0 restored, 8 skipped, 1 failed, 5 blocked" in output
+    output = project.dastkhat("run", "--verbose", code=1)
+    assert "train@row0 is stale: recipes.pca-knn modified" in output
+    assert "3 ran, 0 restored, 7 skipped, 1 failed, 5 blocked" in output
     assert latest(prefect_url, "flow_runs", "START_TIME_DESC")["state_type"] == "FAILED"
 
 
@@ -66,7 +67,7 @@ def test_a_sweep_on_dask_gives_the_local_scores(project, tmp_path):
     local = project.dastkhat(*sweep)
     with dask_cluster(tmp_path / "elsewhere") as (address, _):
         del project.variables["PREFECT_API_URL"]
-        remote = project.dastkhat(*sweep, "--dask", address)
+        remote = project.run("dastkhat", *sweep, "--dask", address)
     assert "Starting temporary server" not in (tmp_path / "background.log").read_text()
     scores = [[line for line in out.splitlines() if "C=" in line] for out in (local, remote)]
     assert scores[0] == scores[1] and len({line.split()[0] for line in scores[0]}) > 2

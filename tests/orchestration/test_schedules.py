@@ -2,41 +2,92 @@
 
 import json
 import signal
-import sqlite3
-from contextlib import ExitStack, closing
+from contextlib import ExitStack
 from datetime import UTC, datetime, timedelta
 
 import pytest
 
-from tests.projects import Project, answers, free_port, post, wait_until
+from dastkhat.core.files import read_json
+from tests.projects import Project, answers, free_port, kill_with_children, post, wait_until
 from tests.samples import write_folders
 
 pytestmark = pytest.mark.slow
+# The end of flows/schedule.py in the second release, whose limit a crash leaves taken.
+WITH_A_LIMIT = """
+from prefect.schedules import Cron
+from dastkhat.orchestration.schedules import scheduled
+def schedule(cron, timezone, datasets, port):
+    with scheduled(cron, timezone, datasets, port) as name:
+        retrain.serve(name, schedule=Cron(cron, timezone=timezone), limit=1, global_limit=1)
+"""
 
 
-def test_a_schedule_fires_and_a_kill_frees_its_port(weak, tmp_path):
-    project, port = weak.copy(tmp_path / "project"), free_port()
+@pytest.fixture
+def project(weak, tmp_path):
+    """Its next retrain has new files to take in."""
+    project = weak.copy(tmp_path / "crashing")
+    project.variables["PREFECT_RUNNER_POLL_FREQUENCY"] = "1"
+    write_folders(project.root / "data/raw/digits/scans")
+    return project
+
+
+def is_in_mid_run(project):
+    return not (project.root / "data/glyphs/digits.parquet").exists()
+
+
+def retrains(project):
+    """The states of those that a schedule began."""
+    outcomes = sorted(project.root.glob(".dastkhat/logs/*.json"))[1:]
+    return [read_json(path)["state"] for path in outcomes]
+
+
+def test_a_schedule_that_is_killed_with_its_children_retrains_when_it_is_started_again(project):
     del project.variables["PREFECT_API_URL"]
     project.variables["HTTP_PROXY"] = f"http://127.0.0.1:{free_port()}"  # nothing listens there
+    port = free_port()
+    command = "dastkhat", "schedule", "--cron", "* * * * *", "--port", port
     health = f"http://127.0.0.1:{port}/api/health"
+    with project.start(*command) as process:
+        wait_until(lambda: is_in_mid_run(project), pause=0.05)
+        kill_with_children(process)
+    status = project.status()
+    (schedule,) = status["schedules"]
+    assert (schedule["state"], schedule["next_run"]) == ("interrupted", None)
+    assert status["last_retrain"]["state"] == "interrupted"
 
-    def is_judged():
-        with closing(sqlite3.connect(project.root / "mlflow.db", timeout=60)) as db:
-            query = "SELECT count(*) FROM model_version_tags WHERE key = 'decision' AND version = 2"
-            return db.execute(query).fetchone()[0]
-
-    with project.start("dastkhat", "schedule", "--cron", "* * * * *", "--port", port) as process:
-        write_folders(tmp_path / "scans").rename(project.root / "data/raw/digits/scans")
-        wait_until(is_judged, pause=1)
+    with project.start(*command) as process:
+        wait_until(lambda: "finished" in retrains(project))
         assert answers(health)
         process.kill()
         wait_until(lambda: not answers(health), seconds=30)
-    (schedule,) = project.status()["schedules"]
-    assert (schedule["state"], schedule["next_run"]) == ("interrupted", None)
+    assert "marked as crashed" in (project.root.parent / "background.log").read_text()
     first, second = (project.versions()[number].tags["data_hash"] for number in (1, 2))
     assert first != second
     logs = sorted(project.root.glob(".dastkhat/logs/*.log"))
-    assert "train-production@digits ran" in logs[1].read_text()
+    assert "train-production@digits ran" in logs[2].read_text()
+
+
+def test_the_slot_that_an_earlier_releases_schedule_held_is_freed(project, prefect_url):
+    def deployments():
+        found = post(f"{prefect_url}/deployments/filter", {})
+        return [entry for entry in found if entry["name"].startswith("crashing-all")]
+
+    def start_a_run():
+        body = {"state": {"type": "SCHEDULED"}}
+        post(f"{prefect_url}/deployments/{deployments()[0]['id']}/create_flow_run", body)
+
+    with (project.root / "flows/schedule.py").open("a") as flow:
+        flow.write(WITH_A_LIMIT)
+    command = "dastkhat", "schedule", "--cron", "0 3 1 1 *"
+    with project.start(*command) as process:
+        wait_until(deployments)
+        start_a_run()
+        wait_until(lambda: is_in_mid_run(project), pause=0.05)
+        kill_with_children(process)
+    assert deployments()[0]["global_concurrency_limit"]["active_slots"] == 1
+    with project.start(*command):
+        start_a_run()
+        wait_until(lambda: len(retrains(project)) == 2, seconds=120)
 
 
 def test_schedules_keep_apart_show_in_status_and_pause_with_their_terminal(tmp_path, prefect_url):
@@ -54,6 +105,7 @@ def test_schedules_keep_apart_show_in_status_and_pause_with_their_terminal(tmp_p
             for project, dataset in ((first, "digits"), (first, "letters"), (second, "digits"))
         ]
         wait_until(lambda: len(active()) == 3)
+        assert not any(entry["global_concurrency_limit"] for entry in active())
         assert (tmp_path / "b/background.log").read_text().count("  next: ") == 3
         assert "already running" in first.run(*command, "digits", code=1)
         shown = json.loads(first.dastkhat("status", "--format", "json"))["datasets"]

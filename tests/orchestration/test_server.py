@@ -20,13 +20,13 @@ def project(tmp_path):
 def test_no_proxy_stands_between_a_flow_and_this_machine(project, prefect_url):
     with relay(Gateway, prefect_url) as http, relay(Socks5, prefect_url) as socks:
         project.variables["ALL_PROXY"] = f"socks5://{socks.address}"
-        assert "1 ran" in project.dastkhat(*ONE_STAGE)
+        assert "1 ran" in project.run("dastkhat", *ONE_STAGE)
         project.variables |= {
             "HTTP_PROXY": f"http://{http.address}",
             "NO_PROXY": "intranet.invalid",
             "PREFECT_API_URL": prefect_url.replace("127.0.0.1", "localhost"),
         }
-        assert "1 skipped" in project.dastkhat(*ONE_STAGE)
+        assert "1 skipped" in project.run("dastkhat", *ONE_STAGE)
     assert http.asked == socks.asked == []
 
 
@@ -36,7 +36,7 @@ def test_a_server_under_a_private_authority_answers(project, prefect_url, tmp_pa
     authority.cert_pem.write_to_path(tmp_path / "authority.pem")
     with relay(Tls, prefect_url, tls) as server:
         project.variables["PREFECT_API_URL"] = f"https://{server.address}/api"
-        assert "PREFECT_API_SSL_CERT_FILE" in project.dastkhat(*ONE_STAGE, code=1)
+        assert "PREFECT_API_SSL_CERT_FILE" in project.run("dastkhat", *ONE_STAGE, code=1)
         project.variables["PREFECT_API_SSL_CERT_FILE"] = str(tmp_path / "authority.pem")
-        assert "1 ran" in project.dastkhat(*ONE_STAGE)
-    assert "does not answer" in project.dastkhat(*ONE_STAGE, code=1)
+        assert "1 ran" in project.run("dastkhat", *ONE_STAGE)
+    assert "does not answer" in project.run("dastkhat", *ONE_STAGE, code=1)

@@ -13,8 +13,8 @@ from dastkhat.core.tables import TRAINING
 from dastkhat.datasets.alphabets import hoda_class
 from dastkhat.datasets.sources import Sample, content_digest
 from dastkhat.datasets.tabulation import tabulate
-from dastkhat.evaluation.contest import compare, fair_images
 from dastkhat.features.gradient import GradientFeatures
+from dastkhat.lifecycle.comparison import compare, fair_images
 from dastkhat.models import training
 from dastkhat.models.blend import blend_scores
 from dastkhat.models.by_source import source_rows

@@ -3,7 +3,7 @@
 import pytest
 
 from dastkhat.core.errors import DastkhatError
-from dastkhat.registry.store import model_name
+from dastkhat.registry.store import Store
 
 
 @pytest.fixture
@@ -25,11 +25,11 @@ def params(tmp_path, monkeypatch):
 )
 def test_the_name_is_read_however_it_is_written(params, line_end, line, name):
     params.write_bytes(line_end.join(["# A comment", "seed: 1", line]).encode("utf-8-sig"))
-    assert model_name("digits") == name
+    assert Store.locate().model_name("digits") == name
 
 
 @pytest.mark.parametrize("name", ["", "a' OR name = 'b", "a/b"])
 def test_a_name_that_would_change_a_query_or_uri_is_refused(params, name):
     params.write_text(f"project: {name}\n")
     with pytest.raises(DastkhatError, match=r"params\.yaml: project must be a name"):
-        model_name("digits")
+        Store.locate().model_name("digits")

@@ -8,8 +8,8 @@ from ruamel.yaml import YAML
 from dastkhat.project import template
 from dastkhat.project.create import create_project
 from dastkhat.project.new_params import NEW_EXAMPLES, NEW_KEYS, with_new_params
-from dastkhat.project.upgrade import tell_once, upgrade
-from tests.projects import ROOT
+from dastkhat.project.renewal import renew_files, tell_once
+from tests.projects import ROOT, Project
 
 FLOW = "flows/retrain.py"
 COMMENTS = st.sampled_from(["", "  # توضیح: {1}", "\n# on a line of its own", "\n"])
@@ -35,7 +35,7 @@ def test_the_record_of_releases_ends_with_each_file_as_it_is():
 
 def test_a_new_project_has_short_flows_and_nothing_to_upgrade(root, capsys):
     assert sum(len(path.read_text().splitlines()) for path in root.glob("flows/*.py")) < 120
-    assert list(upgrade(root)) == ["The project is up to date."]
+    assert list(renew_files(root)) == []
     tell_once(root)
     assert not capsys.readouterr().err
 
@@ -50,10 +50,10 @@ def test_a_released_file_is_replaced_whatever_its_line_ends(root, monkeypatch, c
     for _ in range(2):
         tell_once(root)
     assert capsys.readouterr().err.count("logs and hooks") == 1
-    planned = list(upgrade(root, dry_run=True))
-    assert planned[:-1] == [f"replaced {FLOW}", "added stages/report.py"]
+    planned = list(renew_files(root, dry_run=True))
+    assert planned == [f"replaced {FLOW}", "added stages/report.py"]
     assert (root / FLOW).read_bytes() == b"first\r\n"
-    assert list(upgrade(root))[:-1] == planned[:-1] and files(root) == fresh
+    assert list(renew_files(root)) == planned and files(root) == fresh
 
 
 def test_an_edited_flow_is_left_shown_and_always_run(root):
@@ -61,9 +61,24 @@ def test_an_edited_flow_is_left_shown_and_always_run(root):
     assert template.has_stock_retrain(root)
     (root / "flows/sweep.py").touch()
     (root / FLOW).write_text("mine = '\x1b[2J'\n")
-    edited, report = files(root), "\n".join(upgrade(root))
+    edited, report = files(root), "\n".join(renew_files(root))
     assert "\n-mine = " in report and "\n+def retrain(" in report and "\x1b" not in report
     assert files(root) == edited and not template.has_stock_retrain(root)
+
+
+def test_an_edited_gitignore_is_mended_and_keeps_its_owners_lines(root):
+    (root / ".gitignore").write_bytes(b"# mine\r\n/data/raw/*/*\r\n/data/* \r\n/data/*.txt\r\n")
+    assert "mended .gitignore" in Project(root).dastkhat("upgrade")
+    mended = b"# mine\r\n/data/raw/*/?*\r\n/data/?* \r\n/data/*.txt\r\n"
+    assert (root / ".gitignore").read_bytes() == mended
+
+
+def test_a_script_that_init_copies_imports_only_public_names():
+    scripts = [
+        path for name in ("flows", "stages", "studies") for path in ROOT.glob(f"{name}/*.py")
+    ]
+    internal = [path.name for path in scripts if "from dastkhat." in path.read_text("utf-8")]
+    assert sorted(internal) == ["pipeline.py", "plan.py"]  # which only pass a name on
 
 
 def test_what_is_added_to_old_parameters_is_what_a_new_project_has():

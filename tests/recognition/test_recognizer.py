@@ -131,7 +131,9 @@ def test_helpers_give_the_same_records_in_order_to_a_script_and_the_command(demo
     write_files(tmp_path, {"script.py": SCRIPT.encode()})
     alone, shared = (Project(tmp_path, {"DASTKHAT_THREADS": count}) for count in "13")
     command = ["predict", "--model", demo_model, "--format", "jsonl", "cells"]
-    first, second = (re.findall("{.*}", p.dastkhat(*command, code=1)) for p in (alone, shared))
+    first, second = (
+        re.findall("{.*}", p.run("dastkhat", *command, code=1)) for p in (alone, shared)
+    )
     assert first == second
     started, *records, helpers_time = shared.run("python", "script.py", demo_model).split()
     assert started == "started" and float(helpers_time) > 0

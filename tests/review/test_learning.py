@@ -9,23 +9,27 @@ from dastkhat import DastkhatError
 from dastkhat.core.layout import RAW, REVIEWED
 from dastkhat.datasets.catalogue import CORRECTIONS, fingerprints, list_sources
 from dastkhat.datasets.corrections import LabelCorrection, write_corrections
-from dastkhat.datasets.ingest import ingest
+from dastkhat.labels.at_promotion import check_gains
+from dastkhat.labels.issue import of_severity
+from dastkhat.lifecycle.retrain import retraining
 from dastkhat.models.model import Model
-from dastkhat.models.training import is_reviewed
-from dastkhat.orchestration.retraining import retraining
-from dastkhat.registry.label_check import check_labels
+from dastkhat.project.folder import ProjectFolder
 from dastkhat.review.training_export import export_reviewed
 from tests.review.desks import cells
-from tests.samples import drawn, write_cdb, write_files
+from tests.samples import drawn, ingest, write_cdb, write_files
 
 pytestmark = pytest.mark.slow
 FOLDER = RAW / "digits"
 
 
 def reviewed():
-    export_reviewed(["digits"])
+    export_reviewed(ProjectFolder.here(), ["digits"])
     table = ingest(FOLDER, "digits", 10)
-    return table.where(is_reviewed(table))
+    return table.where(~table.is_representative())
+
+
+def errors(champion, glyphs, gains):
+    return list(map(str, of_severity(list(check_gains(champion, glyphs, gains, FOLDER)), "error")))
 
 
 def test_reviewed_crops_are_trained_on_as_the_model_saw_them_and_move_no_split(desk):
@@ -39,7 +43,7 @@ def test_reviewed_crops_are_trained_on_as_the_model_saw_them_and_move_no_split(d
     assert set(found.rows.select("label", "split").iter_rows()) == {("4", "train")}
     assert {glyph.tobytes() for glyph in found.glyphs()} == {glyph.tobytes() for glyph in glyphs}
     after = ingest(FOLDER, "digits")
-    assert after.where(~is_reviewed(after)).rows.equals(before.rows)
+    assert after.where(after.is_representative()).rows.equals(before.rows)
 
 
 def test_undo_reaches_what_was_exported_and_a_removed_source_stays_out(desk):
@@ -56,16 +60,16 @@ def test_undo_reaches_what_was_exported_and_a_removed_source_stays_out(desk):
     assert reviewed().rows["label"].to_list() == ["1"]
 
 
-def test_a_export_that_failed_halfway_leaves_nothing_that_is_then_undone(desk):
+def test_an_export_that_failed_halfway_leaves_nothing_that_is_then_undone(desk):
     desk.predict(cells(1))
     desk.answer(desk.waiting()[0], "5")
     (damaged := FOLDER / f"{REVIEWED}.dvc").write_text("[")
     with pytest.raises(DastkhatError, match="dvc add"):
-        export_reviewed(["digits"])
+        export_reviewed(ProjectFolder.here(), ["digits"])
     assert list(FOLDER.glob(f"{REVIEWED}/*/*.png"))
     damaged.unlink()
     desk.undo()
-    with retraining(["digits"]):  # as a schedule's flow enters it
+    with retraining(ProjectFolder.here(), ["digits"]):  # as a schedule's flow enters it
         assert list_sources(FOLDER) == []
 
 
@@ -94,10 +98,10 @@ def test_answers_that_overrule_all_that_is_ok_stop_a_promotion_until_they_are_co
         desk.answer(item, str((int(item.row["text"]) + 1) % 10))
     glyphs, champion = reviewed(), Model.load(demo_model)
     gains = {REVIEWED: {"gained": 30, "champion_accuracy": 0.0}}
-    (reason,) = check_labels(champion, glyphs, gains).reasons
+    (reason,) = errors(champion, glyphs, gains)
     command = reason.split("`")[3].split()
-    assert "as they are" in desk.project.run(*command)
-    assert check_labels(champion, reviewed(), gains).reasons == [] and len(reviewed()) == 30
+    assert "as they are" in desk.project.dastkhat(*command[1:])
+    assert errors(champion, reviewed(), gains) == [] and len(reviewed()) == 30
 
 
 def test_corrections_relabel_and_leave_out_and_edit_no_file(desk):

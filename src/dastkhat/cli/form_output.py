@@ -2,22 +2,18 @@
 
 import json
 import sys
-import time
 from collections.abc import Iterator
 from dataclasses import asdict, replace
 
-from tqdm import tqdm
-
-from dastkhat.cli.output import Format, csv_cell, record_fields, write_csv_row
+from dastkhat.cli.output import Format, Notes, csv_cell, record_fields, write_csv_row
 from dastkhat.core.errors import notify
+from dastkhat.core.progress import progress
 from dastkhat.core.text import spreadsheet_safe, visible
 from dastkhat.forms.records import FieldReading, FormReading
 from dastkhat.forms.template import columns
 
 # A table is written as the pages come, so its columns are as wide as most fields.
 _STATUS_WIDTH, _FIELD_WIDTH = 6, 11
-# Seconds between the lines of progress in a log.
-_LOG_INTERVAL = 5
 
 
 def write_pages(
@@ -28,8 +24,8 @@ def write_pages(
     keep_zeros: bool,
 ) -> int:
     """Write to stdout, and return how many were errors. `types` are the fields', by name."""
-    errors, names = 0, list(types)
-    for index, page in enumerate(_with_progress(pages)):
+    errors, names, notes = 0, list(types), Notes()
+    for index, page in enumerate(progress(pages, "pages read", prints=True)):
         if page.status == "error":
             errors += 1
             notify(visible(f"error: {page.source}: {page.error}"))
@@ -38,6 +34,7 @@ def write_pages(
             for name, field in page.fields.items()
         }
         page = replace(page, fields=fields)
+        notes.add(page.status, page.source, list(_notes(page)))
         if output_format == "jsonl":
             print(json.dumps(asdict(page), ensure_ascii=False))
         elif output_format == "csv":
@@ -45,21 +42,9 @@ def write_pages(
         else:
             _write_line(page, names, index == 0)
         sys.stdout.flush()
+    if output_format == "table":
+        notes.tell()
     return errors
-
-
-def _with_progress(pages: Iterator[FormReading]) -> Iterator[FormReading]:
-    """A terminal's counter makes way for each record, and a log gets whole lines."""
-    logged = time.monotonic()
-    tqdm.monitor_interval = 0  # its thread would stop the helpers from being forked
-    with tqdm(unit=" pages", mininterval=0, leave=False, disable=None) as counter:
-        for count, page in enumerate(pages, 1):
-            counter.clear()
-            yield page
-            counter.update()
-            if counter.disable and time.monotonic() > logged + _LOG_INTERVAL:
-                notify(f"pages read: {count:,}")
-                logged = time.monotonic()
 
 
 def _write_csv(page: FormReading, names: list[str], keep_zeros: bool, is_first: bool) -> None:
@@ -85,8 +70,6 @@ def _write_line(page: FormReading, names: list[str], is_first: bool) -> None:
     fields = [page.fields.get(name, FieldReading()) for name in names]
     texts = [field.text + "?" * (field.status == "unsure") or "-" for field in fields]
     print(line(page.status, texts, page.source), flush=True)
-    for note in _notes(page):
-        notify(visible(f"{page.status}: {page.source}: {note}"))
 
 
 def _notes(page: FormReading) -> Iterator[str]:

@@ -7,7 +7,11 @@ from typing import Annotated
 import typer
 
 from dastkhat.cli import data, forms, models, pipeline, project, recognise, review, status
-from dastkhat.core.errors import DastkhatError, exit_on_error
+from dastkhat.core.errors import DastkhatError, OptionError, exit_on_error, notify
+
+_VERBOSE = "--verbose"
+# These import little, and must free each picture's memory as they go.
+_READING_VERBS = {"predict", "read", "form", "serve", "review"}
 
 app = typer.Typer(
     no_args_is_help=True,
@@ -38,29 +42,52 @@ def _show_version(wanted: bool) -> None:
 
 @app.callback()
 def _options(
-    context: typer.Context,
     version: Annotated[
         bool, typer.Option("--version", callback=_show_version, help="Show the version.")
     ] = False,
+    verbose: Annotated[
+        bool, typer.Option(_VERBOSE, help="Log each decision. It works with every command.")
+    ] = False,
 ) -> None:
     """Train, compare, ship and retrain recognisers of handwritten Persian digits and letters."""
-    # These import little, and must free each picture's memory as they go.
-    if context.invoked_subcommand not in ("predict", "read", "form", "serve", "review"):
-        from dastkhat.core.script import collect_garbage_rarely
+    if verbose:
+        from dastkhat.core.verbose import show_decisions
 
-        collect_garbage_rarely()
+        show_decisions()
 
 
 def main() -> None:
+    """The executable: set up a process that is ours alone, and run the command."""
     # The library runs threads of its own, and starting a second pool only costs time.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     os.environ.setdefault("OPENCV_FOR_THREADS_NUM", "1")
-    sys.stdout.reconfigure(encoding="utf-8", errors="backslashreplace")  # type: ignore[union-attr]
+    # Windows would add a second CR to the line ends of CSV.
+    sys.stdout.reconfigure(encoding="utf-8", errors="backslashreplace", newline="")  # type: ignore[union-attr]
+    if _READING_VERBS.isdisjoint(sys.argv[1:3]):
+        from dastkhat.core.script import collect_garbage_rarely
+
+        collect_garbage_rarely()
+    run(sys.argv[1:])
+
+
+def run(arguments: list[str]) -> None:
+    """Run one command. It ends by raising SystemExit with the exit code."""
     with exit_on_error():
         try:
-            app(prog_name="dastkhat")
+            app(_with_verbose_first(arguments), prog_name="dastkhat")
+        except OptionError as error:
+            notify(f"error: {error}")
+            raise SystemExit(2) from None
         except ModuleNotFoundError as error:
             raise DastkhatError(
                 f"this needs the package {error.name}, which is not installed. The light install "
                 "has only `predict`, `read` and `form`; `pip install .` in a clone gives all."
             ) from None
+
+
+def _with_verbose_first(arguments: list[str]) -> list[str]:
+    """People write it after the verb too, where it would be unknown."""
+    end = arguments.index("--") if "--" in arguments else len(arguments)
+    if _VERBOSE not in arguments[:end]:
+        return arguments
+    return [_VERBOSE, *(word for word in arguments[:end] if word != _VERBOSE), *arguments[end:]]

@@ -2,30 +2,34 @@
 
 import csv
 import json
+import logging
 import sys
-import time
 from collections.abc import Iterator, Sequence
 from datetime import datetime
 from typing import Any, Literal
 
 from dastkhat.core.errors import notify
+from dastkhat.core.progress import progress
 from dastkhat.core.text import ascii_digits, spreadsheet_safe, visible
 
 Format = Literal["table", "csv", "jsonl"]
 
 _WIDTHS = {"status": 6, "label": 5, "confidence": 10, "text": 4}
 
+log = logging.getLogger(__name__)
+
 
 def write_records(
     records: Iterator[Any], output_format: Format, in_ascii: bool, keep_zeros: bool
 ) -> int:
     """Write to stdout as the records come, and return how many were errors."""
-    errors = 0
-    for index, record in enumerate(_with_progress(records)):
+    errors, notes = 0, Notes()
+    for index, record in enumerate(progress(records, "images read", prints=True)):
         row = record_fields(record, in_ascii)
         if record.status == "error":
             errors += 1
             notify(f"error: {visible(record.source)}: {record.error}")
+        notes.add(record.status, record.source, _notes(row))
         if output_format == "jsonl":
             print(json.dumps(row, ensure_ascii=False))
         elif output_format == "csv":
@@ -36,26 +40,34 @@ def write_records(
                 notify(f"model: {record.model}")  # once, as `source` must end each line
                 print(_table_line({key: key for key in row}))
             print(_table_line({**row, "confidence": f"{record.confidence:.3f}"}))
-            for note in _notes(row):
-                notify(visible(note))
             for digit in row.get("digits", []):
                 print(
                     f"{'':8}{digit['confidence']:<12.3f}{digit['text']}  at {tuple(digit['box'])}"
                 )
+    if output_format == "table":
+        notes.tell()
     return errors
 
 
-def _with_progress(records: Iterator[Any]) -> Iterator[Any]:
-    """tqdm is imported only once the work proves long."""
-    start = time.monotonic()
-    for count, record in enumerate(records, 1):
-        yield record
-        if time.monotonic() > start + 1:
-            from tqdm import tqdm
+class Notes:
+    """The reasons that a table has no room for. One line on stderr sums them up at the end, as
+    programs count the table's lines, and a line for each would bury the errors."""
 
-            interval = 0.2 if sys.stderr.isatty() else 10
-            yield from tqdm(
-                records, unit=" images", initial=count, mininterval=interval, leave=False
+    def __init__(self) -> None:
+        self._count, self._first = 0, ""
+
+    def add(self, status: str, source: str, notes: Sequence[str]) -> None:
+        for note in notes:
+            log.debug("%s", visible(f"{status}: {source}: {note}"))
+        if notes:
+            self._count += 1
+            self._first = self._first or visible(f"{source}: {notes[0]}")
+
+    def tell(self) -> None:
+        if self._count:
+            notify(
+                f"Records with a reason: {self._count:,}, such as {self._first}. "
+                "`--format csv` or `--verbose` shows them all."
             )
 
 
@@ -99,10 +111,9 @@ def aligned(table: Sequence[Sequence[str]], sides: str) -> Iterator[str]:
 
 
 def _notes(row: dict[str, Any]) -> list[str]:
-    """What a table has no room for. It goes to stderr, as programs count the table's lines."""
     first = row.get("corrected_from")
     notes = [row["reason"], first and f"chosen over {first}, which fails the check"]
-    return [f"{row['status']}: {row['source']}: {note}" for note in notes if note]
+    return [note for note in notes if note]
 
 
 def _table_line(row: dict[str, Any]) -> str:

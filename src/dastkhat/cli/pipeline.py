@@ -1,20 +1,21 @@
 """The verbs that run a project's flows."""
 
 import os
-import sys
-from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
-from importlib import import_module
-from pathlib import Path
-from typing import Annotated, Any
+from contextlib import ExitStack
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from dastkhat.cli.flows import flow_module, flows_with_server, prepare_flows
 from dastkhat.cli.models import Datasets
 from dastkhat.core.errors import DastkhatError, SettingError
-from dastkhat.core.layout import Cell, find_root
+from dastkhat.core.layout import Cell
 from dastkhat.core.text import ascii_digits
-from dastkhat.project.root import enter_project, project_lock
+from dastkhat.project.folder import ProjectFolder
+from dastkhat.project_api import Project
+
+if TYPE_CHECKING:
+    from dastkhat.core.params import Params
 
 
 def run(
@@ -29,63 +30,62 @@ def run(
     ] = False,
 ) -> None:
     """Run the stale stages side by side, then publish."""
-    params = _checked_params()
+    project = ProjectFolder.here()
+    params = _prepare(project)
     if dry_run:
-        print(_flow_module("plan").dry_run(targets or []))
+        print(flow_module(project, "plan").dry_run(targets or []))
     else:
-        _take_in_reviews(list(params["datasets"]))
-        with _flows("reproduce") as module:
+        _take_in_reviews(project, list(params["datasets"]))
+        with flows_with_server(project, "reproduce") as module:
             module.reproduce(targets)
 
 
 def retrain(datasets: Datasets = None) -> None:
     """Take in new files, train the production recipe, publish and promote."""
-    from dastkhat.project.journal import logged_retrain
+    from dastkhat.lifecycle.journal import logged_retrain
 
-    enter_project()
+    project = ProjectFolder.here()
     with ExitStack() as stack:
         try:
-            cells = _checked_params().production_cells(datasets)
-            _take_in_reviews([cell.dataset for cell in cells])
-            if _needs_no_flow(cells):
-                work = _publish_and_promote
+            cells = _prepare(project).production_cells(datasets)
+            _take_in_reviews(project, [cell.dataset for cell in cells])
+            if _needs_no_flow(project, cells):
+                work = Project(project.root).retrain
             else:
-                work = stack.enter_context(_flows("retrain")).retrain
+                work = stack.enter_context(flows_with_server(project, "retrain")).retrain
         except DastkhatError:
-            # The flow keeps its own log, but a retrain that cannot even start has failed too.
-            with logged_retrain(datasets):
+            # A retrain keeps its own log, but one that cannot even start has failed too.
+            with logged_retrain(project, datasets):
                 raise
         work(datasets)
 
 
-def _take_in_reviews(datasets: list[str]) -> None:
+def _prepare(project: ProjectFolder) -> "Params":
+    """Before Prefect starts, which takes seconds, and for flows that are an earlier release's."""
+    from dastkhat.lifecycle.preparation import prepare_to_run
+
+    return prepare_to_run(project)
+
+
+def _take_in_reviews(project: ProjectFolder, datasets: list[str]) -> None:
     """Before the flow, which may be an earlier release's and know of no queue."""
     from dastkhat.review.training_export import export_reviewed, has_unexported
 
-    if has_unexported(datasets):
-        with project_lock():
-            export_reviewed(datasets)
+    if has_unexported(project, datasets):
+        with project.lock():
+            export_reviewed(project, datasets)
 
 
-def _needs_no_flow(cells: list[Cell]) -> bool:
+def _needs_no_flow(project: ProjectFolder, cells: list[Cell]) -> bool:
     """Starting Prefect is most of a retrain with no stage to run. But a server that the user has
     set should hear of every retrain, and a flow that he has edited may do anything."""
-    from dastkhat.orchestration.retraining import is_up_to_date
+    from dastkhat.lifecycle.retrain import is_up_to_date
     from dastkhat.project.template import has_stock_retrain
 
-    if os.environ.get("PREFECT_API_URL") or not has_stock_retrain(Path.cwd()):
+    if os.environ.get("PREFECT_API_URL") or not has_stock_retrain(project.root):
         return False
-    with project_lock():
-        return is_up_to_date(cells)
-
-
-def _publish_and_promote(datasets: list[str] | None) -> None:
-    from dastkhat.orchestration.retraining import retraining
-
-    with retraining(datasets) as job:
-        print("0 ran: every stage is up to date")
-        job.publish()
-        job.promote()
+    with project.lock():
+        return is_up_to_date(project, cells)
 
 
 def schedule(
@@ -95,7 +95,9 @@ def schedule(
     port: Annotated[
         int,
         typer.Option(
-            min=1, max=65535, help="Of the Prefect server that is started if none is set."
+            min=1,
+            max=65535,
+            help="The port for dastkhat's own Prefect server. Unused if you set a server.",
         ),
     ] = 4200,
 ) -> None:
@@ -103,18 +105,25 @@ def schedule(
     from zoneinfo import available_timezones
 
     from dastkhat.orchestration.cron import next_times
+    from dastkhat.orchestration.schedules import allowed_name
+    from dastkhat.project.template import is_first
 
     if timezone not in {"UTC", *available_timezones()}:
         raise typer.BadParameter(f"{timezone!r} is not a time zone such as Asia/Tehran")
     cron = " ".join(ascii_digits(cron).split())
-    if find_root():
-        _prepare_flows()
+    if nearest := ProjectFolder.nearest():
+        prepare_flows(nearest)
     try:
         next_times(cron, timezone, 1)
     except SettingError as error:
         raise typer.BadParameter(str(error)) from None
-    _checked_params().production_cells(datasets)
-    with _flows("schedule", port) as module:
+    project = ProjectFolder.here()
+    _prepare(project).production_cells(datasets)
+    with flows_with_server(project, "schedule", port) as module:
+        if is_first(project.root, "flows/schedule.py"):  # which does not do this itself
+            from dastkhat.orchestration.crashes import clear_crashed_runs
+
+            clear_crashed_runs(allowed_name(project.root.name))
         module.schedule(cron, timezone, datasets or [], port)
 
 
@@ -138,11 +147,12 @@ def sweep(
     from dastkhat.core.tables import read_about
     from dastkhat.evaluation.trials import expand
 
-    grid, params = dict(map(_values, param)), _checked_params()
+    grid, project = dict(map(_values, param)), ProjectFolder.here()
+    params = _prepare(project)
     expand(params, params.recipe(dataset, recipe), grid)
-    with _flows("sweep") as module:
+    with flows_with_server(project, "sweep") as module:
         scores = module.sweep(dataset, recipe, grid, dask)
-    print("holdout accuracy" + " (DEMO data)" * read_about(glyphs(dataset))["demo"])
+    print("holdout accuracy" + " (DEMO data)" * read_about(project / glyphs(dataset))["demo"])
     for settings, accuracy in scores:
         print(f"{accuracy:.6f}", *(f"{key}={value}" for key, value in settings.items()))
 
@@ -158,45 +168,3 @@ def _values(text: str) -> tuple[str, list[Any]]:
     if not (name and parsed):
         raise typer.BadParameter(f"--param takes NAME=A,B,…, not {text!r}")
     return name.strip(), parsed
-
-
-def _checked_params() -> Any:
-    from dastkhat.core.params import Params
-    from dastkhat.project.create import renew_links
-    from dastkhat.project.upgrade import tell_once
-
-    root = enter_project()
-    params = Params.load()
-    params.check_methods()
-    renew_links(root)
-    tell_once(root)
-    return params
-
-
-def _prepare_flows() -> None:
-    """Call it before Prefect is imported, which reads its settings then."""
-    from dastkhat.orchestration.environment import prepare
-
-    root = enter_project()
-    sys.path.insert(0, str(root))
-    import_module("flows")
-    prepare(root)  # the flows of the first release do not
-
-
-def _flow_module(name: str) -> Any:
-    """The flows are the project's own files, which its owner may edit."""
-    _prepare_flows()
-    return import_module(f"flows.{name}")
-
-
-@contextmanager
-def _flows(name: str, port: int | None = None) -> Iterator[Any]:
-    """Yields a module of flows, with a Prefect server for them."""
-    from dastkhat.orchestration.environment import hide_expected_failures
-
-    module = _flow_module(name)
-    from dastkhat.orchestration.server import prefect_server  # only now may Prefect be imported
-
-    hide_expected_failures()
-    with prefect_server(port):
-        yield module

@@ -19,7 +19,7 @@ ModelOption = Annotated[
     str | None,
     typer.Option("--model", help="A model's path or MLflow URI. By default, the champion."),
 ]
-DatasetOption = Annotated[str, typer.Option(help="Whose champion to use.")]
+DatasetOption = Annotated[str, typer.Option(help="Which model to use: digits or letters.")]
 FormatOption = Annotated[Format, typer.Option("--format")]
 DigitsOption = Annotated[
     Literal["persian", "ascii"], typer.Option(help="How to write digits in `text`.")
@@ -35,7 +35,9 @@ KeepZeros = Annotated[
 DaskOption = Annotated[
     str | None,
     typer.Option(
-        "--dask", metavar="ADDRESS", help="A Dask scheduler whose workers do the reading."
+        "--dask",
+        metavar="ADDRESS",
+        help="Read the pictures on a Dask cluster: its scheduler's address.",
     ),
 ]
 Explain = Annotated[
@@ -126,11 +128,11 @@ def records_of(
     job: Any, paths: list[Path], dask: str | None, queue: bool
 ) -> AbstractContextManager[Iterator[Any]]:
     if queue:
-        from dastkhat.project.root import require_root
+        from dastkhat.project.folder import ProjectFolder
         from dastkhat.review.database import QUEUE
         from dastkhat.review.intake import queued
 
-        return queued(require_root() / QUEUE, job, paths, dask)
+        return queued(ProjectFolder.here() / QUEUE, job, paths, dask)
     from dastkhat.recognition.inputs import pictures
     from dastkhat.recognition.workers import in_batches
 

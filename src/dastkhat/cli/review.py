@@ -11,7 +11,7 @@ from dastkhat.cli.output import csv_cell, write_csv_row
 from dastkhat.cli.recognise import DigitsOption, KeepZeros
 from dastkhat.core.errors import DastkhatError, notify
 from dastkhat.core.text import ascii_digits, spreadsheet_safe
-from dastkhat.project.root import enter_project, project_lock
+from dastkhat.project.folder import ProjectFolder
 
 if TYPE_CHECKING:
     from dastkhat.review.export import Corrected
@@ -44,8 +44,7 @@ def review(
 
             webbrowser.open(url)
 
-    enter_project()
-    serve(port, announce)
+    serve(ProjectFolder.here(), port, announce)
 
 
 def _has_screen() -> bool:
@@ -61,8 +60,7 @@ def list_queue() -> None:
     from dastkhat.review.batches import list_batches
     from dastkhat.review.database import QUEUE, reading
 
-    enter_project()
-    with reading(QUEUE) as db:
+    with reading(ProjectFolder.here() / QUEUE) as db:
         batches = [batch.described() for batch in reversed(list_batches(db)) if not batch.deleted]
     print("\n".join(batch_lines(batches)) if batches else "The queue is empty.")
 
@@ -82,12 +80,12 @@ def export(
         is_ascii = digits == "ascii" and field.type != "choice"
         return str(csv_cell("text", ascii_digits(text) if is_ascii else text, keep_zeros))
 
-    enter_project()
-    with reading(QUEUE) as db:
+    queue = ProjectFolder.here() / QUEUE
+    with reading(queue) as db:
         batch = find_batch(db, batch)
-    fields = batch_fields(QUEUE, batch)
+    fields = batch_fields(queue, batch)
     as_row, records, waiting = _form_row if fields[0].name else _plain_row, 0, 0
-    for record in corrected_records(QUEUE, batch):
+    for record in corrected_records(queue, batch):
         write_csv_row(as_row(record, fields, spell), is_first=records == 0)
         records += 1
         waiting += sum(value.review == "waiting" for value in record.values)
@@ -130,16 +128,15 @@ def delete(
     force: Annotated[bool, typer.Option("--force", help="Even if something still waits.")] = False,
 ) -> None:
     """Delete batches, with their handwriting. What was confirmed stays as training data."""
-    from dastkhat.core.params import Params
     from dastkhat.review.batches import delete_batches, find_batch, list_batches
     from dastkhat.review.database import QUEUE, reading
     from dastkhat.review.training_export import export_reviewed
 
     if bool(batches) == finished:
         raise typer.BadParameter("name the batches, or else pass --finished")
-    enter_project()
-    with project_lock():
-        with reading(QUEUE) as db:
+    project = ProjectFolder.here()
+    with project.lock():
+        with reading(project / QUEUE) as db:
             done = [b.id for b in list_batches(db) if b.complete and not (b.waiting or b.deleted)]
             numbers = (
                 done if finished else [find_batch(db, n) for n in dict.fromkeys(batches or [])]
@@ -147,6 +144,6 @@ def delete(
         for number in numbers:
             if number not in done and not force:
                 raise DastkhatError(f"batch {number} is not finished. Review it, or pass --force.")
-        export_reviewed(Params.load()["datasets"])
-        delete_batches(QUEUE, numbers)
+        export_reviewed(project, project.params()["datasets"])
+        delete_batches(project / QUEUE, numbers)
     print("\n".join(f"Deleted batch {number}" for number in numbers) or "No batch is finished.")

@@ -9,9 +9,9 @@ import typer
 from dastkhat.cli.models import Datasets
 from dastkhat.cli.output import aligned, local_time
 from dastkhat.cli.queue_status import queue_lines
-from dastkhat.core.errors import DastkhatError, notify
+from dastkhat.core.errors import notify
 from dastkhat.core.text import visible
-from dastkhat.project.root import enter_project
+from dastkhat.project_api import Project
 
 _DECISIONS_SHOWN = 5
 _HEADINGS = ("source", "measured on", "images", "right", "unsure", "ok right", "ok wrong, at most")
@@ -22,33 +22,17 @@ def status(
     output_format: Annotated[Literal["table", "json"], typer.Option("--format")] = "table",
 ) -> None:
     """Show each champion, the recent decisions, new data, retrains, and the review queue."""
-    from dastkhat.core.params import Params
-    from dastkhat.orchestration.schedules import schedules_of
-    from dastkhat.registry.status import dataset_status
-    from dastkhat.review.database import QUEUE
-    from dastkhat.review.figures import queue_status
-
-    enter_project()
-    cells = Params.load().production_cells(datasets)
-    found = {
-        name: {**dataset_status(name), "schedules": schedules_of(name)}
-        for name in (cell.dataset for cell in cells)
-    }
-    errors, queue = {entry["error"] for entry in found.values()} - {None}, None
-    try:
-        queue = queue_status(QUEUE, {name: entry["champion"] for name, entry in found.items()})
-    except DastkhatError as failure:
-        errors.add(str(failure))
+    found = Project().status(datasets)
     if output_format == "json":
-        document = {"format_version": 1, "datasets": found, "queue": queue}
-        print(json.dumps(document, ensure_ascii=False, indent=1))
+        print(json.dumps(found, ensure_ascii=False, indent=1))
     else:
-        sections = [_lines(*entry) for entry in found.items()]
-        sections += [queue_lines(queue)] if queue else []
+        sections = [_lines(*entry) for entry in found["datasets"].items()]
+        sections += [queue_lines(found["queue"])] if found["queue"] else []
+        sections += [iter([f"warning: {warning}"]) for warning in found["warnings"]]
         print("\n\n".join("\n".join(map(visible, lines)) for lines in sections))
-    for error in errors:
+    for error in found["errors"]:
         notify(f"error: {error}")
-    if errors:
+    if found["errors"]:
         raise typer.Exit(1)
 
 

@@ -2,5 +2,5 @@
 
 from pathlib import Path
 
-# The stages of older projects import these modules as part of this package.
-__path__.append(str(Path(__file__).parents[1] / "moved" / "core"))
+# The stages and flows of older projects import modules that are no longer in this package.
+__path__.append(str(Path(__file__).parents[1] / "compat" / "core"))

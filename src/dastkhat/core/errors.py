@@ -17,6 +17,10 @@ class SettingError(DastkhatError, ValueError):
     """A parameter is unknown, missing or out of range."""
 
 
+class OptionError(SettingError):
+    """A job's options make no sense, whatever the files hold. The command exits with 2."""
+
+
 class ModelError(DastkhatError):
     """A model cannot be found or loaded."""
 

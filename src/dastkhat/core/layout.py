@@ -6,6 +6,7 @@ from typing import NamedTuple
 PARAMS = Path("params.yaml")
 RAW = Path("data/raw")
 METHODS = Path("methods")
+FINGERPRINTS = Path("data/methods")
 REPORTS = Path("reports")
 CLAIMS = REPORTS / "claims.csv"
 STATE = Path(".dastkhat")
@@ -13,17 +14,25 @@ STATE = Path(".dastkhat")
 REVIEWED = "dastkhat-review"
 
 
+def is_representative(source: str) -> bool:
+    """Whether a source is a fair sample of its handwriting. Reviewed crops are not: they were
+    picked for being hard. Such a source is trained on, but gives no accuracy and no threshold."""
+    return source != REVIEWED
+
+
+def is_root(folder: Path) -> bool:
+    return (folder / PARAMS).is_file() and (folder / ".dvc").is_dir()
+
+
 def find_root() -> Path | None:
     """Of the project that the current folder is in."""
     here = Path.cwd()
-    for folder in (here, *here.parents):
-        if (folder / PARAMS).is_file() and (folder / ".dvc").is_dir():
-            return folder
-    return None
+    return next(filter(is_root, (here, *here.parents)), None)
 
 
-def fingerprint(method: str) -> Path:
-    return Path("data/methods", method)
+def fingerprint(method: str, stage: str | None = None) -> Path:
+    """Of a method's code, or of all the code that a stage runs with that method."""
+    return FINGERPRINTS / (f"{method}.{stage}" if stage else method)
 
 
 def kept_method(reference: str) -> Path:
@@ -73,6 +82,11 @@ class Cell(NamedTuple):
     @property
     def metrics(self) -> Path:
         return REPORTS / "metrics" / f"{self.name}.json"
+
+    @property
+    def accuracy(self) -> Path:
+        """The one figure that DVC shows, as it makes a column of each."""
+        return REPORTS / "accuracy" / f"{self.name}.json"
 
     def plot(self, kind: str) -> Path:
         return REPORTS / "plots" / kind / f"{self.name}.csv"

@@ -31,14 +31,15 @@ def available(kind: str) -> list[str]:
     return sorted(path.stem for path in modules if re.fullmatch(r"[a-z]\w*", path.stem))
 
 
-def find(kind: str, method: str, key: str) -> type[Any]:
+def find(kind: str, method: str, key: str, root: Path | None = None) -> type[Any]:
     """The class that a name in `params.yaml` stands for. The project's module comes first, so that
     no later release can take its name."""
-    own = own_code.in_project()
+    root = root or layout.find_root()
+    own = own_code.in_project(root)
     if method in own and kind in KINDS:
         return _own_class(OwnCode.read(own[method].parent, method), kind)
     if method not in available(kind):
-        if (root := layout.find_root()) and (root / layout.METHODS / f"{method}.py").is_file():
+        if root and (root / layout.METHODS / f"{method}.py").is_file():
             raise SettingError(
                 f"{key} names {layout.METHODS}/{method}.py, but dvc.yaml has no stage `methods` "
                 "to follow its edits. Run `dastkhat upgrade`."
@@ -53,9 +54,16 @@ def find(kind: str, method: str, key: str) -> type[Any]:
     return _library_class(kind, method)
 
 
-def create(kind: str, method: str, settings: Mapping[str, Any], key: str, seed: int = 0) -> Any:
+def create(
+    kind: str,
+    method: str,
+    settings: Mapping[str, Any],
+    key: str,
+    seed: int = 0,
+    root: Path | None = None,
+) -> Any:
     """An unfitted estimator. `key` says where the settings came from, for error messages."""
-    return _build(find(kind, method, key), settings, key, seed)
+    return _build(find(kind, method, key, root), settings, key, seed)
 
 
 def stored_name(estimator: Estimator) -> tuple[str, str]:

@@ -151,9 +151,9 @@ def imports(source: bytes) -> Iterator[str]:
             yield from (start + alias.name for alias in node.names)
 
 
-def in_project() -> dict[str, Path]:
-    """The files of the current project's own modules, by their names."""
-    root = layout.find_root()
+def in_project(root: Path | None = None) -> dict[str, Path]:
+    """The files of a project's own modules, by their names. By default, the current folder's."""
+    root = root or layout.find_root()
     paths = (root / layout.METHODS).glob("*.py") if root and _are_tracked(root) else []
     return {path.stem: path for path in sorted(paths) if re.fullmatch(_NAME, path.stem)}
 
@@ -177,14 +177,14 @@ def is_reference(method: str) -> bool:
     return bool(_REFERENCE.fullmatch(method))
 
 
-def locate(reference: str, folder: Path | None = None) -> OwnCode:
+def locate(reference: str, folder: Path | None = None, root: Path | None = None) -> OwnCode:
     """The very text that a model was trained with. It is sought only where the user keeps code,
     and never beside the model's file."""
     for code in _imported.values():
         if code.reference == reference:
             return code
     folders = [Path(given) for given in (folder, os.environ.get(VARIABLE)) if given]
-    if root := layout.find_root():
+    if root := root or layout.find_root():
         folders += [root / layout.METHODS, root / layout.kept_method(reference)]
     name = reference.partition("@")[0]
     found = [code for place in folders if (code := OwnCode.read(place, name)).sources]

@@ -1,13 +1,15 @@
 """Parallel maps over fixed pieces of work, so that results do not depend on the number of cores."""
 
 import os
-import sys
 import threading
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections import deque
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any, TypeVar
 
 import numpy as np
+
+from dastkhat.core.progress import progress
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
@@ -24,16 +26,6 @@ def thread_count() -> int:
     if hasattr(os, "sched_getaffinity"):
         return len(os.sched_getaffinity(0))
     return os.cpu_count() or 1
-
-
-def progress(items: Iterable[Item], title: str | None, total: int | None = None) -> Iterable[Item]:
-    """Show a bar on stderr once the work has taken two seconds."""
-    if title is None:
-        return items
-    from tqdm import tqdm
-
-    interval = 0.2 if sys.stderr.isatty() else 10
-    return tqdm(items, desc=title, total=total, delay=2, mininterval=interval, leave=False)
 
 
 @contextmanager
@@ -72,28 +64,12 @@ def map_processes(
     if len(items) < _WORTH_PROCESSES or thread_count() == 1:
         yield from progress(map(work, items), title, len(items))
         return
-    from concurrent.futures import ProcessPoolExecutor
-    from multiprocessing import get_context
+    from dastkhat.core.processes import process_pool
 
-    with ProcessPoolExecutor(thread_count(), get_context("spawn"), _start_worker) as pool:
-        yield from progress(pool.map(work, items), title, len(items))
-
-
-def _start_worker() -> None:
-    """A worker keeps to one core, and ends when its parent does."""
-    from multiprocessing import parent_process
-
-    from threadpoolctl import threadpool_limits
-
-    os.environ["DASTKHAT_THREADS"] = "1"
-    threadpool_limits(1, user_api="blas")
-
-    def wait() -> None:
-        if parent := parent_process():
-            parent.join()
-        os._exit(1)
-
-    threading.Thread(target=wait, daemon=True).start()
+    with process_pool(work, thread_count()) as submit:
+        waiting = deque(map(submit, items))
+        for _ in progress(range(len(items)), title):
+            yield waiting.popleft().result()
 
 
 def map_chunks(

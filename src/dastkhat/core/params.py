@@ -115,15 +115,17 @@ def read_yaml(path: Path) -> Any:
 
 @dataclass(frozen=True)
 class Params:
-    """The checked content of `params.yaml`, and the unfitted estimators that it describes."""
+    """The checked content of `params.yaml`, and the unfitted estimators that it describes.
+    `root` is the folder that the file is in."""
 
     values: dict[str, Any]
+    root: Path = Path()
 
     @classmethod
     def load(cls, path: Path = layout.PARAMS) -> Self:
         """Check the structure. A method's own settings are checked when it is created."""
         with blame(path):
-            params = cls(_SCHEMA(read_yaml(path), ""))
+            params = cls(_SCHEMA(read_yaml(path), ""), path.parent)
             params._check_references()
         return params
 
@@ -176,7 +178,9 @@ class Params:
         return self._create("features", self["features"][step], f"features.{step}")
 
     def sieve(self, rate: int) -> Any:
-        if self["sieve"]["method"] == "prototypes" and "prototypes" not in own_code.in_project():
+        if self["sieve"]["method"] == "prototypes" and "prototypes" not in own_code.in_project(
+            self.root
+        ):
             raise SettingError(
                 "params.yaml: sieve.method cannot be prototypes, which makes new points where "
                 "the pipeline stores ids. Use it from Python, as studies/sieves.py does."
@@ -187,7 +191,7 @@ class Params:
         key = f"recipes.{recipe.name}"
         with blame(layout.PARAMS):
             return methods.create(
-                "classifiers", recipe.classifier, recipe.settings, key, self["seed"]
+                "classifiers", recipe.classifier, recipe.settings, key, self["seed"], self.root
             )
 
     def check_methods(self) -> None:
@@ -204,7 +208,7 @@ class Params:
         wiring = {"method", "dataset", "preprocess", "holdout"}
         settings = {item: value for item, value in entry.items() if item not in wiring}
         with blame(layout.PARAMS):
-            return methods.create(kind, entry["method"], settings, key, self["seed"])
+            return methods.create(kind, entry["method"], settings, key, self["seed"], self.root)
 
     def _lookup(self, table: str, entry: str, key: str) -> dict[str, Any]:
         if entry not in self[table]:

@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from dastkhat.core import layout, own_code
+from dastkhat.core import layout, own_code, verbose
 from dastkhat.core.errors import DastkhatError, exit_on_error
 from dastkhat.core.files import write_json
 
@@ -30,6 +30,7 @@ def run(main: Callable[..., None]) -> None:
     for name, parameter in inspect.signature(main).parameters.items():
         parser.add_argument(name, type=parameter.annotation)
     collect_garbage_rarely()
+    verbose.follow_parent()
     with exit_on_error():
         main(**vars(parser.parse_args()))
         _check_own_code()
@@ -39,7 +40,7 @@ def _check_own_code() -> None:
     """DVC files a result under its method's fingerprint, so it must be that code's result."""
     for code in own_code.imported():
         noted = layout.fingerprint(code.name)
-        if noted.is_file() and code.reference not in noted.read_text().split():
+        if noted.is_file() and code.reference not in noted.read_text("utf-8").split():
             raise DastkhatError(f"{code.shown} has been edited since the run began. Run it again.")
 
 

@@ -9,6 +9,7 @@ from typing import Any, Self
 import numpy as np
 import polars as pl
 
+from dastkhat.core import layout
 from dastkhat.core.errors import DataError
 from dastkhat.core.estimator import Preprocessor, normalise_packed
 from dastkhat.core.files import atomic
@@ -77,6 +78,11 @@ class Table:
             top = self.rows["source"].str.replace(r"(?s)/.*|#\d+$", "")
             return top.alias("source_name")
         return pl.repeat("all", len(self), eager=True).alias("source_name")
+
+    def is_representative(self) -> np.ndarray:
+        """For each row, whether its source is a fair sample: see `layout.is_representative`."""
+        names = self.source_names()
+        return names.is_in(list(filter(layout.is_representative, names.unique()))).to_numpy()
 
     def numeric_ids(self) -> np.ndarray:
         """The ids as 64-bit numbers, as a model stores them."""

@@ -10,7 +10,7 @@ from typing import Any, Self, TypeVar
 
 from dastkhat.core.errors import DataError
 from dastkhat.core.files import file_hash, read_json, write_json
-from dastkhat.core.layout import REVIEWED
+from dastkhat.core.layout import is_representative
 from dastkhat.core.text import printable
 from dastkhat.datasets.alphabets import Class
 from dastkhat.datasets.label_map import FILE_NAME, find_label_map
@@ -29,8 +29,8 @@ class Settings:
     """How one source is read. A source without a settings file has the defaults.
 
     `name` groups it with others. `label_from` is `folder`, `name`, `name:N` or `manifest`, and
-    `labels` holds the rows of its label map or manifest. `trusted` says that doubts about its
-    labels were settled when it was added.
+    `labels` holds the rows of its label map or manifest. `trusted` says that its label issues
+    were settled when it was added.
     """
 
     name: str | None = None
@@ -89,8 +89,8 @@ def list_sources(folder: Path) -> list[Path]:
 
 
 def added_sources(folder: Path) -> list[Path]:
-    """All but the reviewed crops, which are too hard a sample to make a data set by themselves."""
-    return [path for path in list_sources(folder) if path != folder / REVIEWED]
+    """The representative ones. The others cannot make a data set by themselves."""
+    return [path for path in list_sources(folder) if is_representative(place(path, folder))]
 
 
 def _children(folder: Path) -> list[Path]:

@@ -2,6 +2,7 @@
 
 import hashlib
 import io
+from pathlib import Path
 
 import numpy as np
 
@@ -28,8 +29,8 @@ BLOB_IDS = {
 DATA_HASH = hashlib.sha256("".join(BLOB_IDS.values()).encode()).hexdigest()[:16]
 
 
-def missing() -> list[str]:
-    return [name for name in BLOB_IDS if not (FOLDER / name).is_file()]
+def missing(folder: Path = FOLDER) -> list[str]:
+    return [name for name in BLOB_IDS if not (folder / name).is_file()]
 
 
 def read_sets() -> tuple[list[np.ndarray], np.ndarray]:

@@ -31,7 +31,7 @@ def stamp_links(folder: Path) -> None:
 def is_stamped(folder: Path) -> bool:
     """Whether DVC has been shown the linked folders as they are now."""
     stamp = folder / _STAMP
-    return (stamp.read_text() if stamp.exists() else "") == _digest(folder)
+    return (stamp.read_text("utf-8") if stamp.exists() else "") == _digest(folder)
 
 
 def _digest(folder: Path) -> str:

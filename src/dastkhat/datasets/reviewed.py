@@ -18,6 +18,11 @@ from dastkhat.datasets.catalogue import files_under
 from dastkhat.datasets.sources import Sample, content_digest
 
 
+def reviewed_folder(folder: Path) -> Path:
+    """In the data set's `folder`."""
+    return folder / REVIEWED
+
+
 def class_folder(label: str, text: str) -> str:
     """It names both, as a label alone may mean another character in another data set."""
     parts = dict.fromkeys((label, text))

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from dastkhat.core.errors import DataError
-from dastkhat.core.parallel import progress
+from dastkhat.core.progress import progress
 from dastkhat.core.text import listed, printable
 from dastkhat.datasets import alphabets
 from dastkhat.datasets.alphabets import Class
@@ -27,7 +27,7 @@ from dastkhat.imaging.glyph import CROWD
 from dastkhat.imaging.page import Page
 from dastkhat.imaging.steps import look_at_cell
 
-# Projects' own flows import `list_sources` from here.
+# The first release's flows import `list_sources` from here.
 __all__ = [
     "LabelledPicture",
     "Sample",

@@ -6,7 +6,7 @@ from collections import Counter
 import polars as pl
 
 from dastkhat.core.errors import DataError, notify
-from dastkhat.core.layout import REVIEWED
+from dastkhat.core.layout import is_representative
 from dastkhat.core.tables import Table
 from dastkhat.datasets.sources import Sample
 from dastkhat.files.names import natural_order
@@ -22,11 +22,12 @@ def split_of(digest: bytes, is_test: bool, pooled: bool) -> str:
 def tabulate(samples: list[Sample], dataset: str, demo: bool) -> Table:
     texts = _class_texts(samples, dataset)
     tests = sum(sample.is_test for sample in samples)
-    added = sum(sample.source_name != REVIEWED for sample in samples)
+    added = sum(is_representative(sample.source_name) for sample in samples)
     pooled = tests == 0 or added - tests < tests
-    # Reviewed crops are the hard ones, so nothing is measured or calibrated on them.
     splits = [
-        "train" if item.source_name == REVIEWED else split_of(item.digest, item.is_test, pooled)
+        split_of(item.digest, item.is_test, pooled)
+        if is_representative(item.source_name)
+        else "train"
         for item in samples
     ]
     counts = Counter(splits)

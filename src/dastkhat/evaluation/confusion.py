@@ -10,7 +10,7 @@ _CELL, _MARGIN = 30, 56
 
 
 def confusion_svg(path: Path) -> str:
-    """From the counts that the evaluate stage wrote. Rows are the truth; errors are red."""
+    """From the file of counts that `write_plots` wrote. Rows are the truth; errors are red."""
     rows = read_csv(path)
     size = math.isqrt(len(rows))
     side = _MARGIN + size * _CELL

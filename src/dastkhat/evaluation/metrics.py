@@ -1,11 +1,14 @@
 """Figures that say how good a model's answers are."""
 
 import math
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 import polars as pl
 
+from dastkhat.core.files import write_csv
+from dastkhat.core.layout import Cell
 from dastkhat.core.tables import Table
 from dastkhat.models.by_source import answer_shares, source_figures
 from dastkhat.models.model import Answers
@@ -90,6 +93,12 @@ def class_rows(predictions: Table) -> list[dict[str, Any]]:
         )
         if actual + predicted
     ]
+
+
+def write_plots(predictions: Table, cell: Cell, root: Path = Path()) -> None:
+    """The tables that `dvc plots` draws."""
+    write_csv(root / cell.plot("confusion"), confusion_rows(predictions))
+    write_csv(root / cell.plot("classes"), class_rows(predictions))
 
 
 def summary(predictions: Table) -> dict[str, Any]:

@@ -27,7 +27,7 @@ def origin(params: Params, recipe: Recipe) -> str:
     preprocess = params["preprocess"][features["preprocess"]]
     chain = preprocess["method"], features["method"], recipe.classifier
     library = {name for kind in methods.KINDS for name in methods.available(kind)}
-    if not set(chain) <= library - {"sklearn", *own_code.in_project()}:
+    if not set(chain) <= library - {"sklearn", *own_code.in_project(params.root)}:
         return "yours"
     if chain in _PAPERS:
         return "paper"

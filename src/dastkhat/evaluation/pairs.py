@@ -8,9 +8,9 @@ import numpy as np
 from dastkhat.core.errors import DataError
 from dastkhat.core.layout import Cell
 from dastkhat.core.tables import Table
-from dastkhat.evaluation.gates import mcnemar
 from dastkhat.evaluation.metrics import Z95
 from dastkhat.evaluation.results import ResultRow
+from dastkhat.numerics.binomial import mcnemar
 
 
 def paired_test(first: np.ndarray, second: np.ndarray) -> ResultRow:

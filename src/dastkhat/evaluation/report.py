@@ -27,13 +27,16 @@ def build_report(
 ) -> tuple[str, dict[str, str]]:
     """The page, and the charts of it that do not vary from run to run, by name.
 
-    It writes the paired tests and the LaTeX tables itself: `dvc.yaml` expects them, even beside a
-    `stages/report.py` that its owner edited before there were any.
+    It writes the plots' data, the paired tests and the LaTeX tables itself: `dvc.yaml` expects
+    them, even beside a `stages/report.py` that its owner edited before there were any.
     """
     rows = [
         figure | timing | origins.footing(params, figure["dataset"], figure["recipe"])
         for figure, timing in zip(figures, timings, strict=True)
     ]
+    for cell in map(_cell, rows):
+        if not cell.plot("confusion").exists():  # with an older dvc.yaml, evaluate wrote them
+            metrics.write_plots(Table.read(cell.predictions), cell)
     sections = [
         _section(params, best, [row for row in rows if row["dataset"] == dataset])
         for dataset, best in results.best(rows).items()

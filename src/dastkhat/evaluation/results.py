@@ -1,5 +1,6 @@
 """Gathering the figures of all models."""
 
+from pathlib import Path
 from typing import Any
 
 from dastkhat.core import layout
@@ -19,20 +20,21 @@ def gather(
     cells: list[Cell], params: Params | None = None
 ) -> tuple[list[ResultRow], list[ResultRow]]:
     """A row of figures and a row of timings for each model. `params` adds whose method it is."""
+    root = params.root if params else Path()
     hashes = {
-        dataset: read_about(layout.glyphs(dataset))["data_hash"]
+        dataset: read_about(root / layout.glyphs(dataset))["data_hash"]
         for dataset in {cell.dataset for cell in cells}
     }
     figures, timings = [], []
     for cell in sorted(cells, key=lambda cell: cell.dataset):
-        found = without_sources(read_json(cell.metrics))
+        found = without_sources(read_json(root / cell.metrics))
         if found["data_hash"] != hashes[cell.dataset]:
             raise DataError(f"{cell.metrics} was measured on other data. Run `dvc repro`.")
         figures.append(
             {**{key: found[key] for key in _FIRST}, "model": cell.model.as_posix(), **found}
         )
         seconds = {
-            f"{step}_seconds": read_json(cell.timing(step))["seconds"]
+            f"{step}_seconds": read_json(root / cell.timing(step))["seconds"]
             for step in ("train", "evaluate")
         }
         timings.append({**cell._asdict(), **seconds, "demo": found["demo"]})

@@ -41,7 +41,9 @@ def expand(
         features = {
             key.removeprefix(_FEATURES): value for key, value in settings.items() if key not in own
         }
-        methods.create("classifiers", recipe.classifier, recipe.settings | own, recipe.name)
+        methods.create(
+            "classifiers", recipe.classifier, recipe.settings | own, recipe.name, root=params.root
+        )
         features = params.extractor(recipe.features).clean_settings(features, "features")
         combinations.append(
             (settings, features, params.classifier(replace(recipe, settings=recipe.settings | own)))
@@ -67,8 +69,8 @@ def _features(params: Params, recipe: Recipe, settings: dict[str, Any]) -> Table
     """The cached features, unless they differ from those wanted or were fitted on the holdout."""
     entry = params["features"][recipe.features]
     if entry.get("holdout") and not settings:
-        return Table.read(layout.features(recipe.features), TRAINING)
-    images = Table.read(layout.images(entry["preprocess"]), TRAINING)
+        return Table.read(params.root / layout.features(recipe.features), TRAINING)
+    images = Table.read(params.root / layout.images(entry["preprocess"]), TRAINING)
     extractor, train = (
         params.extractor(recipe.features).set_params(**settings),
         images.part("train"),

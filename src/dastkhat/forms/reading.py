@@ -1,5 +1,6 @@
 """From what a page's fields hold to its record."""
 
+import logging
 import math
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -31,6 +32,8 @@ _HEAVIER = 1.15
 # A choice is shown with this many boxes' sides all round it, which take in its options' words, and
 # at this many pixels to a unit.
 _AROUND_CHOICE, _CHOICE_ZOOM = 5, 1.5
+
+log = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True)
@@ -79,9 +82,11 @@ class FormJob:
             else:
                 boxes = form.choices[field.name]
                 ticks = {name: box.look(photo, placement) for name, box in boxes.items()}
+                log.debug("%r, boxes of %s: %s", picture.source, field.name, ticks)
                 fields[field.name] = _choice(ticks)
                 if draws_choices:
                     evidence[field.name] = _choice_evidence(boxes, photo, placement)
+            log.debug("%r, field %s: %s", picture.source, field.name, fields[field.name])
         record = FormReading(picture.source, _status(fields), "", fields, self.name)
         if self.explain:
             from dastkhat.forms.explain import save_page

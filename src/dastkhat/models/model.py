@@ -82,10 +82,12 @@ class Model:
         confidence = probabilities.max(axis=1)
         return Answers(probabilities.argmax(axis=1), confidence, confidence >= self.threshold)
 
-    def own_code(self, folder: Path | None = None) -> list[OwnCode]:
-        """The project's modules that it needs. `folder` is looked in before the usual places."""
+    def own_code(self, folder: Path | None = None, root: Path | None = None) -> list[OwnCode]:
+        """The project's modules that it needs. `folder` is searched before the project."""
         names = dict.fromkeys(part.method for part in self.parts.values())
-        return [own_code.locate(name, folder) for name in names if own_code.is_reference(name)]
+        return [
+            own_code.locate(name, folder, root) for name in names if own_code.is_reference(name)
+        ]
 
     def save(self, path: Path) -> None:
         parts = {role: _field_values(part) for role, part in self.parts.items()}

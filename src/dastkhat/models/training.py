@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+import polars as pl
 
 from dastkhat.core import layout
 from dastkhat.core.layout import Cell
@@ -17,25 +18,20 @@ SMALL_SOURCE = 4000
 LEAST_TO_CROSS_FIT = 20
 
 
-def is_reviewed(table: Table) -> np.ndarray:
-    """For each row, whether it was confirmed in review. Those were picked for being hard."""
-    return (table.source_names() == layout.REVIEWED).to_numpy()
-
-
 def is_cross_fitted(table: Table) -> np.ndarray:
     """For each row, whether the production recipe cross-fits it instead of keeping a holdout.
 
-    That goes for the small sources and the reviewed crops, and for all if the large ones lack half
-    of the classes, as when each class's folder is a source of its own.
+    That goes for the sources that are small or not representative, and for all if the large ones
+    lack half of the classes, as when each class's folder is a source of its own.
     """
     names, labels = table.source_names(), table.rows["label"]
     training = table.rows["split"].is_in(TRAINING)
     sizes = names.filter(training).value_counts()
     few = sizes.filter(sizes["count"] < SMALL_SOURCE)[names.name]
-    reviewed = names == layout.REVIEWED
-    small = reviewed | (training & names.is_in(few.implode()))
+    biased = pl.Series(~table.is_representative())
+    small = biased | (training & names.is_in(few.implode()))
     if table.about["demo"]:
-        small = reviewed
+        small = biased
     elif 2 * labels.filter(training & ~small).n_unique() <= labels.filter(training).n_unique():
         small = training
     if small.sum() < LEAST_TO_CROSS_FIT:

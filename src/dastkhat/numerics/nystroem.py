@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from dastkhat.core.parallel import map_chunks, map_threads, progress
+from dastkhat.core.parallel import map_chunks, map_threads
+from dastkhat.core.progress import progress
 from dastkhat.numerics.kernels import Kernel
 
 _STEPS = 12

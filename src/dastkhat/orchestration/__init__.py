@@ -1,1 +1,6 @@
-"""Driving DVC and Prefect. The flows of a project are a few lines that call these steps."""
+"""Driving DVC and Prefect: the only code that imports them."""
+
+from pathlib import Path
+
+# The stages and flows of older projects import modules that are no longer in this package.
+__path__.append(str(Path(__file__).parents[1] / "compat" / "orchestration"))

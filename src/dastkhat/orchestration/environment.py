@@ -6,7 +6,7 @@ from pathlib import Path
 
 from dastkhat.core import layout
 from dastkhat.core.errors import DastkhatError, notify
-from dastkhat.project.network import bypass_for_loopback
+from dastkhat.system.network import bypass_for_loopback, sqlite_url
 
 
 def prepare(root: Path) -> None:
@@ -21,8 +21,17 @@ def prepare(root: Path) -> None:
     if not url:
         home = os.environ.setdefault("PREFECT_HOME", str(root / layout.STATE / "prefect"))
         Path(home).mkdir(parents=True, exist_ok=True)
+        _quote_database(Path(home) / "prefect.db")
     bypass_for_loopback(url)
     _drop_socks4()
+
+
+def _quote_database(path: Path) -> None:
+    """Prefect puts the path in a URL as it is, and so would open another file."""
+    url = sqlite_url(path, "sqlite+aiosqlite")
+    is_set = any(name.endswith("_DATABASE_CONNECTION_URL") for name in os.environ)
+    if not url.endswith(str(path)) and not is_set:
+        os.environ["PREFECT_SERVER_DATABASE_CONNECTION_URL"] = url
 
 
 def _drop_socks4() -> None:

@@ -6,6 +6,7 @@ takes longer than most stages do.
 
 import logging
 import os
+import shlex
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager
@@ -16,17 +17,22 @@ from typing import Any, Concatenate, ParamSpec, Self, TypeVar
 import networkx as nx
 from dvc.exceptions import DvcException
 from dvc.repo import Repo, lock_repo
-from dvc.stage.cache import RunCacheNotFoundError
+from dvc.stage import PipelineStage, create_stage
+from dvc.stage.cache import RunCacheNotFoundError, StageCache
+from dvc.stage.loader import StageLoader
 
 from dastkhat.core import layout
 from dastkhat.core.errors import DastkhatError
 from dastkhat.core.files import read_json
 from dastkhat.core.rules import suggest
 from dastkhat.datasets.links import stamp_links
-from dastkhat.project.tools import allow_no_git
+from dastkhat.project.folder import ProjectFolder
+from dastkhat.project.repository import allow_no_git
 
 Arguments = ParamSpec("Arguments")
 Result = TypeVar("Result")
+
+_MAIN = "dvc.yaml"
 
 
 def _in_turn(
@@ -58,10 +64,21 @@ def _clear_torn_lock(path: Path) -> None:
         path.unlink(missing_ok=True)
 
 
+class _RunCache(StageCache):
+    """DVC's own looks for `dvc.yaml` in the current folder, which need not be the project's."""
+
+    def _create_stage(self, cache: dict[str, Any], wdir: str | None = None) -> Any:
+        path, outs = str(Path(self.repo.root_dir, _MAIN)), [out["path"] for out in cache["outs"]]
+        stage = create_stage(PipelineStage, self.repo, path, cmd=cache["cmd"], wdir=wdir, outs=outs)
+        StageLoader.fill_from_lock(stage, cache)
+        return stage
+
+
 class Pipeline:
     """`graph` has an edge from each stage's name to the names of the stages that it needs."""
 
-    def __init__(self) -> None:
+    def __init__(self, project: ProjectFolder) -> None:
+        self._project = project
         self._thread, self._exits = ThreadPoolExecutor(1), ExitStack()
         self._stages: dict[str, Any] = {}
         self._unrecorded: list[Any] = []
@@ -69,8 +86,9 @@ class Pipeline:
 
     @classmethod
     @contextmanager
-    def open(cls) -> Iterator[Self]:
-        pipeline = cls()
+    def open(cls, root: Path | None = None) -> Iterator[Self]:
+        """By default, that of the project which the current folder is in."""
+        pipeline = cls(ProjectFolder(root) if root else ProjectFolder.here())
         try:
             pipeline._load()
             yield pipeline
@@ -81,15 +99,27 @@ class Pipeline:
     @_in_turn
     def _load(self) -> None:
         logging.getLogger("dvc").setLevel(logging.ERROR)
-        allow_no_git(Path())
-        for folder in layout.RAW.glob("*/"):
+        allow_no_git(self._project.root)
+        for folder in self._project.raw_folders():
             stamp_links(folder)
-        self._repo = self._exits.enter_context(Repo(".", _wait_for_lock=True))
+        self._repo = self._exits.enter_context(Repo(str(self._project.root), _wait_for_lock=True))
+        self._repo.stage_cache = _RunCache(self._repo)
         self._exits.enter_context(lock_repo(self._repo))
         _clear_torn_lock(Path(self._repo.tmp_dir, "rwlock"))
         graph = self._repo.index.graph
-        self._stages = {stage.addressing: stage for stage in graph}
-        self.graph = nx.relabel_nodes(graph, {stage: stage.addressing for stage in graph})
+        names = {stage: self._name(stage) for stage in graph}
+        self._stages = {name: stage for stage, name in names.items()}
+        self.graph = nx.relabel_nodes(graph, names)
+
+    def _name(self, stage: Any) -> str:
+        """As DVC would call it in the project's root."""
+        file = self._inner(stage.path).as_posix()
+        if not isinstance(stage, PipelineStage):
+            return file
+        return str(stage.name) if file == _MAIN else f"{file}:{stage.name}"
+
+    def _inner(self, path: str) -> Path:
+        return Path(os.path.relpath(path, self._repo.root_dir))
 
     @_in_turn
     def _close(self) -> None:
@@ -104,12 +134,14 @@ class Pipeline:
         such as `train`, an output's path, or a model's name such as `digits-pca-knn-1`."""
         known: dict[str, list[str]] = {}
         for name, stage in self._stages.items():
-            paths = [Path(out.fs_path).relative_to(self._repo.root_dir) for out in stage.outs]
+            paths = [self._inner(out.fs_path) for out in stage.outs]
             models = [path.stem for path in paths if path.parent == layout.REPORTS / "metrics"]
-            for alias in {name, name.partition("@")[0], stage.relpath, *map(str, paths), *models}:
+            paths.append(self._inner(stage.path))
+            spellings = [*map(str, paths), *(path.as_posix() for path in paths)]
+            for alias in {name, name.partition("@")[0], *spellings, *models}:
                 known.setdefault(alias, []).append(name)
         wanted: set[str] = set()
-        for target in targets or ["dvc.yaml"]:
+        for target in targets or [_MAIN]:
             if target not in known:
                 raise DastkhatError(
                     f"no stage, output or model is called {target} ({suggest(target, known)})"
@@ -131,8 +163,11 @@ class Pipeline:
 
     def inputs(self, name: str) -> set[Path]:
         """From the project's root."""
-        paths = (Path(item.fs_path) for item in self._stages[name].deps)
-        return {Path(os.path.relpath(path, self._repo.root_dir)) for path in paths}
+        return {self._inner(item.fs_path) for item in self._stages[name].deps}
+
+    def is_pointer(self, name: str) -> bool:
+        """DVC counts a `.dvc` file as a stage that has no command."""
+        return not self._stages[name].cmd
 
     @_in_turn
     def is_stale(self, name: str) -> bool:
@@ -141,7 +176,7 @@ class Pipeline:
     @_in_turn
     def reasons(self, name: str) -> list[str]:
         found = []
-        for entry in self._stages[name].status().get(name, []):
+        for entry in next(iter(self._stages[name].status().values()), []):
             if isinstance(entry, str):
                 found.append(entry)
                 continue
@@ -155,10 +190,10 @@ class Pipeline:
         """Bring the stage up to date without its command, or else clear the way for that."""
         stage = self._stages[name]
         if not stage.cmd or stage.frozen:
-            if gone := [str(out) for out in stage.outs if not out.exists]:
+            if gone := [self._inner(out.fs_path) for out in stage.outs if not out.exists]:
                 raise DastkhatError(
-                    f"{gone[0]} is gone. Get it back with `dvc checkout {name}`, or delete "
-                    f"{name} to do without it."
+                    f"{gone[0]} is gone. Get it back with `dvc pull --allow-missing` or `dvc "
+                    f"checkout {shlex.quote(name)}`, or do without it by `dastkhat data remove`."
                 )
         else:
             stage.remove_outs(ignore_remove=False, force=False)

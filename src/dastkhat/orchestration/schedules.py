@@ -5,7 +5,6 @@ import signal
 from collections.abc import Iterator
 from contextlib import contextmanager
 from datetime import UTC, datetime
-from pathlib import Path
 from typing import Any
 
 from filelock import FileLock
@@ -15,31 +14,53 @@ from dastkhat.core.errors import DastkhatError, notify
 from dastkhat.core.files import read_json, write_json
 from dastkhat.orchestration.cron import next_times
 from dastkhat.orchestration.environment import prepare
-from dastkhat.project.identity import copy_id, project_name
-from dastkhat.project.root import enter_project, is_locked
+from dastkhat.project.folder import ProjectFolder
+from dastkhat.system.locks import is_locked
 
 FORMAT_VERSION = 1
 _RECORDS = layout.STATE / "schedules"
 _TIMES_SHOWN = 3
 
 
+def serve(
+    project: ProjectFolder, flow: Any, cron: str, timezone: str, datasets: list[str], port: int
+) -> None:
+    """Run the flow on the schedule, until interrupted or terminated."""
+    from prefect.schedules import Cron
+
+    with scheduled(cron, timezone, datasets, port, project) as name:
+        # No limit on the server, as a crash would leave its slot taken. The project's lock keeps
+        # runs apart, and the system frees that.
+        flow.serve(
+            name,
+            schedule=Cron(cron, timezone=timezone),
+            parameters={"datasets": datasets},
+            limit=1,
+            print_starting_message=False,
+        )
+
+
 @contextmanager
-def scheduled(cron: str, timezone: str, datasets: list[str], port: int) -> Iterator[str]:
+def scheduled(
+    cron: str, timezone: str, datasets: list[str], port: int, project: ProjectFolder | None = None
+) -> Iterator[str]:
     """Yields the name to serve a flow under, with a server that fires schedules at hand."""
+    from dastkhat.orchestration.crashes import clear_crashed_runs
     from dastkhat.orchestration.server import prefect_server
 
-    enter_project()
+    project = project or ProjectFolder.here()
     _stop_gracefully()
     scope = "+".join(sorted(set(datasets))) or "all"
     # Prefect replaces a deployment with any other of its name.
-    title = re.sub(r"[/%&><]", "-", project_name() or Path.cwd().name)
-    name, record = f"{title}-{scope}-{copy_id()}", _RECORDS / f"{scope}.json"
+    name = f"{allowed_name(project.name() or project.root.name)}-{scope}-{project.copy_id()}"
+    record = project / _RECORDS / f"{scope}.json"
     if is_locked(lock := record.with_suffix(".lock")):
         raise DastkhatError(
             f"a schedule for {scope} is already running in this project. Stop it first, or give "
             'one schedule several times, as in "0 3,15 * * *".'
         )
-    with FileLock(lock), prefect_server(port) as server:
+    with FileLock(lock), prefect_server(project, port) as server:
+        clear_crashed_runs(name)
         about = {"name": name, "cron": cron, "timezone": timezone, "datasets": datasets}
         started = datetime.now(UTC).isoformat(timespec="seconds")
         stored = {"format_version": FORMAT_VERSION, **about, "server": server, "started": started}
@@ -52,6 +73,11 @@ def scheduled(cron: str, timezone: str, datasets: list[str], port: int) -> Itera
         record.unlink(missing_ok=True)
 
 
+def allowed_name(title: str) -> str:
+    """Without the signs that Prefect refuses in a deployment's name."""
+    return re.sub(r"[/%&><]", "-", title)
+
+
 def _stop_gracefully() -> None:
     """On SIGTERM Prefect pauses the schedule. A closed terminal gets the same, except in nohup."""
     signal.signal(signal.SIGTERM, signal.default_int_handler)
@@ -59,23 +85,23 @@ def _stop_gracefully() -> None:
         signal.signal(signal.SIGHUP, lambda *_: signal.raise_signal(signal.SIGTERM))
 
 
-def schedules_of(dataset: str) -> list[dict[str, Any]]:
+def schedules_of(project: ProjectFolder, dataset: str) -> list[dict[str, Any]]:
     """Those that retrain the data set. `state` is running, or interrupted with no `next_run`."""
     found = []
-    for path in sorted(_RECORDS.glob("*.json")):
+    for path in sorted((project / _RECORDS).glob("*.json")):
         try:
             stored = read_json(path)
             is_readable = stored.pop("format_version") <= FORMAT_VERSION
         except (OSError, ValueError, KeyError):
             continue
         if is_readable and dataset in (stored["datasets"] or [dataset]):
-            found.append(stored | _progress(stored, is_locked(path.with_suffix(".lock"))))
+            found.append(stored | _progress(project, stored, is_locked(path.with_suffix(".lock"))))
     return found
 
 
-def _progress(stored: dict[str, Any], is_running: bool) -> dict[str, Any]:
+def _progress(project: ProjectFolder, stored: dict[str, Any], is_running: bool) -> dict[str, Any]:
     if not is_running:
         return {"state": "interrupted", "next_run": None}
-    prepare(Path.cwd())
+    prepare(project.root)
     (time,) = next_times(stored["cron"], stored["timezone"], 1)
     return {"state": "running", "next_run": time.isoformat(timespec="seconds")}

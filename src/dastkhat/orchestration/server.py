@@ -17,7 +17,9 @@ from prefect.client.orchestration import get_client
 from dastkhat.core import layout
 from dastkhat.core.errors import DastkhatError
 from dastkhat.orchestration import server_process
-from dastkhat.project.network import bypass_for_loopback, first_cause, without_password
+from dastkhat.project.folder import ProjectFolder
+from dastkhat.system.environment import variables
+from dastkhat.system.network import bypass_for_loopback, first_cause, without_password
 
 # The first start makes Prefect's database, which a busy machine has taken a minute over.
 _START_SECONDS = 180
@@ -25,7 +27,7 @@ _PROBE_SECONDS = 10
 
 
 @contextmanager
-def prefect_server(port: int | None = None) -> Iterator[str]:
+def prefect_server(project: ProjectFolder, port: int | None = None) -> Iterator[str]:
     """Yields its address. Only a server that is given a `port` fires schedules and has a UI."""
     if url := settings.PREFECT_API_URL.value():
         bypass_for_loopback(url)
@@ -36,12 +38,12 @@ def prefect_server(port: int | None = None) -> Iterator[str]:
     port = _free_port(port)
     url = f"http://{server_process.HOST}:{port}/api"
     # The setting is for this process, and the variable for those that it starts.
-    os.environ["PREFECT_API_URL"] = url
-    try:
-        with settings.temporary_settings({settings.PREFECT_API_URL: url}), _running(role, port):
-            yield url
-    finally:
-        del os.environ["PREFECT_API_URL"]
+    with (
+        settings.temporary_settings({settings.PREFECT_API_URL: url}),
+        variables(PREFECT_API_URL=url),
+        _running(project, role, port),
+    ):
+        yield url
 
 
 def _failure() -> Exception | None:
@@ -92,8 +94,8 @@ def _free_port(wanted: int | None) -> int:
 
 
 @contextmanager
-def _running(role: str, port: int) -> Iterator[None]:
-    log = layout.STATE / ("prefect-server.log" if role == "full" else "prefect-temporary.log")
+def _running(project: ProjectFolder, role: str, port: int) -> Iterator[None]:
+    log = project / layout.STATE / f"prefect-{'server' if role == 'full' else role}.log"
     log.parent.mkdir(exist_ok=True)
     with log.open("wb") as output:
         # In a session of its own, Ctrl-C leaves it up until the flow has reported its end.

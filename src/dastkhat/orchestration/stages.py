@@ -1,5 +1,6 @@
-"""Bringing the pipeline up to date, with one task for each stale stage."""
+"""Bringing the pipeline up to date, with the stale stages side by side."""
 
+import logging
 import os
 import subprocess
 import sys
@@ -9,26 +10,16 @@ from pathlib import Path
 from queue import SimpleQueue
 from typing import Any
 
-from prefect import task
-from prefect.artifacts import create_markdown_artifact
-from prefect.cache_policies import NO_CACHE
-
 from dastkhat.core.errors import DastkhatError, notify
 from dastkhat.core.parallel import thread_count
 from dastkhat.orchestration.pipeline import Pipeline
+from dastkhat.orchestration.tasks import Interrupted, Submit, attach_note, background
 
 OUTCOMES = ("ran", "restored", "skipped", "failed", "blocked")
 
-
-class Interrupted(DastkhatError):
-    """Worth another try, unlike a stage that refuses its input."""
+log = logging.getLogger(__name__)
 
 
-def _was_interrupted(task: Any, run: Any, state: Any) -> bool:
-    return isinstance(state.data, Interrupted)
-
-
-@task(cache_policy=NO_CACHE, retries=2, retry_condition_fn=_was_interrupted)
 def run_stage(pipeline: Pipeline, name: str, threads: int) -> str:
     if pipeline.restore(name):
         return "restored"
@@ -47,19 +38,21 @@ def run_stage(pipeline: Pipeline, name: str, threads: int) -> str:
     return "ran"
 
 
-def run_stages(targets: Sequence[str], *, quiet: bool = False) -> dict[str, list[str]]:
-    """Stage titles by outcome. Call it in a flow that holds the project's lock."""
-    with Pipeline.open() as pipeline:
-        outcomes = _schedule(pipeline, pipeline.select(targets))
-        titles = {
-            kind: [pipeline.title(name) for name, outcome in outcomes.items() if outcome == kind]
-            for kind in OUTCOMES
-        }
+def run_stages(
+    targets: Sequence[str], *, quiet: bool = False, root: Path | None = None
+) -> dict[str, list[str]]:
+    """Stage titles by outcome. Call it with the project's lock held."""
+    with Pipeline.open(root) as pipeline, background(run_stage) as submit:
+        outcomes = _schedule(pipeline, pipeline.select(targets), submit)
+        titles: dict[str, list[str]] = {kind: [] for kind in OUTCOMES}
+        for name, outcome in outcomes.items():
+            if outcome == "failed" or not pipeline.is_pointer(name):
+                titles[outcome].append(pipeline.title(name))
     summary = "\n\n".join(
         f"### {kind}: {len(names)}\n" + "\n".join(f"- `{name}`" for name in names)
         for kind, names in titles.items()
     )
-    create_markdown_artifact(summary, key="dastkhat-stages", description="What each stage did")
+    attach_note("dastkhat-stages", summary, "What each stage did")
     lines = [f"{kind}: {title}" for kind in OUTCOMES if kind != "skipped" for title in titles[kind]]
     lines.append(", ".join(f"{len(names)} {kind}" for kind, names in titles.items()))
     if not quiet:
@@ -67,13 +60,14 @@ def run_stages(targets: Sequence[str], *, quiet: bool = False) -> dict[str, list
     return titles
 
 
-def _schedule(pipeline: Pipeline, waiting: list[str]) -> dict[str, str]:
+def _schedule(pipeline: Pipeline, waiting: list[str], submit: Submit) -> dict[str, str]:
     """A stage is looked at once its needs are done, as only then is it known to be stale."""
     outcomes: dict[str, str] = {}
     futures: dict[str, Any] = {}
     running: dict[str, tuple[int, float]] = {}
     ready: list[str] = []
     finished, total = SimpleQueue[str](), len(waiting)
+    stages = sum(not pipeline.is_pointer(name) for name in waiting)
     while len(outcomes) < total:
         for name in list(waiting):
             needs = [outcomes.get(need) for need in pipeline.graph[name]]
@@ -82,25 +76,28 @@ def _schedule(pipeline: Pipeline, waiting: list[str]) -> dict[str, str]:
                 if "failed" in needs or "blocked" in needs:
                     outcomes[name] = "blocked"
                 elif pipeline.is_stale(name):
+                    if log.isEnabledFor(logging.DEBUG):
+                        log.debug("%s is stale: %s", name, ", ".join(pipeline.reasons(name)))
                     ready.append(name)
                 else:
+                    log.debug("%s is up to date", name)
                     outcomes[name] = "skipped"
         while ready and (free := thread_count() - sum(threads for threads, _ in running.values())):
             threads, name = max(1, free // len(ready)), ready.pop(0)
             running[name] = threads, time.monotonic()
             after = [futures[need] for need in pipeline.graph[name] if need in futures]
-            stage_task = run_stage.with_options(task_run_name=pipeline.title(name))
-            futures[name] = stage_task.submit(
-                pipeline, name, threads, return_state=False, wait_for=after
-            )
+            futures[name] = submit(pipeline.title(name), after, (pipeline, name, threads))
             futures[name].add_done_callback(lambda _, name=name: finished.put(name))
         if running:
             name = finished.get()
-            result = futures[name].result(raise_on_failure=False)
-            outcomes[name] = result if isinstance(result, str) else "failed"
-            seconds = time.monotonic() - running.pop(name)[1]
-            detail = f"in {seconds:.1f} s" if isinstance(result, str) else f"as {result}"
-            notify(f"[{len(outcomes)}/{total}] {pipeline.title(name)} {outcomes[name]} {detail}")
+            took = f"in {time.monotonic() - running.pop(name)[1]:.1f} s"
+            try:
+                outcomes[name], detail = futures[name].result(), took
+            except Exception as error:
+                outcomes[name], detail = "failed", f"as {error}"
+            if outcomes[name] == "failed" or not pipeline.is_pointer(name):
+                done = sum(not pipeline.is_pointer(name) for name in outcomes)
+                notify(f"[{done}/{stages}] {pipeline.title(name)} {outcomes[name]} {detail}")
     return outcomes
 
 

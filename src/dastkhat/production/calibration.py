@@ -10,6 +10,7 @@ from dastkhat.core.estimator import softmax
 from dastkhat.core.tables import Table
 from dastkhat.models.by_source import source_figures
 from dastkhat.models.model import Model
+from dastkhat.numerics.binomial import upper_bound
 
 _TEMPERATURES = np.geomspace(0.02, 20, 241)
 # An error rate cannot be set from images among which it would allow fewer errors than this.
@@ -20,7 +21,7 @@ _LAXEST_AIM = 0.01
 _LEAST_SURE_WHEN_RELAXED = 0.9
 # Sources with fewer images than this say too little by themselves, and are taken together.
 LEAST_ALONE = 100
-_VOUCHING_CONFIDENCE = 0.95
+_BOUND_CONFIDENCE = 0.95
 
 
 class HeldOut(NamedTuple):
@@ -74,16 +75,9 @@ def _record_sources(model: Model, part: HeldOut) -> None:
     model.about[part.key] = source_figures(names, right, sure)
     for name, figures in model.about[part.key].items():
         kept = right[sure & (names == name)]
-        figures["vouched_error"] = round(vouched_error(int((~kept).sum()), len(kept)), 6)
-
-
-def vouched_error(wrong: int, total: int) -> float:
-    """The upper bound on an error rate that these counts give (Clopper and Pearson, one-sided)."""
-    from scipy.special import betaincinv
-
-    if wrong == total:
-        return 1.0
-    return float(betaincinv(wrong + 1, total - wrong, _VOUCHING_CONFIDENCE))
+        figures["vouched_error"] = round(
+            upper_bound(int((~kept).sum()), len(kept), _BOUND_CONFIDENCE), 6
+        )
 
 
 def fit_temperature(scores: np.ndarray, truth: np.ndarray) -> float:

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from dastkhat.core.parallel import progress
+from dastkhat.core.progress import progress
 from dastkhat.core.tables import Table
 from dastkhat.models.model import Model, Part
 

@@ -9,7 +9,7 @@ from dastkhat.core.layout import Cell
 from dastkhat.core.tables import Table
 from dastkhat.models.blend import scores_over
 from dastkhat.models.model import Model
-from dastkhat.models.training import assemble, is_cross_fitted, is_reviewed
+from dastkhat.models.training import assemble, is_cross_fitted
 from dastkhat.production.calibration import HeldOut, fit_temperature, set_temperature, set_threshold
 from dastkhat.production.copies import fit_with_copies
 from dastkhat.production.folds import FOLDS, cross_fit, refitted
@@ -41,7 +41,7 @@ class ProductionRecipe:
             main = kept & ~small & (features.rows["split"] == "train").to_numpy()
             trained = main | small
             model, held_out = self._fit_beside(features, glyphs, main, small)
-        typical = [part.where(~is_reviewed(part.table)) for part in held_out]
+        typical = [part.where(part.table.is_representative()) for part in held_out]
         set_threshold(model, [part for part in typical if len(part.table)], self.target_error)
         model.about["train_size"] = int(trained.sum())
         model.seen["trained"] = features.where(trained).numeric_ids()
@@ -100,7 +100,7 @@ class ProductionRecipe:
             return scores_over(classifier, rows[fold], classes)
 
         scores = cross_fit(glyphs, score_fold)
-        typical = ~is_reviewed(features)
+        typical = features.is_representative()
         model.temperature = fit_temperature(scores[typical], codes[typical, None] == classes)
         probabilities = model.label_probabilities(scores / model.temperature, classes)
         return model, [HeldOut("cross_fit_sources", features, probabilities)]

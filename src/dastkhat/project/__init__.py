@@ -1,1 +1,6 @@
-"""A project folder: finding it, making one, putting data in it, and logging its retrains."""
+"""A project's folder: its paths and lock, and making and upgrading it."""
+
+from pathlib import Path
+
+# The stages and flows of older projects import modules that are no longer in this package.
+__path__.append(str(Path(__file__).parents[1] / "compat" / "project"))

@@ -1,55 +1,96 @@
-"""A small file for each method, which changes just when that method's code does.
+"""Small files, each of which changes just when the code of one stage and method does.
 
-DVC cannot choose between two folders by a name in `params.yaml`. So stages depend on these files,
-and not on a module of the library's or of the project's.
+Stages depend on these, and not on the code itself, for two reasons. DVC cannot choose between the
+library's folder and the project's by a name in `params.yaml`. And it rewrites all of `dvc.lock`
+after each stage, so every dependency that a stage lists slows all the others.
 """
 
 import hashlib
+from collections.abc import Iterable
 from pathlib import Path
 
 from dastkhat.core import layout, methods, own_code
 from dastkhat.core.files import write_text
 from dastkhat.core.own_code import OwnCode
 
-_SOURCE = Path(__file__).parents[2]
+# The stages that run each kind of method.
+_STAGES = {
+    "preprocess": ("preprocess", "train_production"),
+    "features": ("features", "train_production"),
+    "sieves": ("sieve",),
+    "classifiers": ("train", "train_production", "evaluate"),
+}
 
 
-def write_fingerprints() -> None:
-    for path, text in fingerprints().items():
-        write_text(path, text)
+def write_fingerprints(root: Path = Path()) -> None:
+    for path, lines in fingerprints(root).items():
+        write_text(root / path, "\n".join([*lines, ""]))
 
 
-def changed_fingerprints() -> set[Path]:
-    """Those that `write_fingerprints` would add, alter or not write again."""
-    stored = {path: path.read_text() for path in layout.fingerprint("*").parent.glob("*")}
-    return {path for path, _ in stored.items() ^ fingerprints().items()}
+def edited_code(root: Path) -> dict[Path, list[str]]:
+    """For each fingerprint that is out of date, the names of the modules that have changed."""
+    today, edited = fingerprints(root), {}
+    for path in (root / layout.FINGERPRINTS).glob("*"):
+        lines = set(path.read_text("utf-8").split()) ^ set(today.get(path.relative_to(root), []))
+        if names := sorted({Path(line.partition("@")[0]).stem for line in lines}):
+            edited[path.relative_to(root)] = names
+    return edited
 
 
-def fingerprints() -> dict[Path, str]:
+def fingerprints(root: Path) -> dict[Path, list[str]]:
     """Nothing is imported, so a module that is half written stops only the stages that use it."""
-    lines = {
-        name: [_line(_SOURCE / "dastkhat" / kind / f"{name}.py")]
-        for kind in methods.KINDS
-        for name in methods.available(kind)
-    }
-    for name, path in own_code.in_project().items():
+    library, found = _Library(root), {}
+    every_stage = sorted({stage for stages in _STAGES.values() for stage in stages})
+    of_stage = {stage: _stage_lines(root, stage, library) for stage in every_stage}
+
+    def add(method: str, lines: list[str], stages: Iterable[str]) -> None:
+        found[layout.fingerprint(method)] = lines
+        for stage in stages:
+            found[layout.fingerprint(method, stage)] = sorted({*lines, *of_stage[stage]})
+
+    for kind in methods.KINDS:
+        for name in methods.available(kind):
+            add(name, library.lines([f"dastkhat.{kind}.{name}"]), _STAGES[kind])
+    for name, path in own_code.in_project(root).items():
         code = OwnCode.read(path.parent, name)
-        lines[name] = [code.reference, *map(_line, _library_files(code))]
-    return {layout.fingerprint(name): "\n".join([*own, ""]) for name, own in lines.items()}
+        add(name, [code.reference, *library.lines(code.outside_imports())], every_stage)
+    return found
 
 
-def _library_files(code: OwnCode) -> list[Path]:
-    """What it imports of the library, however indirectly, as when it extends one of our methods."""
-    found, waiting = set[Path](), list(code.outside_imports())
-    while waiting:
-        parts = waiting.pop().split(".")
-        path = _SOURCE.joinpath(*parts[:-1], f"{parts[-1]}.py")
-        if parts[0] == "dastkhat" and path not in found and path.is_file():
-            found.add(path)
-            waiting += own_code.imports(path.read_bytes())
-    return sorted(found)
+def _stage_lines(root: Path, stage: str, library: "_Library") -> list[str]:
+    script = root / "stages" / f"{stage}.py"
+    source = script.read_bytes() if script.is_file() else b""
+    used = [f"dastkhat.stages.{stage}", *own_code.imports(source)]
+    return [_line(f"stages/{stage}.py", source), *library.lines(used)]
 
 
-def _line(path: Path) -> str:
-    digest = hashlib.sha256(path.read_bytes().replace(b"\r\n", b"\n")).hexdigest()[:12]
-    return f"{path.relative_to(_SOURCE).as_posix()}@{digest}"
+class _Library:
+    """The library as the project's stages import it. Each module is parsed once."""
+
+    def __init__(self, root: Path) -> None:
+        own = root / "src"
+        self._folder = own if (own / "dastkhat").is_dir() else Path(__file__).parents[2]
+        self._modules: dict[str, tuple[str, list[str]]] = {}
+
+    def lines(self, modules: Iterable[str]) -> list[str]:
+        """One for each of these, and for all that they import, however indirectly or lazily."""
+        found, waiting = dict[str, str](), list(modules)
+        while waiting:
+            if (name := waiting.pop()) not in found:
+                found[name], imported = self._module(name)
+                waiting += imported
+        return sorted(filter(None, found.values()))
+
+    def _module(self, name: str) -> tuple[str, list[str]]:
+        if name not in self._modules:
+            file = f"{name.replace('.', '/')}.py"
+            self._modules[name] = "", []
+            if name.startswith("dastkhat.") and (self._folder / file).is_file():
+                source = (self._folder / file).read_bytes()
+                self._modules[name] = _line(file, source), list(own_code.imports(source))
+        return self._modules[name]
+
+
+def _line(file: str, source: bytes) -> str:
+    digest = hashlib.sha256(source.replace(b"\r\n", b"\n")).hexdigest()
+    return f"{file}@{digest[:12]}"

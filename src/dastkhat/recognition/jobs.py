@@ -1,5 +1,6 @@
 """What is done to each batch of pictures. A job holds all it needs, so any process can do it."""
 
+import logging
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, ClassVar
@@ -20,6 +21,8 @@ if TYPE_CHECKING:
 
 # Each picture comes with its number in the stream.
 Batch = list[tuple[int, Picture]]
+
+log = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True)
@@ -86,6 +89,8 @@ class PredictJob(_Job):
                 found = _FoundGlyph(picture.source, *seen, writing.doubt)
         if found and explanation:
             explanation.save_glyphs([found.glyph], self.model)
+        if not found:
+            log.debug("%r: no writing was found, so it is blank", picture.source)
         return found or Prediction(picture.source, status="blank", model=self.name)
 
     def _answers(self, glyphs: list[_FoundGlyph]) -> list[tuple[Prediction, Evidence]]:
@@ -103,6 +108,10 @@ class PredictJob(_Job):
             answer = (model.labels[code], model.texts[code], confidence)
             status: Status = "unsure" if reason else "ok"
             record = Prediction(found.source, *answer, status, "", self.name, reason)
+            log.debug(
+                "%r: %s at %.4f, with a threshold of %.4f: %s",
+                *(found.source, record.text, confidence, model.threshold, status),
+            )
             seen = (found.box, found.glyph, found.doubt != CROWD, probabilities[at])
             symbol = Symbol(record.text, confidence, *seen)
             records.append((record, Evidence(found.grey, Split([symbol], is_sure=True))))
@@ -139,6 +148,9 @@ class ReadJob(_Job):
             return Reading(picture.source, error=str(error), model=self.name), None
         kind = KINDS[self.kind] if self.kind else None
         reading, split = read_row(steps.row, steps.scale, self.model, self.length, kind)
+        log.debug(
+            "%r: %r at %.4f: %s", picture.source, reading.text, reading.confidence, reading.status
+        )
         if explanation := self._explanation(number, picture):
             explanation.save_row(steps)
             from_the_left = sorted(split.symbols, key=lambda symbol: symbol.box[0])

@@ -1,5 +1,6 @@
 """Choosing among a line's readings, by what is known of its field, and saying what is in doubt."""
 
+import logging
 from collections import defaultdict
 from typing import NamedTuple
 
@@ -21,6 +22,8 @@ _MISWRITTEN = 0.02
 _SURE_OF_SEPARATOR = 0.95
 # A person types a correction sooner than he reads a longer list.
 _MOST_ALTERNATIVES = 3
+
+log = logging.getLogger(__name__)
 
 
 class Verdict(NamedTuple):
@@ -60,6 +63,10 @@ def judge(
     ]
     if splits:
         doubts.append(f"it may be {''.join(splits[0].text) or 'blank'}")
+    log.debug(
+        "%d of %d readings fit the field, and %r is chosen. Against it: %s",
+        *(len(fitting), len(guesses), "".join(chosen.text), "; ".join(doubts) or "nothing"),
+    )
     return Verdict(
         chosen,
         confidences,

@@ -17,11 +17,11 @@ Record = TypeVar("Record")
 
 # A batch ends at this many bytes, however few its pictures: a few phone photos.
 _BATCH_BYTES = 4 << 20
-# Fewer batches are done before helpers would have started.
-_WORTH_HELPERS = 8
-# More helpers would wait for this process, which reads all the files.
-_MOST_HELPERS = 15
-# For each helper: the batches in hand, so that it never waits for the next; and the most whose
+# Fewer batches are done before workers would have started.
+_WORTH_WORKERS = 8
+# More workers would wait for this process, which reads all the files.
+_MOST_WORKERS = 15
+# For each worker: the batches sent ahead, so that it never waits for the next; and the most whose
 # records wait for an earlier one's.
 _AHEAD, _MOST_WAITING = 2, 8
 
@@ -40,8 +40,8 @@ def in_batches(
         yield from on_cluster(job, batches, dask)
         return
     if thread_count() > 1 and not _is_daemon():
-        first = list(islice(batches, _WORTH_HELPERS))
-        is_long, batches = len(first) == _WORTH_HELPERS, chain(first, batches)
+        first = list(islice(batches, _WORTH_WORKERS))
+        is_long, batches = len(first) == _WORTH_WORKERS, chain(first, batches)
         if is_long:
             yield from _shared_out(job, batches)
             return
@@ -68,13 +68,13 @@ def _is_daemon() -> bool:
 
 
 def _shared_out(job: Callable[[Batch], list[Record]], batches: Iterator[Batch]) -> Iterator[Record]:
-    """This process works too, whenever its helpers have enough in hand."""
+    """This process works too, whenever its workers have enough to do."""
     from concurrent.futures import Future
 
-    from dastkhat.recognition.helpers import helpers
+    from dastkhat.core.processes import process_pool
 
-    count, waiting = min(_MOST_HELPERS, thread_count() - 1), deque[Future[list[Record]]]()
-    with helpers(job, count) as submit:
+    count, waiting = min(_MOST_WORKERS, thread_count() - 1), deque[Future[list[Record]]]()
+    with process_pool(job, count) as submit:
         for batch in batches:
             if sum(not future.done() for future in waiting) < _AHEAD * count:
                 waiting.append(submit(batch))

@@ -1,6 +1,10 @@
 """Tracking and the model registry: the only code that imports MLflow."""
 
 import os
+from pathlib import Path
+
+# The flows of older projects import modules that are no longer in this package.
+__path__.append(str(Path(__file__).parents[1] / "compat" / "registry"))
 
 # MLflow reads these when it is imported.
 os.environ["MLFLOW_DISABLE_TELEMETRY"] = "true"

@@ -1,9 +1,11 @@
 """Logging a model file as an MLflow pyfunc model."""
 
 import io
-import shutil
+import sys
 import tempfile
 import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
 from importlib.metadata import packages_distributions, version
 from pathlib import Path
 from typing import Any
@@ -15,6 +17,7 @@ from dastkhat.core.own_code import OwnCode
 from dastkhat.datasets.demo import draw
 from dastkhat.glyphs.geometry import pad
 from dastkhat.models.model_file import holds_sklearn
+from dastkhat.project.library import copy_library
 from dastkhat.project.template import PACKAGE
 
 _NEEDED = (
@@ -63,11 +66,11 @@ def log_pyfunc(model: Path, own: list[OwnCode], rebuild: Path, run_id: str) -> s
     with (
         tempfile.TemporaryDirectory() as folder,
         warnings.catch_warnings(),
+        _same_import_path(),
         mlflow.start_run(run_id),
     ):
         warnings.simplefilter("ignore")
-        code = Path(folder, "dastkhat")
-        shutil.copytree(PACKAGE, code, ignore=shutil.ignore_patterns("__pycache__", "template"))
+        copy_library(code := Path(folder, "dastkhat"))
         artifacts = {"model": str(model), "rebuild": str(rebuild)}
         for module in own:
             module.write(Path(folder, "methods"))
@@ -82,6 +85,16 @@ def log_pyfunc(model: Path, own: list[OwnCode], rebuild: Path, run_id: str) -> s
             pip_requirements=[f"{name}=={version(name)}" for name in _requirements(model, own)],
         )
     return str(logged.model_id)
+
+
+@contextmanager
+def _same_import_path() -> Iterator[None]:
+    """MLflow tries the model out, and leaves its scratch copy of the library on the path."""
+    before = list(sys.path)
+    try:
+        yield
+    finally:
+        sys.path[:] = before
 
 
 def _requirements(model: Path, own: list[OwnCode]) -> list[str]:

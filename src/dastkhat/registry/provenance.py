@@ -28,25 +28,26 @@ class Lock:
 
     stages: dict[str, dict[str, Any]]
     makers: dict[str, str]
+    root: Path
 
     @classmethod
-    def read(cls) -> Self:
-        with blame(_LOCK):
-            stages = (read_yaml(_LOCK) or {}).get("stages", {}) if _LOCK.exists() else {}
+    def read(cls, root: Path) -> Self:
+        with blame(path := root / _LOCK):
+            stages = (read_yaml(path) or {}).get("stages", {}) if path.exists() else {}
         # The lock keeps stages that the grid no longer has; the one whose file is there counts.
         makers: dict[str, str] = {}
         for name, stage in stages.items():
             for out in stage.get("outs", []):
-                if out["path"] not in makers or _md5(Path(out["path"])) == out["md5"]:
+                if out["path"] not in makers or _md5(root / out["path"]) == out["md5"]:
                     makers[out["path"]] = name
-        return cls(stages, makers)
+        return cls(stages, makers, root)
 
     def provenance(self, cell: Cell) -> Provenance | None:
         """None unless the model and its figures are on disk as the lock has them."""
         found = Provenance({}, {}, {})
         self._trace(cell.metrics.as_posix(), found)
         intact = all(
-            _md5(path) == found.hashes.get(path.as_posix(), "")
+            _md5(self.root / path) == found.hashes.get(path.as_posix(), "")
             for path in (cell.model, cell.metrics)
         )
         return found if intact else None

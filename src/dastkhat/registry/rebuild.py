@@ -15,12 +15,16 @@ from dastkhat.core.own_code import OwnCode
 from dastkhat.core.text import listed
 from dastkhat.datasets import catalogue
 from dastkhat.datasets.label_map import find_label_map
-from dastkhat.project.raw import copy_files, pointer
-from dastkhat.project.tools import allow_no_git, dvc
+from dastkhat.datasets.pointers import pointer
+from dastkhat.project.folder import ProjectFolder
+from dastkhat.project.repository import allow_no_git
 from dastkhat.registry.provenance import Provenance
+from dastkhat.sources.storage import copy_files
+from dastkhat.system.commands import dvc
 
 
 def write_rebuild_files(
+    project: ProjectFolder,
     target: Path,
     dataset: str,
     provenance: Provenance,
@@ -29,23 +33,25 @@ def write_rebuild_files(
 ) -> None:
     """Fill `target` with what is to be laid over a new project. `trained_on` holds the sources'
     fingerprints as the model saw them, where those are known, and `own` the project's modules."""
-    shutil.copytree("stages", target / "stages", ignore=shutil.ignore_patterns("__pycache__"))
+    shutil.copytree(
+        project / "stages", target / "stages", ignore=shutil.ignore_patterns("__pycache__")
+    )
     for code in own:
         code.write(target / layout.METHODS)
-    shutil.copyfile("dvc.yaml", target / "dvc.yaml")
-    _write_params(target / layout.PARAMS, provenance)
+    shutil.copyfile(project / "dvc.yaml", target / "dvc.yaml")
+    _write_params(project / layout.PARAMS, target / layout.PARAMS, provenance)
     YAML().dump({"schema": "2.0", "stages": provenance.stages}, target / "dvc.lock")
     try:
-        _write_pointers(target, layout.RAW / dataset, trained_on)
+        _write_pointers(project, target, project.raw(dataset), trained_on)
     except DastkhatError as error:
         notify(f"warning: this version of {dataset} lacks its raw data's pointers, as {error}")
         write_json(target / "incomplete.json", {"cause": str(error)})
 
 
-def _write_params(target: Path, provenance: Provenance) -> None:
+def _write_params(source: Path, target: Path, provenance: Provenance) -> None:
     """The project's file, with the lock's values where it has been edited since the training."""
     yaml, is_edited = YAML(), False
-    document = yaml.load(layout.PARAMS.read_text("utf-8-sig"))
+    document = yaml.load(source.read_text("utf-8-sig"))
     for stage in provenance.stages.values():
         for key, value in stage.get("params", {}).get(layout.PARAMS.name, {}).items():
             *sections, last = key.split(".")
@@ -57,10 +63,12 @@ def _write_params(target: Path, provenance: Provenance) -> None:
     if is_edited:
         yaml.dump(document, target)
     else:
-        shutil.copyfile(layout.PARAMS, target)
+        shutil.copyfile(source, target)
 
 
-def _write_pointers(target: Path, folder: Path, trained_on: dict[str, str] | None) -> None:
+def _write_pointers(
+    project: ProjectFolder, target: Path, folder: Path, trained_on: dict[str, str] | None
+) -> None:
     if trained_on is None:
         raise DastkhatError("the table of glyphs is not the one that it was trained on")
     present = catalogue.fingerprints(folder)
@@ -70,30 +78,29 @@ def _write_pointers(target: Path, folder: Path, trained_on: dict[str, str] | Non
     for source in (*catalogue.list_sources(folder), folder / catalogue.CORRECTIONS):
         if catalogue.place(source, folder) in trained_on:
             paths += [source, catalogue.settings_path(source)]
-    entries = sorted(
-        {catalogue.top_entry(path, folder) for path in paths if path and path.exists()}
-    )
-    (target / folder).mkdir(parents=True)
-    fresh = _with_fresh_pointers(entries)
+    tops = {catalogue.top_entry(path, folder) for path in paths if path and path.exists()}
+    entries = sorted(path.relative_to(project.root) for path in tops)
+    (target / folder.relative_to(project.root)).mkdir(parents=True)
+    fresh = _with_fresh_pointers(project, entries)
     for entry in fresh:
-        shutil.copyfile(pointer(entry), target / pointer(entry))
+        shutil.copyfile(project / pointer(entry), target / pointer(entry))
     if untracked := [entry for entry in entries if entry not in fresh]:
-        _cache_and_point(untracked, target)
+        _cache_and_point(project, untracked, target)
 
 
-def _with_fresh_pointers(entries: list[Path]) -> list[Path]:
-    pointers = {entry: str(pointer(entry)) for entry in entries if pointer(entry).exists()}
+def _with_fresh_pointers(project: ProjectFolder, entries: list[Path]) -> list[Path]:
+    pointers = {path: str(pointer(path)) for path in entries if pointer(project / path).exists()}
     if not pointers:
         return []
-    stale = json.loads(dvc(Path(), "status", "--json", "--", *pointers.values()))
+    stale = json.loads(dvc(project.root, "status", "--json", "--", *pointers.values()))
     return [entry for entry, name in pointers.items() if name not in stale]
 
 
-def _cache_and_point(entries: list[Path], target: Path) -> None:
+def _cache_and_point(project: ProjectFolder, entries: list[Path], target: Path) -> None:
     """For sources that were put in place or edited by hand. They go into DVC's cache by way of a
     scratch project: with a pointer in this one, their owner could no longer just delete them."""
-    allow_no_git(Path())
-    cache = dvc(Path(), "cache", "dir")
+    allow_no_git(project.root)
+    cache = dvc(project.root, "cache", "dir")
     with tempfile.TemporaryDirectory() as folder:
         scratch = Path(folder)
         (scratch / ".dvc").mkdir()
@@ -101,8 +108,9 @@ def _cache_and_point(entries: list[Path], target: Path) -> None:
         (scratch / ".dvc" / "config").write_text(settings, "utf-8")
         for entry in entries:
             # An overflow folder's settings files would pass for strays.
-            for path in entry.iterdir() if catalogue.is_overflow(entry.name) else [entry]:
-                copy_files(path, scratch / path)
+            whole = project / entry
+            for path in whole.iterdir() if catalogue.is_overflow(entry.name) else [whole]:
+                copy_files(path, scratch / path.relative_to(project.root))
         dvc(scratch, "add", "--", *map(str, entries))
         for entry in entries:
             shutil.copyfile(scratch / pointer(entry), target / pointer(entry))

@@ -1,4 +1,4 @@
-"""What the registry and the project say of one data set, as plain data."""
+"""What the registry says of one data set, as plain data."""
 
 import json
 import tempfile
@@ -6,42 +6,43 @@ from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any
 
-from dastkhat.core import layout
 from dastkhat.core.errors import DastkhatError, ModelError
 from dastkhat.core.files import read_json
 from dastkhat.datasets import catalogue
 from dastkhat.models.model import short_name
-from dastkhat.project.journal import last_retrain
+from dastkhat.project.folder import ProjectFolder
 from dastkhat.registry import history
-from dastkhat.registry.store import HASH_TAG, RAW_TAG, SOURCES_FILE, Store, model_name
+from dastkhat.registry.store import HASH_TAG, RAW_TAG, SOURCES_FILE, Store
 
 _MOST_DECISIONS = 10
 _TEST_FIGURES = ("accuracy", "unsure", "accuracy_when_sure")
 
 
-def dataset_status(dataset: str) -> dict[str, Any]:
+def dataset_status(project: ProjectFolder, dataset: str) -> dict[str, Any]:
     """It changes nothing and takes no lock. If the registry fails, `error` says why."""
     status: dict[str, Any] = {
         "champion": None,
         "decisions": [],
         "not_trained_on": [],
         "removed_since": [],
-        "last_retrain": last_retrain(dataset),
         "error": None,
     }
-    store, present = Store.locate(), catalogue.fingerprints(layout.RAW / dataset)
+    store, present = Store.locate(project), catalogue.fingerprints(project.raw(dataset))
     status["not_trained_on"] = [_pending(name, "new") for name in present]
     if store.is_empty:
         return status
     try:
         with store.client() as client:
-            return status | _from_registry(client, dataset, present)
+            return status | _from_registry(client, store, project.raw(dataset), present)
     except DastkhatError as error:
         return status | {"not_trained_on": None, "removed_since": None, "error": str(error)}
 
 
-def _from_registry(client: Any, dataset: str, present: dict[str, str]) -> dict[str, Any]:
-    names = [model_name(dataset, demo) for demo in (False, True)]
+def _from_registry(
+    client: Any, store: Store, folder: Path, present: dict[str, str]
+) -> dict[str, Any]:
+    dataset = folder.name
+    names = [store.model_name(dataset, demo) for demo in (False, True)]
     known = {name: history.aliases(client, name) for name in names}
     if "champion" not in known[names[0]] and history.last_champion(client, names[0]):
         raise ModelError(history.lost_champion(client, names[0], dataset))
@@ -57,11 +58,11 @@ def _from_registry(client: Any, dataset: str, present: dict[str, str]) -> dict[s
         champion = client.get_model_version(serving, known[serving]["champion"])
         its_own = decisions if serving == newest else _decisions(client, serving, dataset)
         found["champion"] = _describe(client, champion, dataset, its_own)
-    trained_on = _trained_on(champion, dataset, present) if champion else {}
+    trained_on = _trained_on(champion, folder, present) if champion else {}
     pending = [name for name in present if trained_on.get(name) != present[name]]
     number = known[newest].get("challenger")
     challenger = client.get_model_version(newest, number) if number else None
-    tried = _trained_on(challenger, dataset, present) if challenger else {}
+    tried = _trained_on(challenger, folder, present) if challenger else {}
     found["not_trained_on"] = [
         _pending(
             name,
@@ -99,7 +100,7 @@ def _describe(
     client: Any, version: Any, dataset: str, decisions: list[dict[str, Any]]
 ) -> dict[str, Any]:
     number = int(version.version)
-    crowned = (
+    promoted = (
         entry["time"]
         for entry in decisions
         if entry.get("restored") == str(number)
@@ -112,7 +113,7 @@ def _describe(
         "version": number,
         "model": _model(version, dataset),
         "demo": version.tags.get("demo") == "true",
-        "since": next(crowned, registered.isoformat(timespec="seconds")),
+        "since": next(promoted, registered.isoformat(timespec="seconds")),
         "sources": _source_rows(client, version.run_id),
     }
 
@@ -129,13 +130,13 @@ def _source_rows(client: Any, run_id: str) -> list[dict[str, Any]]:
     ]
 
 
-def _trained_on(version: Any, dataset: str, present: dict[str, str]) -> dict[str, str]:
+def _trained_on(version: Any, folder: Path, present: dict[str, str]) -> dict[str, str]:
     """The fingerprints of a version's sources. Where it has none, files' times must do."""
     if RAW_TAG in version.tags:
         return dict(json.loads(version.tags[RAW_TAG]))
     if version.tags.get("demo") == "true":
         return {}
-    folder, registered = layout.RAW / dataset, version.creation_timestamp / 1000
+    registered = version.creation_timestamp / 1000
     older = {
         catalogue.place(source, folder)
         for source in catalogue.list_sources(folder)

@@ -3,19 +3,20 @@
 import os
 import shlex
 import sqlite3
+import tempfile
 import textwrap
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 from typing import Any, Self
 
 from dastkhat.core import layout
 from dastkhat.core.errors import DastkhatError
-from dastkhat.core.files import atomic
-from dastkhat.core.layout import find_root
-from dastkhat.project.identity import project_name
-from dastkhat.project.network import bypass_for_loopback, first_cause, without_password
+from dastkhat.project.folder import ProjectFolder
+from dastkhat.system.environment import variables
+from dastkhat.system.network import bypass_for_loopback, first_cause, sqlite_url, without_password
 
 HASH_TAG = "model_sha256"
 RAW_TAG = "raw_sources"
@@ -24,6 +25,9 @@ SOURCES_FILE = "sources.json"
 PROBE_SECONDS = 5
 # MLflow quotes the whole page of whatever else answered.
 _LONGEST_CAUSE = 500
+_URI_VARIABLE = "MLFLOW_TRACKING_URI"
+# So that the file is closed after each query. Windows cannot rename or move one that is open.
+_NO_POOL = {"MLFLOW_SQLALCHEMYSTORE_POOLCLASS": "NullPool"}
 _ARTIFACTS = "mlruns"
 _ELSEWHERE_QUERY = f"""
     SELECT DISTINCT artifact_location FROM experiments
@@ -39,36 +43,43 @@ _PATH_COLUMNS = (
 )
 
 
-def experiment_name() -> str:
-    project = project_name()
-    return f"dastkhat-{project}" if project else "dastkhat"
-
-
-def model_name(dataset: str, demo: bool = False) -> str:
-    return f"{experiment_name()}-{dataset}" + "-demo" * demo
-
-
 @dataclass(frozen=True)
 class Store:
     """`database` is the embedded store's file, and None if MLFLOW_TRACKING_URI names another."""
 
     uri: str
-    cache: Path
+    project: ProjectFolder | None
     database: Path | None = None
 
     @classmethod
-    def locate(cls) -> Self:
-        root, uri = find_root(), os.environ.get("MLFLOW_TRACKING_URI")
-        home = root / layout.STATE if root else Path.home() / ".cache" / "dastkhat"
-        if root and uri in (None, "", _sqlite_uri(root / "mlflow.db")):
-            return cls(_sqlite_uri(root / "mlflow.db"), home / "models", root / "mlflow.db")
+    def locate(cls, project: ProjectFolder | None = None) -> Self:
+        """By default, that of the project which the current folder is in."""
+        project, uri = project or ProjectFolder.nearest(), os.environ.get(_URI_VARIABLE)
+        if project:
+            database = project / "mlflow.db"
+            if uri in (None, "", sqlite_url(database), f"sqlite:///{database}"):
+                return cls(sqlite_url(database), project, database)
         if not uri:
             raise DastkhatError(
                 "there is no registry here. Run this in a dastkhat project, set "
                 "MLFLOW_TRACKING_URI, or give a model's path."
             )
         bypass_for_loopback(uri)
-        return cls(uri, home / "models")
+        return cls(uri, project)
+
+    @property
+    def cache(self) -> Path:
+        """The folder with copies of registered models."""
+        home = self.project / layout.STATE if self.project else Path.home() / ".cache" / "dastkhat"
+        return home / "models"
+
+    @cached_property
+    def experiment_name(self) -> str:
+        name = self.project and self.project.name()
+        return f"dastkhat-{name}" if name else "dastkhat"
+
+    def model_name(self, dataset: str, demo: bool = False) -> str:
+        return f"{self.experiment_name}-{dataset}" + "-demo" * demo
 
     @property
     def is_empty(self) -> bool:
@@ -100,7 +111,8 @@ class Store:
             ) from None
 
     def follow_move(self) -> None:
-        """MLflow stores absolute paths. Rewrite them if the project is no longer where it was."""
+        """MLflow stores absolute paths, and its API cannot change them. Rewrite them in its
+        tables if the project is no longer where it was."""
         assert self.database
         here = (self.database.parent / _ARTIFACTS).as_uri()
         with closing(sqlite3.connect(self.database, timeout=30)) as db, db:
@@ -119,17 +131,19 @@ class Store:
         from mlflow.exceptions import MlflowException
 
         try:
-            if self.database:
-                self._create_database()
-                self.follow_move()
-            mlflow.set_tracking_uri(self.uri)
-            yield mlflow.MlflowClient(self.uri)
+            with variables(**_NO_POOL if self.database else {}), _tracking_to(self.uri):
+                if self.database:
+                    self._create_database()
+                    self.follow_move()
+                yield mlflow.MlflowClient(
+                    self.uri, os.environ.get("MLFLOW_REGISTRY_URI") or self.uri
+                )
         except (MlflowException, sqlite3.Error) as error:
             cause = textwrap.shorten(str(error), _LONGEST_CAUSE)
             raise DastkhatError(f"MLflow at {self.shown}: {cause}") from None
 
     def experiment(self, client: Any) -> str:
-        found = client.get_experiment_by_name(name := experiment_name())
+        found = client.get_experiment_by_name(name := self.experiment_name)
         if found and found.lifecycle_stage == "deleted":
             raise DastkhatError(
                 f"the experiment {name} at {self.shown} was deleted, and MLflow keeps its name "
@@ -146,9 +160,21 @@ class Store:
         from mlflow import MlflowClient
 
         if self.database and not self.database.exists():
-            with atomic(self.database) as scratch:
-                MlflowClient(_sqlite_uri(scratch)).search_experiments()
+            with tempfile.TemporaryDirectory(".partial", ".", self.database.parent) as folder:
+                MlflowClient(sqlite_url(scratch := Path(folder, "new.db"))).search_experiments()
+                scratch.replace(self.database)
 
 
-def _sqlite_uri(path: Path) -> str:
-    return f"sqlite:///{path}"
+@contextmanager
+def _tracking_to(uri: str) -> Iterator[None]:
+    """Some of MLflow's functions take no client. What the caller's program had set is put back."""
+    import mlflow
+
+    before = mlflow.get_tracking_uri() if mlflow.is_tracking_uri_set() else None
+    is_from_variable = before == os.environ.get(_URI_VARIABLE)
+    with variables(**{_URI_VARIABLE: uri}):
+        mlflow.set_tracking_uri(uri)
+        try:
+            yield
+        finally:
+            mlflow.set_tracking_uri(None if is_from_variable else before)  # type: ignore[arg-type]

@@ -2,12 +2,18 @@
 
 from typing import Any
 
+from dastkhat.project.folder import ProjectFolder
 from dastkhat.registry.store import Store
 
 
-def log_sweep(name: str, tags: dict[str, str], trials: list[tuple[dict[str, Any], float]]) -> None:
+def log_sweep(
+    name: str,
+    tags: dict[str, str],
+    trials: list[tuple[dict[str, Any], float]],
+    project: ProjectFolder | None = None,
+) -> None:
     """Each trial is its settings and its accuracy on the holdout."""
-    store = Store.locate()
+    store = Store.locate(project)
     with store.client() as client:
         experiment = store.experiment(client)
 

@@ -12,11 +12,12 @@ from dastkhat.core.layout import Cell
 from dastkhat.core.own_code import OwnCode
 from dastkhat.core.tables import read_about
 from dastkhat.models.model import Model
+from dastkhat.project.folder import ProjectFolder
 from dastkhat.registry.lookup import keep_copy
 from dastkhat.registry.packaging import log_pyfunc
 from dastkhat.registry.provenance import Provenance
 from dastkhat.registry.rebuild import write_rebuild_files
-from dastkhat.registry.store import HASH_TAG, RAW_TAG, Store, model_name
+from dastkhat.registry.store import HASH_TAG, RAW_TAG, Store
 
 # Of the tags and their meaning, for later versions to migrate from.
 RECORD_FORMAT = {"dastkhat.format_version": "1"}
@@ -25,15 +26,21 @@ _LONGEST_TAG = 60_000
 
 
 def register(
-    client: Any, store: Store, cell: Cell, provenance: Provenance, run_id: str
+    client: Any,
+    store: Store,
+    project: ProjectFolder,
+    cell: Cell,
+    provenance: Provenance,
+    run_id: str,
 ) -> list[str]:
     """Make the cell's model the challenger, as a new version if none holds the same file."""
-    figures, digest = read_json(cell.metrics), file_hash(cell.model)
-    name = model_name(cell.dataset, figures["demo"])
+    path = project / cell.model
+    figures, digest = read_json(project / cell.metrics), file_hash(path)
+    name = store.model_name(cell.dataset, figures["demo"])
     if not client.search_registered_models(f"name = '{name}'"):
         client.create_registered_model(name)
     known = client.search_model_versions(f"name = '{name}' AND tags.{HASH_TAG} = '{digest}'")
-    trained_on, own = _trained_on(cell, provenance), _keep_own_code(cell)
+    trained_on, own = _trained_on(project, cell, provenance), _keep_own_code(project, cell)
     if known:
         version = known[0].version
     else:
@@ -45,11 +52,11 @@ def register(
         }
         with tempfile.TemporaryDirectory() as folder:
             rebuild = Path(folder, "rebuild")
-            write_rebuild_files(rebuild, cell.dataset, provenance, trained_on, own)
-            model_id = log_pyfunc(cell.model, own, rebuild, run_id)
+            write_rebuild_files(project, rebuild, cell.dataset, provenance, trained_on, own)
+            model_id = log_pyfunc(path, own, rebuild, run_id)
         source = f"models:/{model_id}"
         version = client.create_model_version(name, source, run_id, tags, model_id=model_id).version
-        keep_copy(store, cell.model)
+        keep_copy(store, path)
     # Also for a known version: other files can give the same model, as when one repeats another.
     if trained_on is not None and len(listing := json.dumps(trained_on)) <= _LONGEST_TAG:
         client.set_model_version_tag(name, version, RAW_TAG, listing)
@@ -57,21 +64,24 @@ def register(
     return [] if known else [f"Registered version {version} of {name} as @challenger."]
 
 
-def _trained_on(cell: Cell, provenance: Provenance) -> dict[str, str] | None:
+def _trained_on(
+    project: ProjectFolder, cell: Cell, provenance: Provenance
+) -> dict[str, str] | None:
     """The fingerprints of the model's sources, if its table of glyphs is still there."""
-    table = layout.glyphs(cell.dataset)
-    if not table.exists() or file_hash(table, "md5") != provenance.hashes.get(table.as_posix()):
+    table = project / layout.glyphs(cell.dataset)
+    trained_on = provenance.hashes.get(layout.glyphs(cell.dataset).as_posix())
+    if not table.exists() or file_hash(table, "md5") != trained_on:
         return None
     about = read_about(table)
     return about.get("raw", {} if about["demo"] else None)
 
 
-def _keep_own_code(cell: Cell) -> list[OwnCode]:
+def _keep_own_code(project: ProjectFolder, cell: Cell) -> list[OwnCode]:
     """So that the version still answers, and can be judged, after its modules are edited."""
     try:
-        own = Model.load(cell.model).own_code()
+        own = Model.load(project / cell.model).own_code(root=project.root)
     except ModelError as error:
         raise ModelError(f"{cell.model} cannot be registered: {error}") from None
     for code in own:
-        code.write(layout.kept_method(code.reference))
+        code.write(project / layout.kept_method(code.reference))
     return own

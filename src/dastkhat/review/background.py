@@ -5,7 +5,7 @@ from typing import Any
 
 from dastkhat.core.errors import DastkhatError, notify
 from dastkhat.core.params import Params
-from dastkhat.project.root import project_lock_if_free
+from dastkhat.project.folder import ProjectFolder
 from dastkhat.review.database import QUEUE
 from dastkhat.review.suspects import search
 from dastkhat.review.training_export import export_reviewed, has_unexported
@@ -17,7 +17,8 @@ _BETWEEN_EXPORTS = 120
 class SuspectSearch:
     """It takes seconds for each data set, so it starts only when the page first asks."""
 
-    def __init__(self) -> None:
+    def __init__(self, project: ProjectFolder) -> None:
+        self._project = project
         self._lock, self._notes = threading.Lock(), list[str]()
         self._thread: threading.Thread | None = None
         self._models: Any = None
@@ -25,8 +26,8 @@ class SuspectSearch:
     def __call__(self) -> dict[str, Any]:
         """Search again whenever a retrain has left other models."""
         with self._lock:
-            params = Params.load()
-            paths = [cell.model for cell in params.production_cells()]
+            params = self._project.params()
+            paths = [self._project / cell.model for cell in params.production_cells()]
             models = [path.exists() and path.stat().st_mtime_ns for path in paths]
             if models != self._models and not (self._thread and self._thread.is_alive()):
                 self._models, self._notes = models, []
@@ -38,22 +39,22 @@ class SuspectSearch:
     def _run(self, params: Params) -> None:
         for cell in params.production_cells():
             try:
-                search(QUEUE, params, cell.dataset)
+                search(self._project / QUEUE, params, cell.dataset)
             except DastkhatError as error:
                 self._notes.append(str(error))
             except Exception as error:  # or the page would say that all the labels are sound
                 self._notes.append(f"The labels of {cell.dataset} were not checked: {error!r}")
 
 
-def keep_exporting(stop: threading.Event) -> None:
+def keep_exporting(project: ProjectFolder, stop: threading.Event) -> None:
     """Until `stop` is set, and once more then."""
     is_stopping = False
     while not is_stopping:
         is_stopping = stop.wait(_BETWEEN_EXPORTS)
         try:
-            if has_unexported(datasets := Params.load()["datasets"]):
-                with project_lock_if_free() as is_held:
+            if has_unexported(project, datasets := project.params()["datasets"]):
+                with project.lock_if_free() as is_held:
                     if is_held:
-                        export_reviewed(datasets)
+                        export_reviewed(project, datasets)
         except (DastkhatError, OSError) as error:
             notify(f"warning: the decisions stay in the queue for the next retrain, as {error}")

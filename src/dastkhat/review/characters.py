@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from dastkhat.datasets.similarity import oddness
+from dastkhat.labels.similarity import oddness
 from dastkhat.recognition.separators import SEPARATORS
 from dastkhat.review.actions import Action, Overtaken
 from dastkhat.review.database import Database

@@ -5,6 +5,8 @@ import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from dastkhat.numerics.binomial import interval
+
 # Small batches would otherwise be sampled whole.
 _HIGHEST_RATE = 0.1
 _CONFIDENCE = 0.95
@@ -45,10 +47,4 @@ def error_rate(batches: Sequence[Checked]) -> ErrorRate:
 
 
 def estimate(share: float, size: float) -> ErrorRate:
-    """With Clopper and Pearson's interval, which holds where there is only an error or two."""
-    from scipy.special import betaincinv
-
-    count, tail = share * size, (1 - _CONFIDENCE) / 2
-    low = betaincinv(count, size - count + 1, tail) if share > 0 else 0.0
-    high = betaincinv(count + 1, size - count, 1 - tail) if share < 1 else 1.0
-    return ErrorRate(share, float(low), float(high))
+    return ErrorRate(share, *interval(share * size, size, _CONFIDENCE))

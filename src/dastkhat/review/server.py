@@ -16,6 +16,7 @@ from jinja2 import Template
 from starlette.types import ASGIApp
 
 from dastkhat.core.errors import DastkhatError
+from dastkhat.project.folder import ProjectFolder
 from dastkhat.review import routes
 from dastkhat.review.actions import Overtaken
 from dastkhat.review.background import SuspectSearch, keep_exporting
@@ -32,11 +33,12 @@ _POLICY = (
 _HTTP_CODES = {Overtaken: 409, NotAnAnswer: 422}
 
 
-def create_app(queue: Path, token: str, port: int) -> ASGIApp:
+def create_app(project: ProjectFolder, token: str, port: int) -> ASGIApp:
+    queue = project / QUEUE
     app = FastAPI(openapi_url=None, redirect_slashes=False)
     app.include_router(routes.item_routes(queue))
     app.include_router(routes.character_routes(queue))
-    app.include_router(routes.suspect_routes(queue, SuspectSearch()))
+    app.include_router(routes.suspect_routes(queue, SuspectSearch(project)))
     app.include_router(routes.picture_routes(queue))
     assets = {path.name: path for path in _PAGE.iterdir() if path.suffix in _MEDIA_TYPES}
 
@@ -65,9 +67,9 @@ def create_app(queue: Path, token: str, port: int) -> ASGIApp:
     return Guard(app, token, port)
 
 
-def serve(port: int, announce: Callable[[str], Any]) -> None:
-    """Run in the project's folder, until interrupted or terminated. Port 0 is any that is free."""
-    with reading(QUEUE):
+def serve(project: ProjectFolder, port: int, announce: Callable[[str], Any]) -> None:
+    """Run until interrupted or terminated. Port 0 is any that is free."""
+    with reading(project / QUEUE):
         pass  # a queue that cannot be opened is said here, and not on the page
     try:
         listener = socket.create_server(("127.0.0.1", port))
@@ -76,10 +78,10 @@ def serve(port: int, announce: Callable[[str], Any]) -> None:
     # Or each answer would wait 40 ms for the acknowledgement of its headers.
     listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
     token, port = secrets.token_urlsafe(24), listener.getsockname()[1]
-    app = create_app(QUEUE, token, port)
+    app = create_app(project, token, port)
     config = uvicorn.Config(app, log_level="warning", lifespan="off", ws="none")
     stop = threading.Event()
-    helper = threading.Thread(target=keep_exporting, args=[stop])
+    helper = threading.Thread(target=keep_exporting, args=[project, stop])
     # Uvicorn passes the signal on when it has stopped, and the last export is still to come.
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     helper.start()

@@ -11,12 +11,12 @@ from dastkhat.core.files import file_hash
 from dastkhat.core.params import Params
 from dastkhat.core.tables import Table
 from dastkhat.datasets.corrections import read_corrections
+from dastkhat.labels.suspects import find_suspects
 from dastkhat.models.model import Model
 from dastkhat.review.actions import Action, Overtaken
 from dastkhat.review.database import Database, as_json, reading, writing
 from dastkhat.review.fields import QueueField
 from dastkhat.review.pictures import glyph_picture
-from dastkhat.review.suspicion import find_suspects
 
 # With more than this the labels are wrong wholesale, and the next search will show the rest.
 _MOST_LISTED = 5000
@@ -26,20 +26,21 @@ _COLUMNS = ("id", "source", "split", "label", "guess", "confidence")
 def search(queue: Path, params: Params, dataset: str) -> None:
     """List the suspects by the last model that was trained, unless that has been done."""
     (cell,) = params.production_cells([dataset])
+    root, path = params.root, params.root / cell.model
     untrained = DastkhatError(f"Run `dastkhat retrain {dataset}` to have its labels checked.")
-    if not cell.model.exists():
+    if not path.exists():
         raise untrained
-    digest = file_hash(cell.model)
+    digest = file_hash(path)
     with reading(queue) as db:
         query = "SELECT 1 FROM searches WHERE dataset = ? AND model = ?"
         if db.execute(query, [dataset, digest]).fetchone():
             return
-    model, glyphs = Model.load(cell.model), Table.read(layout.glyphs(dataset))
-    features = Table.read(layout.features(params.recipe(dataset, cell.recipe).features))
+    model, glyphs = Model.load(path), Table.read(root / layout.glyphs(dataset))
+    features = Table.read(root / layout.features(params.recipe(dataset, cell.recipe).features))
     if len({made.about["data_hash"] for made in (model, glyphs, features)}) > 1:
         raise untrained
     found = find_suspects(model, features, glyphs)
-    decided = list(read_corrections(layout.RAW / dataset))
+    decided = list(read_corrections(root / layout.RAW / dataset))
     found = found.where(~found.rows["id"].is_in(decided))
     rows = found.rows.head(_MOST_LISTED).select(_COLUMNS).iter_rows()
     pictures = map(glyph_picture, found.glyphs(0, _MOST_LISTED))

@@ -8,63 +8,63 @@ from collections.abc import Collection
 from contextlib import suppress
 from pathlib import Path
 
-from dastkhat.core import layout
 from dastkhat.core.errors import notify
 from dastkhat.core.files import atomic
 from dastkhat.datasets.catalogue import CORRECTIONS
 from dastkhat.datasets.corrections import LabelCorrection, read_corrections, write_corrections
-from dastkhat.project import raw
+from dastkhat.datasets.reviewed import reviewed_folder
+from dastkhat.project.folder import ProjectFolder
 from dastkhat.review.database import QUEUE, reading, writing
+from dastkhat.sources.tracking import track, untrack
 
 Rows = list[sqlite3.Row]
 # Bytes equal no decision. What was half exported is thus written again, even if it is undone.
 _UNKNOWN = b""
 
 
-def has_unexported(datasets: Collection[str]) -> bool:
-    return any(any(_unexported(dataset)) for dataset in datasets)
+def has_unexported(project: ProjectFolder, datasets: Collection[str]) -> bool:
+    return any(any(_unexported(project / QUEUE, dataset)) for dataset in datasets)
 
 
-def export_reviewed(datasets: Collection[str]) -> None:
-    """Call it in the project's folder, with its lock held. If it is cut short, the next call does
-    it all again."""
+def export_reviewed(project: ProjectFolder, datasets: Collection[str]) -> None:
+    """Call it with the project's lock held. If it is cut short, the next call does it again."""
     for dataset in datasets:
-        crops, suspects = _unexported(dataset)
+        crops, suspects = _unexported(project / QUEUE, dataset)
         if not (crops or suspects):
             continue
-        folder = layout.RAW / dataset
-        _mark(crops, suspects, is_done=False)
+        folder = project.raw(dataset)
+        _mark(project / QUEUE, crops, suspects, is_done=False)
         changed = [_write_crops(folder, crops)] if crops else []
         changed += [_write_corrections(folder, suspects)] if suspects else []
-        raw.track([path for path in changed if path.exists()])
+        track(project, [path for path in changed if path.exists()])
         for path in changed:
             if not path.exists():
-                raw.untrack(path)
-        _mark(crops, suspects, is_done=True)
+                untrack(project, path)
+        _mark(project / QUEUE, crops, suspects, is_done=True)
         notify(
-            f"{folder} took from the review queue: {len(crops):,} crops, and {len(suspects):,} "
-            "decisions on suspect labels"
+            f"{project.shown(folder)} took from the review queue: {len(crops):,} crops, and "
+            f"{len(suspects):,} decisions on suspect labels"
         )
 
 
-def _unexported(dataset: str) -> tuple[Rows, Rows]:
-    if not QUEUE.exists():
+def _unexported(queue: Path, dataset: str) -> tuple[Rows, Rows]:
+    if not queue.exists():
         return [], []
     crops = "SELECT * FROM crops WHERE lesson IS NOT handed_over AND dataset = ?"
     suspects = "SELECT * FROM suspects WHERE ruling IS NOT handed_over AND dataset = ?"
-    with reading(QUEUE) as db:
+    with reading(queue) as db:
         return db.execute(crops, [dataset]).fetchall(), db.execute(suspects, [dataset]).fetchall()
 
 
-def _mark(crops: Rows, suspects: Rows, *, is_done: bool) -> None:
-    with writing(QUEUE) as db:
+def _mark(queue: Path, crops: Rows, suspects: Rows, *, is_done: bool) -> None:
+    with writing(queue) as db:
         for table, column, rows in (("crops", "lesson", crops), ("suspects", "ruling", suspects)):
             values = [(row[column] if is_done else _UNKNOWN, row["id"]) for row in rows]
             db.executemany(f"UPDATE {table} SET handed_over = ? WHERE id = ?", values)
 
 
 def _write_crops(folder: Path, crops: Rows) -> Path:
-    source = folder / layout.REVIEWED
+    source = reviewed_folder(folder)
     classes = [path for path in source.glob("*") if path.is_dir()]
     for crop in crops:
         name = f"{crop['name']}.png"

@@ -6,7 +6,8 @@ from typing import Any
 import numpy as np
 
 from dastkhat.core.estimator import Sieve, as_rows, class_members, setting
-from dastkhat.core.parallel import map_threads, progress
+from dastkhat.core.parallel import map_threads
+from dastkhat.core.progress import progress
 from dastkhat.core.rules import number, whole
 from dastkhat.numerics.clusters import k_means
 from dastkhat.numerics.kernels import squared_distances

@@ -1,0 +1,1 @@
+"""Label checks: when a source is added, at ingest, at promotion, and image by image."""

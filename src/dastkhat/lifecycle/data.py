@@ -1,0 +1,115 @@
+"""Adding, fetching and removing a data set's sources."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+from dastkhat.core.errors import DastkhatError, OptionError, SettingError, notify
+from dastkhat.core.rules import suggest
+from dastkhat.core.text import printable, visible
+from dastkhat.datasets import ecoc_sets
+from dastkhat.models.model import Model
+from dastkhat.project.folder import ProjectFolder
+from dastkhat.registry.aliases import NoSuchAlias
+from dastkhat.registry.lookup import load_model, model_file
+from dastkhat.registry.store import Store
+from dastkhat.sources import storage
+from dastkhat.sources.adding import Destination, Options, add_sources
+from dastkhat.sources.tracking import track
+
+
+def add_data(
+    project: ProjectFolder, dataset: str, paths: Sequence[Path], options: Options, form: Path | None
+) -> None:
+    """With a `form`, the paths are photos of it."""
+    if form and (options.labels or options.label_from):
+        raise OptionError("--form gives the labels, so leave out --labels and --label-from")
+    if _means_the_ecoc_sets(project, dataset):
+        if form or options != Options():
+            raise OptionError("the ECOC paper's sets take no options")
+        _add_ecoc_sets(project, paths)
+        return
+    alphabet = _alphabet(project, dataset)
+    with project.lock():
+        into = Destination(project, dataset, alphabet, _champion(project, dataset))
+        if form:
+            from dastkhat.sources.sheets import add_sheets
+
+            add_sheets(into, paths, form, options)
+        else:
+            add_sources(into, paths, options)
+
+
+def remove_data(project: ProjectFolder, dataset: str, names: Sequence[str]) -> None:
+    if not _means_the_ecoc_sets(project, dataset):
+        _alphabet(project, dataset)
+    folder = project.raw(dataset)
+    with project.lock():
+        sources = storage.find_sources(project, folder, [printable(name) for name in names])
+        kept = storage.remove(project, folder, sources)
+    for source in sources:
+        print(visible(f"Removed {project.shown(source)}"))
+    if kept.exists():
+        shown = project.shown(kept)
+        print(f"The files are now in {shown}; delete that when you no longer need them.")
+    print(
+        "A champion that was trained on them stays until one beats it. "
+        f"`dastkhat rollback {dataset}` restores the one before it."
+    )
+
+
+def fetch_data(project: ProjectFolder, datasets: Sequence[str], mirror: str | None) -> None:
+    from dastkhat.sources.fetch import ECOC_TERMS, FILES, HOST, TERMS, download
+
+    wanted = set(datasets or ["digits", "letters"])
+    if unknown := wanted - {remote.dataset for remote in FILES}:
+        raise OptionError(f"digits, letters and ecoc can be fetched, not {min(unknown)}")
+    if ecoc_sets.NAME in wanted and not _means_the_ecoc_sets(project, ecoc_sets.NAME):
+        raise SettingError("params.yaml: datasets.ecoc has the folder that the paper's sets need")
+    for terms in sorted({ECOC_TERMS if name == ecoc_sets.NAME else TERMS for name in wanted}):
+        notify(terms)
+    with project.lock():
+        present = []
+        try:
+            for remote in (remote for remote in FILES if remote.dataset in wanted):
+                target = project.raw(remote.dataset) / remote.name
+                is_new, shown = download(remote, target, mirror or HOST), project.shown(target)
+                print(f"Fetched {shown}" if is_new else f"{shown} is already there")
+                present.append(target)
+        finally:
+            track(project, present)
+
+
+def _alphabet(project: ProjectFolder, dataset: str) -> str:
+    datasets = project.params()["datasets"]
+    if dataset not in datasets:
+        hint = suggest(dataset, datasets)
+        raise SettingError(f"params.yaml has no datasets.{dataset}: add it there first ({hint})")
+    return str(datasets[dataset]["alphabet"])
+
+
+def _champion(project: ProjectFolder, dataset: str) -> Model | None:
+    """Never the demo's, which knows nothing of real handwriting."""
+    try:
+        store = Store.locate(project)
+        return load_model(store, model_file(f"models:/{store.model_name(dataset)}@champion", store))
+    except NoSuchAlias:
+        return None
+    except DastkhatError as error:
+        notify(f"warning: the champion cannot check the labels, as {error}")
+        return None
+
+
+def _means_the_ecoc_sets(project: ProjectFolder, dataset: str) -> bool:
+    """A data set of the project's may have that name too."""
+    return dataset == ecoc_sets.NAME and dataset not in project.params()["datasets"]
+
+
+def _add_ecoc_sets(project: ProjectFolder, paths: Sequence[Path]) -> None:
+    from dastkhat.sources.fetch import copy_ecoc_sets
+
+    folder = project / ecoc_sets.FOLDER
+    with project.lock():
+        track(project, added := copy_ecoc_sets(list(paths), folder))
+    print(f"Added {len(added)} of the {len(ecoc_sets.BLOB_IDS)} files to {project.shown(folder)}")
+    if absent := ecoc_sets.missing(folder):
+        print(f"The study also needs {', '.join(absent)}")

@@ -1,0 +1,43 @@
+"""Where a project stands, as plain data."""
+
+from typing import Any
+
+from dastkhat.core.errors import DastkhatError
+from dastkhat.lifecycle.journal import last_retrain
+from dastkhat.orchestration.schedules import schedules_of
+from dastkhat.project.folder import ProjectFolder
+from dastkhat.registry.status import dataset_status
+from dastkhat.review.database import QUEUE
+from dastkhat.review.figures import queue_status
+from dastkhat.sources.tracking import tracking_warnings
+
+FORMAT_VERSION = 1
+
+
+def status(project: ProjectFolder, datasets: list[str] | None) -> dict[str, Any]:
+    """It takes no lock. A part that cannot be read is named in `errors`, and the rest is given."""
+    cells = project.params().production_cells(datasets)
+    found = {cell.dataset: _of_dataset(project, cell.dataset) for cell in cells}
+    errors, queue = [entry["error"] for entry in found.values() if entry["error"]], None
+    try:
+        champions = {name: entry["champion"] for name, entry in found.items()}
+        queue = queue_status(project / QUEUE, champions)
+    except DastkhatError as failure:
+        errors.append(str(failure))
+    return {
+        "format_version": FORMAT_VERSION,
+        "datasets": found,
+        "queue": queue,
+        "warnings": list(tracking_warnings(project)),
+        "errors": list(dict.fromkeys(errors)),
+    }
+
+
+def _of_dataset(project: ProjectFolder, dataset: str) -> dict[str, Any]:
+    found = dataset_status(project, dataset)
+    error = found.pop("error")
+    return found | {
+        "last_retrain": last_retrain(project, dataset),
+        "error": error,
+        "schedules": schedules_of(project, dataset),
+    }

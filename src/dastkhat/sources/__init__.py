@@ -1,0 +1,1 @@
+"""Putting sources in `data/raw/`, having DVC track them, and taking them out."""

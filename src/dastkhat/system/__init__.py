@@ -1,0 +1,1 @@
+"""What differs between operating systems: commands, locks, proxies and output streams."""

@@ -1,0 +1,75 @@
+"""Running the `dastkhat` command in this process, which saves the seconds that its imports take."""
+
+import logging
+import os
+import sys
+import tempfile
+from contextlib import ExitStack, chdir, contextmanager, redirect_stderr, redirect_stdout
+from unittest.mock import patch
+
+import pytest
+
+from dastkhat.cli import main
+from dastkhat.core import own_code
+
+_VERBS_WITH_FLOWS = {"run", "retrain", "sweep"}
+
+
+def run_command(arguments, folder, environment):
+    """The exit code, and what the command and its children printed: stdout, and then stderr."""
+    with ExitStack() as stack:
+        files = [stack.enter_context(tempfile.TemporaryFile()) for _ in range(2)]
+        with (
+            _as_new_process(folder, environment),
+            _prefect_server(arguments),
+            _into(files[0], 1, redirect_stdout),
+            _into(files[1], 2, redirect_stderr),
+            pytest.raises(SystemExit) as end,
+        ):
+            main.run(arguments)
+        for file in files:
+            file.seek(0)
+        output = b"".join(file.read() for file in files).decode()
+    return end.value.code or 0, output.replace("\r\n", "\n")
+
+
+@contextmanager
+def _as_new_process(folder, environment):
+    logger = logging.getLogger("dastkhat")
+    with (
+        chdir(folder),
+        patch.dict(os.environ, environment, clear=True),
+        patch.dict(own_code._imported, clear=True),
+        patch.object(sys, "path", list(sys.path)),
+        patch.multiple(logger, handlers=[], propagate=True),
+    ):
+        try:
+            yield
+        finally:
+            logger.setLevel(logging.NOTSET)
+            for name in [name for name in sys.modules if name.partition(".")[0] == "flows"]:
+                del sys.modules[name]
+
+
+@contextmanager
+def _prefect_server(arguments):
+    """Prefect has read the environment once and for all."""
+    with ExitStack() as stack:
+        if (url := os.environ.get("PREFECT_API_URL")) and _VERBS_WITH_FLOWS & set(arguments):
+            from prefect import settings
+
+            stack.enter_context(settings.temporary_settings({settings.PREFECT_API_URL: url}))
+        yield
+
+
+@contextmanager
+def _into(file, descriptor, redirect):
+    saved = os.dup(descriptor)
+    os.dup2(file.fileno(), descriptor)
+    options = {"encoding": "utf-8", "errors": "backslashreplace", "closefd": False}
+    try:
+        with os.fdopen(descriptor, "w", 1, **options) as stream, redirect(stream):
+            yield
+    finally:
+        os.dup2(saved, descriptor)
+        os.close(saved)
