@@ -12,7 +12,8 @@ from dastkhat.classifiers.knn import KNN
 from dastkhat.classifiers.svm import KernelSVM
 from dastkhat.core.errors import SettingError
 from dastkhat.numerics import neighbours, pruned_search
-from dastkhat.numerics.svm import duels
+from dastkhat.numerics.binomial import upper_bounds
+from dastkhat.numerics.svm import duels, solve
 
 
 def column(*values):
@@ -34,6 +35,15 @@ def test_both_searches_are_exact(k, decay):
     for lengths, picks in ((np.sqrt(squares), found), neighbours.nearest(samples, queries, k)):
         assert np.allclose(lengths, np.sort(distances)[:, :k], atol=1e-5)
         assert np.allclose(np.take_along_axis(distances, picks, 1), lengths, atol=1e-5)
+
+
+def test_libsvm_called_directly_gives_what_svc_does():
+    X, y = make_blobs(120, centers=2, cluster_std=6, random_state=0)
+    gram = np.exp(-cdist(X, X, "sqeuclidean") / 50)
+    peer = SVC(C=10, kernel="precomputed").fit(gram, y == 1)
+    support, weights, bias = solve(gram, y == 1, 10)
+    assert np.array_equal(support, peer.support_) and np.array_equal(weights, peer.dual_coef_[0])
+    assert bias == peer.intercept_[0]
 
 
 def test_the_working_set_reaches_libsvm_s_solution():
@@ -64,7 +74,7 @@ def test_gain_ratio_can_overrule_gain():
 
 def test_pessimistic_pruning_replaces_a_subtree():
     # With no errors in n the bound is 1 - 0.25^(1/n).
-    assert np.allclose(c45.error_bound(np.zeros(2), np.array([1, 6]), 0.25), [0.75, 0.2063], 1e-3)
+    assert np.allclose(upper_bounds([0, 0], [1, 6], 0.75), [0.75, 0.2063], 1e-3)
     # Leaves of 9:1 and 3:2 foretell 2.47 + 3.20 errors; as one leaf of 12:3, 4.75.
     X, y = column(*[0] * 10, *[1] * 5), np.array([0] * 9 + [1, 0, 0, 0, 1, 1])
     assert c45.C45(prune=False).fit(X, y).features_[0] == 0

@@ -6,6 +6,7 @@ import numpy as np
 
 from dastkhat.core.estimator import Classifier, setting
 from dastkhat.core.rules import flag, number, whole
+from dastkhat.numerics.binomial import upper_bounds
 
 _LEAF = -1
 
@@ -40,7 +41,8 @@ class C45(Classifier):
 
     def _prune(self) -> None:
         sizes = self.counts_.sum(axis=1)
-        errors = sizes * error_bound(sizes - self.counts_.max(axis=1), sizes, self.confidence)
+        wrong = sizes - self.counts_.max(axis=1)
+        errors = sizes * upper_bounds(wrong, sizes, 1 - self.confidence)
         for node in np.flatnonzero(self.features_ != _LEAF)[::-1]:
             below = errors[self.children_[node]].sum()
             if errors[node] <= below:
@@ -55,13 +57,6 @@ class C45(Classifier):
             right = X[rows, self.features_[at]] > self.thresholds_[at]
             nodes[rows] = self.children_[at, right.astype(int)]
         return np.log(self.counts_[nodes] + 1 / len(self.classes_))
-
-
-def error_bound(errors: np.ndarray, sizes: np.ndarray, confidence: float) -> np.ndarray:
-    """The error rate at which so few errors would be seen with probability `confidence`."""
-    from scipy.special import betaincinv
-
-    return betaincinv(errors + 1, sizes - errors, 1 - confidence)
 
 
 def best_split(X: np.ndarray, codes: np.ndarray, min_leaf: int) -> tuple[int, float] | None:

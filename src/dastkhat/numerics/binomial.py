@@ -1,11 +1,19 @@
 """Exact bounds and tests for counts of right and wrong answers."""
 
+import numpy as np
+from numpy.typing import ArrayLike
 
-def upper_bound(count: float, total: float, confidence: float) -> float:
-    """Clopper and Pearson's one-sided bound on a share, which holds even for a count of 0 or 1."""
+
+def upper_bounds(counts: ArrayLike, totals: ArrayLike, confidence: float) -> np.ndarray:
+    """Clopper and Pearson's one-sided bound on each share, which holds even for a count of 0."""
     from scipy.special import betaincinv
 
-    return float(betaincinv(count + 1, total - count, confidence)) if count < total else 1.0
+    rest = np.subtract(totals, counts)
+    return np.where(rest > 0, betaincinv(np.add(counts, 1), rest, confidence), 1.0)
+
+
+def upper_bound(count: float, total: float, confidence: float) -> float:
+    return float(upper_bounds(count, total, confidence))
 
 
 def interval(count: float, total: float, confidence: float) -> tuple[float, float]:

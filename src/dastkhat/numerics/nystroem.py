@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from dastkhat.core.parallel import map_chunks, map_threads
+from dastkhat.core.parallel import map_chunks, map_threads, thread_count
 from dastkhat.core.progress import progress
 from dastkhat.numerics.kernels import Kernel
 
@@ -25,11 +25,17 @@ def fit(
     mean = similarities.mean(axis=0, dtype=np.float64).astype(X.dtype)
     similarities -= mean
     system = kernel(landmarks.astype(np.float64), landmarks.astype(np.float64)) / (2 * C)
-    for start in starts:
+
+    def products(start: int) -> np.ndarray:
         block = similarities[start : start + _CHUNK].astype(np.float64)
-        system += block.T @ block
+        return block.T @ block
+
+    # Each is as large as the system, so only a few are made at a time.
+    for first in range(0, len(starts), thread_count()):
+        for part in map_threads(products, starts[first : first + thread_count()]):
+            system += part
     system[np.diag_indices_from(system)] += 1e-8 * np.trace(system) / len(system)
-    factor = cho_factor(system, overwrite_a=True)
+    factor = cho_factor(system, overwrite_a=True, check_finite=False)
     signs = np.where(targets, 1, -1).astype(X.dtype)
     # The last row holds the biases.
     current = previous = np.zeros((len(landmarks) + 1, signs.shape[1]))
@@ -42,5 +48,6 @@ def fit(
             return np.vstack([block.T @ goals, goals.sum(axis=0)]).astype(np.float64)
 
         total = np.sum(list(map_threads(pull, starts)), axis=0)
-        previous, current = current, np.vstack([cho_solve(factor, total[:-1]), total[-1] / len(X)])
+        weights = cho_solve(factor, total[:-1], check_finite=False)
+        previous, current = current, np.vstack([weights, total[-1] / len(X)])
     return current[:-1].astype(X.dtype), (current[-1] - mean @ current[:-1]).astype(X.dtype)

@@ -44,12 +44,15 @@ def solve(gram: np.ndarray, positive: np.ndarray, C: float) -> tuple[np.ndarray,
 
 
 def _libsvm(X: np.ndarray, y: np.ndarray, **settings: Any) -> tuple[np.ndarray, np.ndarray, float]:
-    from sklearn import config_context
-    from sklearn.svm import SVC
+    """What `SVC.fit` calls. Its own checks take several times as long as a small problem, and hold
+    the GIL, and one model is thousands of problems. A test holds the two to the same result."""
+    from sklearn.svm import _libsvm as binding
 
-    with config_context(assume_finite=True, skip_parameter_validation=True):
-        fitted = SVC(tol=_TOLERANCE, random_state=0, **settings).fit(X, y)
-    return fitted.support_, fitted.dual_coef_[0], float(fitted.intercept_[0])
+    binding.set_verbosity_wrap(0)
+    rows, sides = np.ascontiguousarray(X, np.float64), y.astype(np.float64)
+    support, _, _, weights, bias, *_ = binding.fit(rows, sides, tol=_TOLERANCE, **settings)
+    # libsvm takes the first class, which is False, for the positive one.
+    return support, -weights[0], -float(bias[0])
 
 
 def fit_binary(
@@ -68,6 +71,8 @@ def fit_binary(
             support, weights, bias = _libsvm(
                 rows, positive[active], C=C, kernel=name, gamma=kernel.gamma, degree=2, coef0=1
             )
+        if len(active) == len(X):
+            break
         margins = signs * (_weighted_sums(X, rows[support], weights, kernel) + bias)
         inside = np.setdiff1d(np.flatnonzero(margins < 1 - 2 * _TOLERANCE), active)
         if len(inside) == 0:

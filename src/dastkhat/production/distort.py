@@ -42,11 +42,13 @@ def _warp(glyph: np.ndarray, random: np.random.Generator) -> np.ndarray:
     angle, slant = random.uniform(-0.11, 0.11), random.uniform(-0.13, 0.13)
     cos, sin, stretch = np.cos(angle), np.sin(angle), np.exp(random.uniform(-0.15, 0.15))
     linear = np.array([[cos, -sin], [sin, cos]]) @ np.array([[stretch, slant], [0, 1]])
-    size = glyph.shape[::-1]
-    places = np.indices(size).T - np.array(size) / 2
-    bends = cv2.resize(random.normal(0, 2.5, (4, 4, 2)), size, interpolation=cv2.INTER_CUBIC)
-    sources = places @ linear.T + np.array(size) / 2 + bends
-    return cv2.remap(glyph, sources.astype(np.float32), None, cv2.INTER_LINEAR)
+    height, width = glyph.shape
+    x, y = np.arange(width) - width / 2, np.arange(height)[:, None] - height / 2
+    bends = random.normal(0, 2.5, (4, 4, 2))
+    bends = cv2.resize(bends, (width, height), interpolation=cv2.INTER_CUBIC)
+    from_x = linear[0, 0] * x + linear[0, 1] * y + width / 2 + bends[..., 0]
+    from_y = linear[1, 0] * x + linear[1, 1] * y + height / 2 + bends[..., 1]
+    return cv2.remap(glyph, from_x.astype(np.float32), from_y.astype(np.float32), cv2.INTER_LINEAR)
 
 
 def _shift_marks(glyph: np.ndarray, random: np.random.Generator) -> np.ndarray:
