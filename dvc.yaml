@@ -36,6 +36,7 @@ stages:
         - src/dastkhat/labels/at_ingest.py
         - src/dastkhat/labels/folders.py
         - src/dastkhat/labels/issue.py
+        - src/dastkhat/labels/similarity.py
         - data/raw/${key}
       params: [seed, "datasets.${key}"]
       outs: ["data/glyphs/${key}.parquet"]

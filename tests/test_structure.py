@@ -126,7 +126,7 @@ def test_every_parameter_is_used(stages):
 
 
 def test_imports_follow_the_architecture_page():
-    page = (ROOT / "docs/architecture.md").read_text("utf-8")
+    page = (ROOT / "docs/architecture.md").read_text("utf-8").partition("## Packages")[2]
     rows = re.findall(r"^\| `(\w+)` \|[^|]*\|([^|]*)\|$", page, re.M)
     allowed = {name: {name, "core", *re.findall(r"`(\w+)`", uses)} for name, uses in rows}
     assert set(allowed) == {path.parent.name for path in ROOT.glob("src/dastkhat/*/__init__.py")}

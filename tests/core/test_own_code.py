@@ -75,11 +75,12 @@ def test_an_earlier_releases_pipeline_is_told_to_upgrade_and_keeps_our_methods(w
         classifier()
 
 
-def test_a_fingerprint_follows_the_module_and_its_helpers_but_not_their_line_ends(write):
+def test_a_fingerprint_follows_the_module_and_its_helpers_but_not_their_line_ends(write, tmp_path):
     write(centroid=CENTROID + "from . import helpers\n", helpers="A = 1\n", zones=ZONES)
-    before = fingerprints()
+    before = fingerprints(tmp_path / "project")
     write(zones=ZONES.replace("\n", "\r\n"), helpers="A = 2\n")
-    changed = {path.name for path, text in fingerprints().items() if before[path] != text}
+    after = fingerprints(tmp_path / "project")
+    changed = {path.stem for path, text in after.items() if before[path] != text}
     assert changed == {"centroid", "helpers"}
 
 

@@ -107,7 +107,7 @@ def test_reviewed_crops_are_learned_but_set_no_threshold_and_no_figure(added):
     model, glyphs = trained(added + hard_crops())
     assert accuracy(model, foreign(10, 2)) > 0.2 + accuracy(before, foreign(10, 2))
     assert [row["source"] for row in source_rows(model.about)] == ["large"]
-    typical = fair_images(model, None, glyphs.where(~training.is_reviewed(glyphs)))
+    typical = fair_images(model, None, glyphs.where(glyphs.is_representative()))
     if added is LARGE:
         codes, confidence, _ = model.classify(model.extract(typical.glyphs()))
     else:
@@ -194,7 +194,7 @@ def test_a_style_may_lack_classes_bring_its_own_and_do_without_copies():
 
 
 @pytest.mark.parametrize(
-    ("sizes", "hands"),
+    ("sizes", "styles"),
     [
         ([30, 40], [70]),
         ([150, 120, 5], [150, 125]),

@@ -90,7 +90,7 @@ def test_a_cell_of_several_glyphs_is_answered_but_not_learned(desk):
 def test_a_letter_of_several_classes_gets_the_likeliest():
     crop = {"is_whole": True, "guesses": '[["ع", "20", 0.6], ["ه", "34", 0.4]]'}
     item = Item(None, NAME, {}, [])
-    assert [item.lesson(crop, text) for text in "هبؤ"] == ["34-ه", "1-ب", None]
+    assert [item.class_folder(crop, text) for text in "هبؤ"] == ["34-ه", "1-ب", None]
 
 
 def test_a_second_tab_overwrites_nothing_and_undoes_its_own_first(desk):

@@ -7,7 +7,6 @@ from playwright.sync_api import expect
 from benchmarks.browser import press, settled
 from benchmarks.reviewer import reviewing
 from dastkhat.core.tables import Table
-from dastkhat.models.training import is_reviewed
 from tests.forms.orders import ANSWERS, page
 from tests.review.desks import cells, doubting
 from tests.review.test_queue import table
@@ -99,7 +98,7 @@ def test_all_three_views_reach_the_export_and_the_next_retrain(
     ]  # fmt: skip
     assert sorted(row["text"] for row in rows if row["source"].endswith("_3.png")) == ["", "3", "8"]
     glyphs = Table.read(project.root / "data/glyphs/digits.parquet")
-    assert sorted(glyphs.where(is_reviewed(glyphs)).rows["label"]) == list("0345789")
+    assert sorted(glyphs.where(~glyphs.is_representative()).rows["label"]) == list("0345789")
     labels = dict(glyphs.rows.select("source", "label").iter_rows())
     expected = [suspects[0]["label"], suspects[1]["guess"], None]
     assert [labels.get(suspect["source"]) for suspect in suspects] == expected

@@ -7,6 +7,7 @@ from functools import cached_property, lru_cache
 from pathlib import Path, PurePosixPath
 from typing import NamedTuple
 
+from dastkhat.core import layout
 from dastkhat.core.errors import DataError
 from dastkhat.core.text import printable
 from dastkhat.datasets import file_names
@@ -82,6 +83,8 @@ class Labeller:
             part = file_names.part_at(example, self._position)
             names = f"file names (the {part} of {printable(example.name)})"
         table = self.shared_map or self.settings.labels_file
+        if self.shared_map:
+            table = layout.RAW / self.shared_map.parent.name / self.shared_map.name
         return f"{names}, through the map {table}" if table else names
 
     def label(self, path: PurePosixPath) -> Label:
