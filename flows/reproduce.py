@@ -3,7 +3,11 @@
 from prefect import flow
 
 from dastkhat import Project
+from dastkhat.orchestration.stages import require_success, run_stages
 from flows import ROOT
+
+# The other two are for flows of your own.
+__all__ = ["reproduce", "require_success", "run_stages"]
 
 
 @flow(name="dastkhat-run")

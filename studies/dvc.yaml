@@ -138,6 +138,7 @@ stages:
       - src/dastkhat/features/structural.py
       - src/dastkhat/classifiers/c45.py
       - src/dastkhat/classifiers/mlp.py
+      - src/dastkhat/numerics/binomial.py
       - data/glyphs/digits.parquet
     params: [seed, studies/params.yaml: [profile]]
     outs: [studies/results/profile.csv: {cache: false}]

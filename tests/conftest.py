@@ -1,5 +1,6 @@
 import os
 import shutil
+import sys
 from importlib import import_module
 
 import pytest
@@ -8,6 +9,7 @@ from hypothesis import settings
 
 from benchmarks.browser import chromium
 from dastkhat.orchestration.environment import prepare
+from dastkhat.system import preload
 from tests.projects import ROOT, Project, answers, free_port, wait_until
 from tests.samples import picture, write_cdb
 
@@ -38,6 +40,14 @@ def prefect_settings(tmp_path_factory):
         del os.environ[name]
     prepare(tmp_path_factory.mktemp("state"))
     import_module("prefect")
+
+
+@pytest.fixture(scope="session", autouse=True)
+def preloaded_libraries():
+    """One server for all the stages that this worker starts, and not one for each `dvc repro`."""
+    if sys.platform == "linux":
+        os.environ[preload.VARIABLE] = name = f"tests-{os.getpid()}"
+        preload.start_server(name, os.getpid())
 
 
 @pytest.fixture(scope="session")

@@ -1,5 +1,6 @@
 """Running the `dastkhat` command in this process, which saves the seconds that its imports take."""
 
+import importlib
 import logging
 import os
 import sys
@@ -9,6 +10,7 @@ from unittest.mock import patch
 
 import pytest
 
+from dastkhat import registry
 from dastkhat.cli import main
 from dastkhat.core import own_code
 
@@ -43,6 +45,7 @@ def _as_new_process(folder, environment):
         patch.object(sys, "path", list(sys.path)),
         patch.multiple(logger, handlers=[], propagate=True),
     ):
+        importlib.reload(registry)  # which sets MLflow's variables
         try:
             yield
         finally:

@@ -8,6 +8,7 @@ import time
 import pytest
 
 from dastkhat.core.tables import Table
+from dastkhat.system import preload
 from tests.projects import Project, grid_row, wait_until
 from tests.samples import picture, write_cdb, write_files
 
@@ -118,6 +119,7 @@ def test_a_stage_killed_halfway_reruns_byte_identical_on_any_number_of_cores(pro
     assert not model.exists()
     project.repro()
     assert project.outputs() == built.outputs()
+    project.variables[preload.VARIABLE] = "off"
     assert project.repro("--force", "--single-item", "train-production@digits")
     assert project.outputs() == built.outputs()
 

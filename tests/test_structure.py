@@ -150,9 +150,13 @@ def test_the_scripts_of_older_projects_find_what_they_import(release):
         assert set(names) <= set(dir(import_module(module))), module
 
 
-def test_only_the_command_and_older_flows_change_directory():
+def test_only_the_command_older_flows_and_a_stages_fork_change_directory():
     changing = [path for path in ROOT.glob("src/**/*.py") if "chdir" in path.read_text("utf-8")]
-    assert {"/".join(path.parts[-2:]) for path in changing} == {"cli/flows.py", "project/root.py"}
+    assert {"/".join(path.parts[-2:]) for path in changing} == {
+        "cli/flows.py",
+        "project/root.py",
+        "system/preload_server.py",
+    }
 
 
 def test_predicting_imports_nothing_heavy(demo_model):

@@ -2,14 +2,25 @@
 
 from importlib import import_module
 
-from dastkhat.core import script
+from dastkhat.system.preload import run_preloaded
 
 
 def run_stage(name: str) -> None:
     """Run a stage, such as `train`, on the command's arguments and in the project's folder."""
-    script.run(import_module(f"dastkhat.stages.{name}").main)
+    module = f"dastkhat.stages.{name}"
+    code = run_preloaded(module)
+    if code is None:
+        _run_here(module)
+    elif code:
+        raise SystemExit(code)
 
 
 def run_study(name: str) -> None:
     """The same for a study, such as `mfd`."""
-    script.run(import_module(f"dastkhat.studies.{name}").main)
+    _run_here(f"dastkhat.studies.{name}")
+
+
+def _run_here(module: str) -> None:
+    from dastkhat.core import script
+
+    script.run(import_module(module).main)

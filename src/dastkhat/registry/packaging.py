@@ -1,6 +1,7 @@
 """Logging a model file as an MLflow pyfunc model."""
 
 import io
+import shutil
 import sys
 import tempfile
 import warnings
@@ -71,7 +72,8 @@ def log_pyfunc(model: Path, own: list[OwnCode], rebuild: Path, run_id: str) -> s
     ):
         warnings.simplefilter("ignore")
         copy_library(code := Path(folder, "dastkhat"))
-        artifacts = {"model": str(model), "rebuild": str(rebuild)}
+        # MLflow takes a path for a URI, so `%20` or `?` in the project's would mislead it.
+        artifacts = {"model": str(shutil.copy(model, folder)), "rebuild": str(rebuild)}
         for module in own:
             module.write(Path(folder, "methods"))
             artifacts["methods"] = str(Path(folder, "methods"))
