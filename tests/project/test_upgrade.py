@@ -78,7 +78,7 @@ def test_a_script_that_init_copies_imports_only_public_names():
         path for name in ("flows", "stages", "studies") for path in ROOT.glob(f"{name}/*.py")
     ]
     internal = [path.name for path in scripts if "from dastkhat." in path.read_text("utf-8")]
-    assert sorted(internal) == ["pipeline.py", "plan.py"]  # which only pass a name on
+    assert sorted(internal) == ["pipeline.py", "plan.py", "reproduce.py"]  # to pass names on
 
 
 def test_what_is_added_to_old_parameters_is_what_a_new_project_has():

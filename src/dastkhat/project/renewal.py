@@ -39,6 +39,8 @@ _AFTER_REPLACING = {
 _NEW_FOLDERS = {"methods/__init__.py": ".", "data/raw/ecoc/.gitkeep": "studies"}
 # The studies of earlier releases share these, and today's do not read them.
 _STUDY_HELPERS = ("studies/protocol.py", "studies/ecoc_table.py")
+# Today's dvc.yaml keeps these in DVC's cache. An earlier release's left some of them to git.
+_CACHED_REPORTS = ("reports/metrics", "reports/comparisons.csv", "reports/plots")
 
 log = logging.getLogger(__name__)
 
@@ -47,7 +49,7 @@ def renew_files(root: Path, *, dry_run: bool = False) -> Iterator[str]:
     """Yields what it does, a file at a time. It can be cut short and run again."""
     for name in template.file_names():
         yield from _renew(root, name, dry_run)
-    yield from _untrack_metrics(root, dry_run)
+    yield from _untrack_reports(root, dry_run)
 
 
 def _renew(root: Path, name: str, dry_run: bool) -> Iterator[str]:
@@ -87,14 +89,16 @@ def _held_back_by(root: Path, name: str) -> str | None:
     return None
 
 
-def _untrack_metrics(root: Path, dry_run: bool) -> Iterator[str]:
-    """Today's dvc.yaml keeps them in DVC's cache, and DVC refuses an output that git has too."""
-    folder, pipeline = "reports/metrics", root / "dvc.yaml"
-    is_cached = pipeline.is_file() and b"reports/accuracy/" in pipeline.read_bytes()
-    if is_cached and has_git(root) and git(root, "ls-files", "--", folder):
-        if not dry_run:
-            git(root, "rm", "-r", "--cached", "--force", "--quiet", "--", folder)
-        yield f"took {folder}/ out of git, as DVC now keeps it. The files stay"
+def _untrack_reports(root: Path, dry_run: bool) -> Iterator[str]:
+    """DVC refuses an output that git has too."""
+    pipeline = root / "dvc.yaml"
+    if not (has_git(root) and pipeline.is_file() and b"reports/accuracy/" in pipeline.read_bytes()):
+        return
+    for name in _CACHED_REPORTS:
+        if git(root, "ls-files", "--", name):
+            if not dry_run:
+                git(root, "rm", "-r", "--cached", "--force", "--quiet", "--", name)
+            yield f"took {name} out of git, as DVC now keeps it. No file is deleted"
 
 
 def _write(path: Path, data: bytes) -> None:
