@@ -74,8 +74,13 @@ def against_ours(task: str, seconds: dict[str, float]) -> list[Row]:
 
 # A child's peak memory starts at its parent's, so a small process stands between them.
 _METER = """
-import resource, subprocess, sys
+import contextlib, ctypes, os, resource, subprocess, sys
+if sys.platform == "linux":
+    ctypes.CDLL(None).prctl(36, 1)  # PR_SET_CHILD_SUBREAPER: preloaded stages must count too
 subprocess.run(sys.argv[1:], check=True, stdout=subprocess.DEVNULL)
+with contextlib.suppress(ChildProcessError):
+    while True:
+        os.wait()
 peak = resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss
 print(peak / (1e6 if sys.platform == "darwin" else 1e6 / 1024))
 """

@@ -1,6 +1,5 @@
 import os
 import shutil
-import sys
 from importlib import import_module
 
 import pytest
@@ -45,9 +44,9 @@ def prefect_settings(tmp_path_factory):
 @pytest.fixture(scope="session", autouse=True)
 def preloaded_libraries():
     """One server for all the stages that this worker starts, and not one for each `dvc repro`."""
-    if sys.platform == "linux":
-        os.environ[preload.VARIABLE] = name = f"tests-{os.getpid()}"
-        preload.start_server(name, os.getpid())
+    with preload.own_server() as variables:
+        os.environ.update(variables)
+        yield
 
 
 @pytest.fixture(scope="session")

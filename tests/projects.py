@@ -19,6 +19,7 @@ import pytest
 from ruamel.yaml import YAML
 
 from dastkhat.core.files import file_hash, read_csv
+from dastkhat.system import preload
 from dastkhat.system.network import sqlite_url
 from tests.in_process import run_command
 
@@ -89,6 +90,8 @@ class Project:
         }
         path = f"{self.bin}{os.pathsep}{os.environ['PATH']}"
         own = {"PATH": path, "DASTKHAT_THREADS": "1", "PYTHONPATH": str(ROOT / "tests/startup")}
+        if self.bin != OUR_BIN:  # another installation starts a server of its own
+            inherited.pop(preload.VARIABLE, None)
         return inherited | quiet | UV_INDEX | own | self.variables
 
     def run(self, *command, code=0):

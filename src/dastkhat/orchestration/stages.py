@@ -6,6 +6,7 @@ import subprocess
 import sys
 import time
 from collections.abc import Sequence
+from contextlib import nullcontext
 from pathlib import Path
 from queue import SimpleQueue
 from typing import Any
@@ -14,17 +15,20 @@ from dastkhat.core.errors import DastkhatError, notify
 from dastkhat.core.parallel import thread_count
 from dastkhat.orchestration.pipeline import Pipeline
 from dastkhat.orchestration.tasks import Interrupted, Submit, attach_note, background
+from dastkhat.system.preload import own_server
 
 OUTCOMES = ("ran", "restored", "skipped", "failed", "blocked")
+# A retrain has fewer stages than this, and would hardly win back the seconds that preloading takes.
+_WORTH_PRELOADING = 30
 
 log = logging.getLogger(__name__)
 
 
-def run_stage(pipeline: Pipeline, name: str, threads: int) -> str:
+def run_stage(pipeline: Pipeline, name: str, variables: dict[str, str]) -> str:
     if pipeline.restore(name):
         return "restored"
     path = os.pathsep.join([str(Path(sys.executable).parent), os.environ.get("PATH", "")])
-    environment = {**os.environ, "PATH": path, "DASTKHAT_THREADS": str(threads)}
+    environment = {**os.environ, "PATH": path, **variables}
     # Through the shell, as DVC runs it; what the stage prints is progress.
     code = subprocess.call(
         pipeline.command(name), shell=True, cwd=pipeline.folder(name), env=environment, stdout=2
@@ -43,7 +47,9 @@ def run_stages(
 ) -> dict[str, list[str]]:
     """Stage titles by outcome. Call it with the project's lock held."""
     with Pipeline.open(root) as pipeline, background(run_stage) as submit:
-        outcomes = _schedule(pipeline, pipeline.select(targets), submit)
+        names = pipeline.select(targets)
+        with own_server() if len(names) >= _WORTH_PRELOADING else nullcontext({}) as variables:
+            outcomes = _schedule(pipeline, names, submit, variables)
         titles: dict[str, list[str]] = {kind: [] for kind in OUTCOMES}
         for name, outcome in outcomes.items():
             if outcome == "failed" or not pipeline.is_pointer(name):
@@ -60,7 +66,9 @@ def run_stages(
     return titles
 
 
-def _schedule(pipeline: Pipeline, waiting: list[str], submit: Submit) -> dict[str, str]:
+def _schedule(
+    pipeline: Pipeline, waiting: list[str], submit: Submit, variables: dict[str, str]
+) -> dict[str, str]:
     """A stage is looked at once its needs are done, as only then is it known to be stale."""
     outcomes: dict[str, str] = {}
     futures: dict[str, Any] = {}
@@ -86,7 +94,8 @@ def _schedule(pipeline: Pipeline, waiting: list[str], submit: Submit) -> dict[st
             threads, name = max(1, free // len(ready)), ready.pop(0)
             running[name] = threads, time.monotonic()
             after = [futures[need] for need in pipeline.graph[name] if need in futures]
-            futures[name] = submit(pipeline.title(name), after, (pipeline, name, threads))
+            own = {**variables, "DASTKHAT_THREADS": str(threads)}
+            futures[name] = submit(pipeline.title(name), after, (pipeline, name, own))
             futures[name].add_done_callback(lambda _, name=name: finished.put(name))
         if running:
             name = finished.get()

@@ -12,7 +12,13 @@ import socket
 import struct
 import sys
 import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from subprocess import Popen
 
 # The name of a server that someone else has started. With a name that none has, such as `off`,
 # none is used.
@@ -36,14 +42,29 @@ def run_preloaded(module: str) -> int | None:
     return _exit_code(connection)
 
 
-def start_server(name: str, owner: int) -> None:
+@contextmanager
+def own_server() -> Iterator[dict[str, str]]:
+    """For a program that starts many stages itself. Yields the variables to give them."""
+    if sys.platform != "linux" or os.environ.get(VARIABLE):
+        yield {}
+        return
+    name = os.urandom(8).hex()
+    server = _start_server(name, os.getpid())
+    try:
+        yield {VARIABLE: name}
+    finally:
+        server.kill()
+        server.wait()
+
+
+def _start_server(name: str, owner: int) -> "Popen[bytes]":
     """It serves until the process `owner` ends. Raises OSError if the name is taken."""
     import subprocess
 
     with socket.socket(socket.AF_UNIX) as listener:
         listener.bind(_address(name))
         script, nothing = Path(__file__).with_name("preload_server.py"), subprocess.DEVNULL
-        subprocess.Popen(
+        return subprocess.Popen(
             [sys.executable, "-P", script, str(listener.fileno()), str(owner)],
             stdin=nothing,
             stdout=nothing,
@@ -66,7 +87,7 @@ def _connect() -> socket.socket | None:
         return connection
     connection.close()
     if owner:
-        start_server(name, owner)
+        _start_server(name, owner)
     return None
 
 

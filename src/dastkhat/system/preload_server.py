@@ -5,7 +5,6 @@ import gc
 import importlib
 import json
 import os
-import signal
 import socket
 import struct
 import sys
@@ -53,17 +52,17 @@ def _can_fork() -> bool:
 
 def _serve(listener: socket.socket, owner: int) -> socket.socket | None:
     """Returns a stage's connection in each fork, and None in the server once its owner is gone."""
-    signal.signal(signal.SIGCHLD, signal.SIG_IGN)  # no fork is waited for
     listener.settimeout(_SECONDS_BETWEEN_LOOKS)
     listener.listen()
     while _is_running(owner):
+        with suppress(ChildProcessError):
+            os.waitpid(-1, os.WNOHANG)  # a fork that has ended
         with suppress(TimeoutError):
             connection, _ = listener.accept()
             credentials = connection.getsockopt(socket.SOL_SOCKET, socket.SO_PEERCRED, 12)
             is_own_user = struct.unpack("iII", credentials)[1] == os.getuid()
             if is_own_user and _can_fork() and os.fork() == 0:
                 listener.close()
-                signal.signal(signal.SIGCHLD, signal.SIG_DFL)
                 return connection
             connection.close()
     return None
