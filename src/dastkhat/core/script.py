@@ -4,6 +4,8 @@ import argparse
 import atexit
 import gc
 import inspect
+import signal
+import sys
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -16,6 +18,9 @@ from dastkhat.core.files import write_json
 # Python's own 700 has it search for cycles hundreds of times while scikit-learn, MLflow or Prefect
 # is imported, which with the last search, at exit, is a fifth of a short command's time.
 _OBJECTS_BETWEEN_COLLECTIONS = 50_000
+# Python can deadlock as it shuts down beside Polars' threads. A stage that is killed is run again,
+# but one that hangs would keep the project's lock for ever.
+_SECONDS_TO_EXIT = 60
 
 
 def collect_garbage_rarely() -> None:
@@ -30,6 +35,8 @@ def run(main: Callable[..., None]) -> None:
     for name, parameter in inspect.signature(main).parameters.items():
         parser.add_argument(name, type=parameter.annotation)
     collect_garbage_rarely()
+    if sys.platform != "win32":
+        atexit.register(signal.alarm, _SECONDS_TO_EXIT)
     verbose.follow_parent()
     with exit_on_error():
         main(**vars(parser.parse_args()))

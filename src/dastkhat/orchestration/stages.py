@@ -6,7 +6,7 @@ import subprocess
 import sys
 import time
 from collections.abc import Sequence
-from contextlib import nullcontext
+from contextlib import ExitStack
 from pathlib import Path
 from queue import SimpleQueue
 from typing import Any
@@ -18,6 +18,8 @@ from dastkhat.orchestration.tasks import Interrupted, Submit, attach_note, backg
 from dastkhat.system.preload import own_server
 
 OUTCOMES = ("ran", "restored", "skipped", "failed", "blocked")
+# By SIGKILL, or by the alarm of `core/script.py`; directly, or as a shell reports it.
+_KILLED = (-9, -14, 137, 142)
 # A retrain has fewer stages than this, and would hardly win back the seconds that preloading takes.
 _WORTH_PRELOADING = 30
 
@@ -33,7 +35,7 @@ def run_stage(pipeline: Pipeline, name: str, variables: dict[str, str]) -> str:
     code = subprocess.call(
         pipeline.command(name), shell=True, cwd=pipeline.folder(name), env=environment, stdout=2
     )
-    if code in (-9, 137):
+    if code in _KILLED:
         raise Interrupted("it was killed, perhaps for want of memory")
     if code:
         raise DastkhatError(f"its command ended with exit code {code}")
@@ -46,10 +48,10 @@ def run_stages(
     targets: Sequence[str], *, quiet: bool = False, root: Path | None = None
 ) -> dict[str, list[str]]:
     """Stage titles by outcome. Call it with the project's lock held."""
-    with Pipeline.open(root) as pipeline, background(run_stage) as submit:
+    with ExitStack() as stack, Pipeline.open(root) as pipeline, background(run_stage) as submit:
         names = pipeline.select(targets)
-        with own_server() if len(names) >= _WORTH_PRELOADING else nullcontext({}) as variables:
-            outcomes = _schedule(pipeline, names, submit, variables)
+        variables = stack.enter_context(own_server()) if len(names) >= _WORTH_PRELOADING else {}
+        outcomes = _schedule(pipeline, names, submit, variables)
         titles: dict[str, list[str]] = {kind: [] for kind in OUTCOMES}
         for name, outcome in outcomes.items():
             if outcome == "failed" or not pipeline.is_pointer(name):

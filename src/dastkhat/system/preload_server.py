@@ -1,6 +1,7 @@
 """The server of `preload.py`. It is run as a script, and imports nothing of dastkhat's before it
 forks, so each stage runs the code that is in its own project at that moment."""
 
+import atexit
 import gc
 import importlib
 import json
@@ -27,6 +28,8 @@ _SECONDS_BETWEEN_LOOKS = 0.2
 def main() -> None:
     listener, owner = socket.socket(fileno=int(sys.argv[1])), int(sys.argv[2])
     os.environ.update(dict.fromkeys(_THREAD_POOLS, "1"))
+    # This runs after the libraries' own handlers, and saves each fork from unloading them all.
+    atexit.register(os._exit, 0)
     gc.disable()
     for library in _LIBRARIES:
         if _is_running(owner):
