@@ -13,7 +13,7 @@ import struct
 import sys
 import zlib
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -45,11 +45,13 @@ def run_preloaded(module: str) -> int | None:
 @contextmanager
 def own_server() -> Iterator[dict[str, str]]:
     """For a program that starts many stages itself. Yields the variables to give them."""
-    if sys.platform != "linux" or os.environ.get(VARIABLE):
+    name, server = os.urandom(8).hex(), None
+    if sys.platform == "linux" and not os.environ.get(VARIABLE):
+        with suppress(OSError):  # a sandbox may allow no such socket
+            server = _start_server(name, os.getpid())
+    if server is None:
         yield {}
         return
-    name = os.urandom(8).hex()
-    server = _start_server(name, os.getpid())
     try:
         yield {VARIABLE: name}
     finally:
