@@ -7,6 +7,7 @@ from filelock import FileLock
 from hypothesis import settings
 
 from benchmarks.browser import chromium
+from dastkhat.core.script import collect_garbage_rarely
 from dastkhat.orchestration.environment import prepare
 from dastkhat.system import preload
 from tests.projects import ROOT, Project, answers, free_port, wait_until
@@ -14,6 +15,7 @@ from tests.samples import picture, write_cdb
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=60, database=None)
 settings.load_profile("seeded")
+collect_garbage_rarely()
 
 # The longest files go first, so that the workers end together. The classifiers' tests compile the
 # search, which projects made after them then need not.
@@ -38,7 +40,8 @@ def prefect_settings(tmp_path_factory):
     for name in [name for name in os.environ if name.startswith(("PREFECT_", "MLFLOW_TRACKING"))]:
         del os.environ[name]
     prepare(tmp_path_factory.mktemp("state"))
-    import_module("prefect")
+    # Now, or its log would be bound to the streams of the first command that runs a flow.
+    import_module("prefect.main")
 
 
 @pytest.fixture(scope="session", autouse=True)

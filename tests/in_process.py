@@ -1,4 +1,4 @@
-"""Running the `dastkhat` command in this process, which saves the seconds that its imports take."""
+"""Running `dastkhat` or `dvc` in this process, which saves the seconds that their imports take."""
 
 import importlib
 import logging
@@ -8,6 +8,9 @@ import tempfile
 from contextlib import ExitStack, chdir, contextmanager, redirect_stderr, redirect_stdout
 from unittest.mock import patch
 
+import dvc.cli
+import dvc.logger
+import dvc.ui
 import pytest
 
 from dastkhat import registry
@@ -17,22 +20,37 @@ from dastkhat.core import own_code
 _VERBS_WITH_FLOWS = {"run", "retrain", "sweep"}
 
 
-def run_command(arguments, folder, environment):
+def run_command(program, arguments, folder, environment):
     """The exit code, and what the command and its children printed: stdout, and then stderr."""
     with ExitStack() as stack:
         files = [stack.enter_context(tempfile.TemporaryFile()) for _ in range(2)]
         with (
             _as_new_process(folder, environment),
-            _prefect_server(arguments),
             _into(files[0], 1, redirect_stdout),
             _into(files[1], 2, redirect_stderr),
-            pytest.raises(SystemExit) as end,
         ):
-            main.run(arguments)
+            code = {"dastkhat": _dastkhat, "dvc": _dvc}[program](arguments)
         for file in files:
             file.seek(0)
         output = b"".join(file.read() for file in files).decode()
-    return end.value.code or 0, output.replace("\r\n", "\n")
+    return code, output.replace("\r\n", "\n")
+
+
+def _dastkhat(arguments):
+    with _prefect_server(arguments), pytest.raises(SystemExit) as end:
+        main.run(arguments)
+    return end.value.code or 0
+
+
+def _dvc(arguments):
+    """DVC binds its log to the streams that it finds."""
+    with ExitStack() as stack:
+        for name in ("dvc", "dvc_objects", "dvc_data"):
+            logger = logging.getLogger(name)
+            stack.enter_context(patch.multiple(logger, handlers=[], propagate=False))
+        dvc.logger.setup()
+        stack.callback(dvc.ui.ui.__init__)  # which makes it quiet again
+        return dvc.cli.main(arguments)
 
 
 @contextmanager

@@ -110,10 +110,13 @@ class Project:
         return output
 
     def dastkhat(self, *arguments, code=0):
+        return self._run_here("dastkhat", arguments, code)
+
+    def _run_here(self, program, arguments, code=0):
         """In this process, unless the project has an installation or a library of its own."""
         if self.bin != OUR_BIN or "PYTHONPATH" in self.variables:
-            return self.run("dastkhat", *arguments, code=code)
-        ended, output = run_command(list(map(str, arguments)), self.root, self.environment)
+            return self.run(program, *arguments, code=code)
+        ended, output = run_command(program, list(map(str, arguments)), self.root, self.environment)
         assert ended == code and "Traceback" not in output, output
         return output
 
@@ -141,7 +144,7 @@ class Project:
 
     def repro(self, *arguments):
         """The commands that DVC ran, such as `train digits pca-knn 2`."""
-        output = self.run("dvc", "repro", *arguments)
+        output = self._run_here("dvc", ["repro", *arguments])
         return set(re.findall(r"^> python -m stages\.(.*)$", output, re.M))
 
     def commit(self):

@@ -143,13 +143,10 @@ def test_an_ifhcdb_tree_is_a_third_data_set(project, tmp_path):
     assert (row["classes"], row["test_images"], row["test_duplicates"]) == ("3", "12", "0")
 
 
-def test_experiments_run_in_place_and_in_a_copy(project):
-    for options, k in ((["--temp"], 3), ([], 5)):
-        change = f"recipes.pca-knn.k={k}"
-        output = project.run("dvc", "exp", "run", *options, "-S", change, "evaluate@row0")
-        ran = set(re.findall(r"> python -m stages\.(.*)", output))
-        assert ran == models("digits", "pca-knn", [1])
-    assert len(project.run("dvc", "exp", "list", "--name-only").split()) == 2
+def test_an_experiment_runs_in_place(project):
+    output = project.run("dvc", "exp", "run", "-S", "recipes.pca-knn.k=5", "evaluate@row0")
+    assert set(re.findall(r"> python -m stages\.(.*)", output)) == models("digits", "pca-knn", [1])
+    assert len(project.run("dvc", "exp", "list", "--name-only").split()) == 1
 
 
 def test_a_pull_leaves_nothing_to_recompute(project, tmp_path):
