@@ -2,7 +2,7 @@
 
 import json
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import asdict, replace
 
 from dastkhat.cli.output import Format, Notes, csv_cell, record_fields, write_csv_row
@@ -55,7 +55,17 @@ def _write_csv(page: FormReading, names: list[str], keep_zeros: bool, is_first: 
             columns(name), (csv_cell("text", field.text, keep_zeros), field.status), strict=True
         )
     row |= {"model": page.model, "reason": spreadsheet_safe(" | ".join(_notes(page)))}
-    write_csv_row(row, is_first=is_first)
+    values = {name: page.fields.get(name, FieldReading()).value for name in names}
+    cells = {name: csv_cell("value", value, keep_zeros) for name, value in values.items()}
+    write_csv_row(with_later_columns(row, page.reason_codes, cells), is_first=is_first)
+
+
+def with_later_columns(
+    row: dict[str, str], codes: Iterable[str], values: dict[str, str]
+) -> dict[str, str]:
+    """Older templates may have fields of these names, which then keep their columns."""
+    later = {"reason_codes": " ".join(codes)} | {f"{name}_value": v for name, v in values.items()}
+    return row | {column: cell for column, cell in later.items() if column not in row}
 
 
 def _write_line(page: FormReading, names: list[str], is_first: bool) -> None:
@@ -76,5 +86,3 @@ def _notes(page: FormReading) -> Iterator[str]:
     for name, field in page.fields.items():
         if field.reason:
             yield f"{name}: {field.reason}"
-        if field.corrected_from:
-            yield f"{name}: chosen over {field.corrected_from}, which fails the check"

@@ -29,7 +29,7 @@ def write_records(
         if record.status == "error":
             errors += 1
             notify(f"error: {visible(record.source)}: {record.error}")
-        notes.add(record.status, record.source, _notes(row))
+        notes.add(record.status, record.source, [row["reason"]] if row["reason"] else [])
         if output_format == "jsonl":
             print(json.dumps(row, ensure_ascii=False))
         elif output_format == "csv":
@@ -93,7 +93,9 @@ def write_csv_row(cells: dict[str, Any], *, is_first: bool) -> None:
 def csv_cell(key: str, value: Any, keep_zeros: bool) -> Any:
     if key == "digits":
         return json.dumps(value, ensure_ascii=False)
-    if key in ("text", "corrected_from") and keep_zeros and value.isdecimal():
+    if key == "reason_codes":
+        return " ".join(value)
+    if key in ("text", "corrected_from", "value") and keep_zeros and value.isdecimal():
         return f'="{value}"'
     return spreadsheet_safe(value) if isinstance(value, str) else value
 
@@ -108,12 +110,6 @@ def aligned(table: Sequence[Sequence[str]], sides: str) -> Iterator[str]:
     for row in table:
         cells = zip(row, sides, widths, strict=True)
         yield "  ".join(f"{cell:{side}{width}}" for cell, side, width in cells).rstrip()
-
-
-def _notes(row: dict[str, Any]) -> list[str]:
-    first = row.get("corrected_from")
-    notes = [row["reason"], first and f"chosen over {first}, which fails the check"]
-    return [note for note in notes if note]
 
 
 def _table_line(row: dict[str, Any]) -> str:

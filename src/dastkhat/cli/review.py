@@ -103,10 +103,13 @@ def _plain_row(record: "Corrected", fields: list["QueueField"], spell: Speller) 
         "error": spreadsheet_safe(record.error),
         "model": spreadsheet_safe(record.model),
         "reason": spreadsheet_safe(value.reason),
+        "reason_codes": " ".join(value.reason_codes),
+        "value": spell(value.value, field),
     }
 
 
 def _form_row(record: "Corrected", fields: list["QueueField"], spell: Speller) -> dict[str, str]:
+    from dastkhat.cli.form_output import with_later_columns
     from dastkhat.forms.template import review_columns
 
     row = {key: spreadsheet_safe(getattr(record, key)) for key in ("source", "status", "error")}
@@ -116,7 +119,10 @@ def _form_row(record: "Corrected", fields: list["QueueField"], spell: Speller) -
         row |= zip(review_columns(field.name), cells, strict=True)
         reasons += [f"{field.name}: {value.reason}"] * bool(value.reason)
     notes = {"model": record.model, "reason": " | ".join(reasons)}
-    return row | {key: spreadsheet_safe(note) for key, note in notes.items()}
+    row |= {key: spreadsheet_safe(note) for key, note in notes.items()}
+    codes = dict.fromkeys(code for value in record.values for code in value.reason_codes)
+    pairs = zip(fields, record.values, strict=True)
+    return with_later_columns(row, codes, {f.name: spell(value.value, f) for f, value in pairs})
 
 
 @app.command()

@@ -1,7 +1,5 @@
 """Demo glyphs: stroke templates drawn with a random style, slant, warp and pen."""
 
-from functools import cache
-
 import cv2
 import numpy as np
 
@@ -9,6 +7,7 @@ from dastkhat.datasets.alphabets import hoda_class
 from dastkhat.datasets.sources import Sample, content_digest
 from dastkhat.datasets.strokes import TEMPLATES
 from dastkhat.glyphs.geometry import binarise, crop, resize
+from dastkhat.glyphs.strokes import parse_strokes, smooth
 
 _CANVAS = 160
 _UNIT = 9
@@ -36,31 +35,10 @@ def draw(alphabet: str, label: int, random: np.random.Generator) -> np.ndarray:
     waves, phases = random.normal(0, 0.45, (2, 2)), random.uniform(0, 2 * np.pi, 2)
     pen = int(random.integers(5, 12))
     canvas = np.zeros((_CANVAS, _CANVAS), np.uint8)
-    for stroke in _strokes(forms[random.integers(len(forms))]):
+    for stroke in parse_strokes(forms[random.integers(len(forms))]):
         points = (stroke + 0.6 * np.sin(stroke @ waves + phases) - 5) @ linear.T
         points += random.normal(0, 0.22, 2) + 0.16 * np.sin(5 * stroke @ waves.T + phases)
-        pixels = np.round(_smooth(points) * _UNIT + _CANVAS / 2).astype(np.int32)
+        pixels = np.round(smooth(points) * _UNIT + _CANVAS / 2).astype(np.int32)
         cv2.polylines(canvas, [pixels], False, 255, pen + (len(stroke) == 1))
     side = int(random.integers(48, 80))
     return crop(binarise(resize(canvas, side, side))).copy()
-
-
-@cache
-def _strokes(template: str) -> list[np.ndarray]:
-    return [
-        np.array([point.split(",") for point in stroke.split()], float)
-        for stroke in template.split("|")
-    ]
-
-
-def _smooth(points: np.ndarray) -> np.ndarray:
-    """A Catmull-Rom curve through the points."""
-    ends = np.concatenate([points[:1], points, points[-1:], points[-1:]])
-    before, start, end, after = (ends[shift : shift + len(points), None] for shift in range(4))
-    t = np.linspace(0, 1, 6)[:, None]
-    curve = start + t / 2 * (
-        end
-        - before
-        + t * (2 * before - 5 * start + 4 * end - after + t * (3 * (start - end) + after - before))
-    )
-    return curve.reshape(-1, 2)

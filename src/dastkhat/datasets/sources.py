@@ -26,6 +26,7 @@ from dastkhat.imaging.decode import open_pages
 from dastkhat.imaging.glyph import CROWD
 from dastkhat.imaging.page import Page
 from dastkhat.imaging.steps import look_at_cell
+from dastkhat.reasons.doubt import Doubt
 
 # The first release's flows import `list_sources` from here.
 __all__ = [
@@ -36,6 +37,9 @@ __all__ = [
     "list_sources",
     "names_test_data",
 ]
+
+
+_MAYBE_DAMAGED = Doubt("maybe-frame/lines")
 
 
 class Sample(NamedTuple):
@@ -83,7 +87,7 @@ class Source:
     pictures: list[LabelledPicture] = field(default_factory=list)
     blank: int = 0
     documents: list[str] = field(default_factory=list)
-    doubted: dict[str, list[str]] = field(default_factory=dict)
+    doubted: dict[Doubt, list[str]] = field(default_factory=dict)
     left_out: Counter[str] = field(default_factory=Counter)
     rows_used: Counter[str] = field(default_factory=Counter)
     is_temporary: bool = False
@@ -125,7 +129,8 @@ class Source:
         if self.documents:
             lines.append(f"passed over PDFs that are no scans: {listed(self.documents)}")
         for doubt, names in self.doubted.items():
-            lines.append(f"{'passed over' if doubt == CROWD else 'check'} {listed(names)}: {doubt}")
+            action = "passed over" if doubt in (CROWD, _MAYBE_DAMAGED) else "check"
+            lines.append(f"{action} {listed(names)}: {doubt}")
         return lines
 
     def _read_entry(self, entry: Entry) -> None:
@@ -146,7 +151,11 @@ class Source:
         is_test = names_test_data(entry.path)
         for decode in open_pages(data):
             page = decode()
-            writing = look_at_cell(page).writing
+            _, _, writing, other = look_at_cell(page)
+            if other:
+                # A glyph that may have lost a stroke would teach the model a wrong shape.
+                self.doubted.setdefault(_MAYBE_DAMAGED, []).append(entry.name)
+                continue
             if writing and writing.doubt:
                 self.doubted.setdefault(writing.doubt, []).append(entry.name)
                 if writing.doubt == CROWD:

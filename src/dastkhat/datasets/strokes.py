@@ -1,8 +1,4 @@
-"""Stroke templates of the demo glyphs, on a 10 × 10 field with y pointing down.
-
-A template is strokes parted by `|`. A stroke is `x,y` points that a smooth curve passes through;
-a point given twice is a corner, and a lone point is a dot. Some classes have several forms.
-"""
+"""The demo glyphs, as templates for `glyphs/strokes.py`. Some classes have several forms."""
 
 
 def _dots(count: int, x: float, y: float, below: bool = False) -> str:

@@ -19,11 +19,16 @@ def split_of(digest: bytes, is_test: bool, pooled: bool) -> str:
     return "holdout" if int.from_bytes(digest[8:]) % 10 == 0 else "train"
 
 
-def tabulate(samples: list[Sample], dataset: str, demo: bool) -> Table:
-    texts = _class_texts(samples, dataset)
+def is_pooled(samples: list[Sample]) -> bool:
+    """Whether they came with no usable split of their own."""
     tests = sum(sample.is_test for sample in samples)
     added = sum(is_representative(sample.source_name) for sample in samples)
-    pooled = tests == 0 or added - tests < tests
+    return tests == 0 or added - tests < tests
+
+
+def tabulate(samples: list[Sample], dataset: str, demo: bool) -> Table:
+    texts = _class_texts(samples, dataset)
+    pooled = is_pooled(samples)
     splits = [
         split_of(item.digest, item.is_test, pooled)
         if is_representative(item.source_name)
@@ -40,18 +45,7 @@ def tabulate(samples: list[Sample], dataset: str, demo: bool) -> Table:
     if pooled:
         notify(f"{dataset}: no usable split of its own, so it is pooled and split 80/20 by content")
     trained_on = {sample.digest for sample in training}
-    rows = pl.DataFrame(
-        {
-            "id": _ids(samples),
-            "label": [sample.kind.label for sample in samples],
-            "split": splits,
-            "source": [sample.source for sample in samples],
-            "height": pl.Series([sample.glyph.shape[0] for sample in samples], dtype=pl.UInt16),
-            "width": pl.Series([sample.glyph.shape[1] for sample in samples], dtype=pl.UInt16),
-            "pixels": [sample.glyph.tobytes() for sample in samples],
-            "source_name": [sample.source_name for sample in samples],
-        }
-    ).sort("id")
+    rows = glyph_rows(samples, splits).sort("id")
     about = {
         "dataset": dataset,
         "demo": demo,
@@ -66,6 +60,21 @@ def tabulate(samples: list[Sample], dataset: str, demo: bool) -> Table:
         "data_hash": hashlib.sha256("".join(rows["id"] + rows["split"]).encode()).hexdigest()[:16],
     }
     return Table(rows, about)
+
+
+def glyph_rows(samples: list[Sample], splits: list[str]) -> pl.DataFrame:
+    return pl.DataFrame(
+        [
+            pl.Series("id", _ids(samples), pl.String),
+            pl.Series("label", [sample.kind.label for sample in samples], pl.String),
+            pl.Series("split", splits, pl.String),
+            pl.Series("source", [sample.source for sample in samples], pl.String),
+            pl.Series("height", [sample.glyph.shape[0] for sample in samples], pl.UInt16),
+            pl.Series("width", [sample.glyph.shape[1] for sample in samples], pl.UInt16),
+            pl.Series("pixels", [sample.glyph.tobytes() for sample in samples], pl.Binary),
+            pl.Series("source_name", [sample.source_name for sample in samples], pl.String),
+        ]
+    )
 
 
 def _ids(samples: list[Sample]) -> list[str]:

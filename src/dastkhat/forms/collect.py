@@ -14,6 +14,7 @@ from dastkhat.forms.rows import Written
 from dastkhat.forms.template import Field
 from dastkhat.imaging.lines import kernel
 from dastkhat.imaging.rows import Piece, Row
+from dastkhat.reasons.doubt import Doubt
 from dastkhat.recognition.inputs import Picture
 from dastkhat.recognition.jobs import Batch
 
@@ -28,7 +29,7 @@ class LabelledCell(NamedTuple):
     place: str
     label: str
     pixels: np.ndarray | None
-    doubt: str = ""
+    doubt: Doubt | None = None
 
 
 @dataclass(frozen=True)
@@ -70,7 +71,7 @@ def _cells(item: Field, written: Written) -> list[LabelledCell | None]:
     pieces = {piece.cell: piece for line in row.lines for piece in line}
     for at, hindrance in enumerate(written.hindrances):
         place, piece = f"{item.name}-{at + 1}", pieces.get(at)
-        if doubt := hindrance or (piece.doubt if piece else ""):
+        if doubt := hindrance or (piece.doubt if piece else None):
             cells.append(LabelledCell(place, item.label or "", None, doubt))
         else:
             cells.append(piece and LabelledCell(place, item.label or "", _alone(row, piece)))

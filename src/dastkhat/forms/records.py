@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 
-from dastkhat.recognition.records import Status
+from dastkhat.reasons.status import Status
 
 
 @dataclass(frozen=True)
@@ -14,15 +14,19 @@ class FieldReading:
     status: Status = "blank"
     reason: str = field(default="", compare=False)
     corrected_from: str = field(default="", compare=False)
+    reason_codes: tuple[str, ...] = field(default=(), compare=False)
+    value: str = field(default="", compare=False)
 
 
 @dataclass(frozen=True)
 class FormReading:
     """One page. It is `unsure` if any field is, and `blank` if all are. An `error` has no
-    `fields`. `model` names the models, with a space between them."""
+    `fields`. `model` names the models, with a space between them. `reason_codes` are those of all
+    its fields."""
 
     source: str
     status: Status = "error"
     error: str = ""
     fields: dict[str, FieldReading] = field(default_factory=dict)
     model: str = field(default="", compare=False)
+    reason_codes: tuple[str, ...] = field(default=(), compare=False)

@@ -19,6 +19,7 @@ from dastkhat.imaging.lines import kernel
 from dastkhat.imaging.marks import faintest_pen
 from dastkhat.imaging.printed import Box, Print
 from dastkhat.imaging.rows import Row
+from dastkhat.reasons.doubt import Doubt
 
 # This share of a box is looked at all round a field, as a glyph may run into it.
 _MARGIN = 0.5
@@ -39,7 +40,7 @@ class Written(NamedTuple):
 
     fitted: Fitted
     row: Row
-    hindrances: list[str]
+    hindrances: list[Doubt | None]
 
 
 @dataclass(frozen=True)
@@ -91,7 +92,7 @@ class RowField:
         places = [row.found.traced_back(p.points)[:, 0] for line in row.lines for p in line]
         outs = [np.abs(x - left - width / 2) - width / 2 for x in places]
         if any(out.min() > 0 or out.max() > _MARGIN / 2 * DEPTH for out in outs):
-            return replace(row, doubts=[*row.doubts, "the writing runs out of its box"])
+            return replace(row, doubts=[*row.doubts, Doubt("ink-outside/box")])
         return row
 
 

@@ -14,6 +14,7 @@ from dastkhat.forms.visibility import HIDDEN, hindrance
 from dastkhat.imaging.glyph import PALE
 from dastkhat.imaging.lines import kernel
 from dastkhat.imaging.marks import faintest_pen
+from dastkhat.reasons.doubt import Doubt
 
 # Lengths are shares of the box's side. This much is looked at around it.
 _MARGIN = 1.0
@@ -42,7 +43,7 @@ class Tick(NamedTuple):
 
     is_marked: bool = False
     amount: float = 0.0
-    doubt: str = ""
+    doubt: Doubt | None = None
     weight: float | None = None
 
 
@@ -97,14 +98,14 @@ class TickBox:
         is_dark = strength > max(PALE, faintest)
         if longest_mark(is_dark & inside) > _MARK or amount > _SHADED:
             is_pen = strength > max(faintest, np.percentile(strength[inside], 98) / 2)
-            return Tick(
-                True, amount, "its mark looks struck out" * self._is_struck(is_pen, inside, outside)
-            )
+            is_struck = self._is_struck(is_pen, inside, outside)
+            return Tick(True, amount, Doubt("struck-out") if is_struck else None)
         if longest_mark((strength > faintest) & inside) > _MARK or amount > _SHADED / 2:
-            return Tick(False, abs(amount), "its mark is faint")
+            return Tick(False, abs(amount), Doubt("faint-ink/mark"))
         if longest_mark(is_dark & inside) > _DIRT:
-            return Tick(False, abs(amount), "its mark is very small")
-        return Tick(doubt="a mark lies beside it" * (longest_mark(is_dark & outside) > _BESIDE))
+            return Tick(False, abs(amount), Doubt("maybe-dirt/mark"))
+        is_beside = longest_mark(is_dark & outside) > _BESIDE
+        return Tick(doubt=Doubt("ink-outside/mark") if is_beside else None)
 
     def _paper(self, grey: np.ndarray, outside: np.ndarray) -> float:
         """Its tone on the box's darkest side, as a shadow on the box falls there too."""

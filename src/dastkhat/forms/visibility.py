@@ -4,10 +4,9 @@ import numpy as np
 
 from dastkhat.forms.frames import Fitted, Frame
 from dastkhat.forms.placement import Area, Photo
+from dastkhat.reasons.doubt import Doubt
 
-CUT_OFF = "it is cut off by the picture's edge"
-HIDDEN = "its frame is hidden, or is not where the blank has it"
-TOO_SMALL = "the picture has too few pixels for it"
+CUT_OFF, HIDDEN, TOO_SMALL = map(Doubt, ("cut-off", "hidden", "too-small/field"))
 # This share of a box's side may be cut off by the picture's edge, and its frame lies this near.
 _RIM = 0.15
 # With fewer of the photo's pixels to the side of a box, dots and teeth are lost.
@@ -26,8 +25,8 @@ def is_astray(area: Area, frame: Frame, fitted: Fitted) -> bool:
 
 def hindrance(
     area: Area, frame: Frame, fitted: Fitted, photo: Photo, fewest_pixels: int = _FEWEST_PIXELS
-) -> str:
-    """Why a box cannot be read, or nothing if it can."""
+) -> Doubt | None:
+    """Why a box cannot be read, or None if it can."""
     placement, rim = fitted.placement, _RIM * min(area[2:])
     if not photo.area.holds(placement.to_picture(area.grown(-rim).corners)).all():
         return CUT_OFF
@@ -37,7 +36,7 @@ def hindrance(
         return HIDDEN
     if np.sqrt(placement.detail(area.centre).prod()) * min(area[2:]) < fewest_pixels:
         return TOO_SMALL
-    return ""
+    return None
 
 
 def _is_missing(area: Area, frame: Frame, fitted: Fitted) -> bool:

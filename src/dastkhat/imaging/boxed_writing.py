@@ -11,6 +11,7 @@ from dastkhat.imaging.ink import Ink
 from dastkhat.imaging.marks import Marks, faintest_pen, find_marks, pen_tone
 from dastkhat.imaging.printed import Box, Print
 from dastkhat.imaging.rows import Piece, Row
+from dastkhat.reasons.doubt import Doubt
 
 # A glyph may overrun its box by this share of it.
 _OVERRUN = 0.5
@@ -40,10 +41,10 @@ def find_boxed_writing(found: Print) -> Row:
         if writing := _in_box(parted, cell, around, tone):
             points = cv2.findNonZero(writing.mask).reshape(-1, 2) + writing.box[:2] + around[:2]
             pieces.append(Piece(points, -1 - number, number, writing.size, writing.doubt))
-            doubts += [f"box {number + 1} from the left: {writing.doubt}"] * bool(writing.doubt)
+            doubts += [writing.doubt.at("box", number + 1)] if writing.doubt else []
     within, outside = _unclaimed(found, marks, pieces, tone)
     if outside:
-        doubts.append("something is written outside the boxes, and was not read")
+        doubts.append(Doubt("ink-outside"))
     pieces = sorted([*pieces, *within], key=lambda piece: piece.points[:, 0].mean())
     return Row(found, [pieces] if pieces else [], doubts)
 

@@ -9,6 +9,7 @@ import numpy as np
 from dastkhat.glyphs.geometry import scale_to
 from dastkhat.imaging.ink import Ink, measure_ink
 from dastkhat.imaging.lines import Line, faintest_line, without_lines
+from dastkhat.imaging.pen_lines import signs_of_a_pen
 from dastkhat.imaging.polarity import SMALLEST_CELL, border
 from dastkhat.imaging.printed import Box, Print
 from dastkhat.imaging.straight import straight_lines
@@ -75,20 +76,23 @@ class _Parallels(NamedTuple):
         return start, min(self.depth, round(self.last[-1].middle)) if self.last else self.depth
 
 
-def find_frame(grey: np.ndarray) -> Print:
+def find_frame(grey: np.ndarray) -> list[Print]:
+    """Where the lines that it took for print may be pen, a second version keeps them."""
     height, width = grey.shape
     if min(height, width) < SMALLEST_CELL or height > _NARROWEST_CELL * width:
-        return Print.none(measure_ink(grey, reach=None))
+        return [Print.none(measure_ink(grey, reach=None))]
     ink = measure_ink(grey, _WIDEST_BLOT * min(height, width))
     across, down = _printed(*_candidates(ink.strength, faintest_line(ink)))
     if not across.lines and not down.lines:
-        return Print.none(ink)
+        return [Print.none(ink)]
     cleared, lines = without_lines(ink, across.lines, down.lines)
-    if _is_tight_crop(ink.strength, lines) or _is_cut_out(ink, across.lines + down.lines):
-        return Print.none(ink)
+    signs = signs_of_a_pen(ink, lines, across.lines, down.lines)
+    if all(signs) or _is_tight_crop(ink.strength, lines) or _is_cut_out(ink, across.lines + down.lines):
+        return [Print.none(ink)]
     (top, bottom), (left, right) = across.inside, down.inside
     is_framed = across.first or across.last or down.first or down.last
-    return Print(cleared, lines, (Box(left, top, right - left, bottom - top),) if is_framed else ())
+    cells = (Box(left, top, right - left, bottom - top),) if is_framed else ()
+    return [Print(cleared, lines, cells)] + [Print.none(ink)] * any(signs)
 
 
 def _candidates(strength: np.ndarray, faintest: float) -> tuple[_Parallels, _Parallels]:

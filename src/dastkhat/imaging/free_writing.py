@@ -6,10 +6,11 @@ import numpy as np
 
 from dastkhat.glyphs.geometry import pen_width
 from dastkhat.imaging.comb_lines import TILTS
-from dastkhat.imaging.glyph import FAINT, PALE, SLIVER
+from dastkhat.imaging.glyph import PALE, SLIVER
 from dastkhat.imaging.marks import Marks, dot_pattern, faintest_pen, find_marks, pen_tone
 from dastkhat.imaging.printed import Print
 from dastkhat.imaging.rows import Piece, Row
+from dastkhat.reasons.doubt import Doubt, those_that_hold
 
 # More pieces than this are a page, or noise: the 24 digits of a Sheba number make about 50.
 _MOST_PIECES = 120
@@ -58,7 +59,7 @@ class _Found(NamedTuple):
 def find_free_writing(found: Print) -> Row:
     if (ink := _writing(found)) is None:
         return Row(found)
-    too_much = Row(found, doubts=["the picture holds too much to be one row"])
+    too_much = Row(found, doubts=[Doubt("too-much-ink")])
     if len(ink.chosen) > _MOST_PIECES:
         return too_much
     if tilt := _tilt(ink):
@@ -66,18 +67,20 @@ def find_free_writing(found: Print) -> Row:
         if (turned := _writing(level)) is not None:
             found, ink = level, turned
     lines, strays = _lines(ink)
-    doubts = {
-        f"the picture holds {len(lines)} lines of writing": len(lines) > 1,
-        "marks above or below the row were not read": strays > 0,
-        "a paler mark in the row was not read": _has_paler_glyph(ink),
-        "an upright stroke may be a box's side: crop with the whole box": _has_sides(ink),
-        "the writing is too small to read": ink.height < _FEWEST_PIXELS,
-        FAINT: ink.marks.peaks[ink.chosen].max() < PALE,
-    }
+    doubts = [Doubt.of("several-lines", count=len(lines))] if len(lines) > 1 else []
+    doubts += those_that_hold(
+        {
+            "ink-outside/row": strays > 0,
+            "ink-unread": _has_paler_glyph(ink),
+            "maybe-frame/row": _has_sides(ink),
+            "too-small": ink.height < _FEWEST_PIXELS,
+            "faint-ink": ink.marks.peaks[ink.chosen].max() < PALE,
+        }
+    )
     pieces = [_pieces(ink, line) for line in lines]
     if sum(map(len, pieces)) > _MOST_PIECES:
         return too_much
-    return Row(found, pieces, [doubt for doubt, holds in doubts.items() if holds])
+    return Row(found, pieces, doubts)
 
 
 def _has_paler_glyph(ink: _Found) -> bool:

@@ -11,6 +11,7 @@ from dastkhat.glyphs.geometry import binarise, crop, disc, pad, pen_width, scale
 from dastkhat.imaging.marks import Marks, dot_pattern, faintest_pen, find_marks, pen_tone
 from dastkhat.imaging.polarity import SMALLEST_CELL
 from dastkhat.imaging.printed import Box, Print
+from dastkhat.reasons.doubt import Doubt, those_that_hold
 
 # How far out a place is runs from 0 in the middle of a cell to 1 on its sides. What lies wholly
 # past the rim is a scrap of the frame or of a neighbour. Nobody aims a zero past the middle.
@@ -40,8 +41,7 @@ _FILLS = 0.5
 # Models see glyphs at about half of this size, and would miss a thinner pen than this.
 _GLYPH_SIDE, _THINNEST_PEN = 72, 1 / 24
 
-CROWD = "it holds more than one glyph"
-FAINT = "the ink is so faint that it may be show-through"
+CROWD = Doubt("several-glyphs")
 
 
 @dataclass(frozen=True)
@@ -52,7 +52,7 @@ class Writing:
     box: Box
     mask: np.ndarray
     size: float | None = None
-    doubt: str = ""
+    doubt: Doubt | None = None
 
     @property
     def glyph(self) -> np.ndarray:
@@ -111,13 +111,13 @@ def find_glyph(found: Print, row_tone: float = 0.0) -> Writing | None:
     is_crowd = len(chosen) > _MOST_MARKS or any(
         mark.weight > _SECOND_GLYPH * main.weight and mark.label not in chosen for mark in own
     )
-    doubt = _doubt(main, side, cell is not None, is_crowd, max(PALE, _PALE_IN_ROW * row_tone))
-    if doubt is None:
+    doubts = _doubts(main, side, cell is not None, is_crowd, max(PALE, _PALE_IN_ROW * row_tone))
+    if doubts is None:
         return None
     is_chosen = np.zeros(len(marks.areas), bool)
     is_chosen[chosen] = True
     box, mask = _cut_out(marks, is_chosen)
-    return Writing(box, mask, max(box[2:]) / side if cell else None, doubt)
+    return Writing(box, mask, max(box[2:]) / side if cell else None, *doubts[:1])
 
 
 def _pen_marks(marks: Marks, outward: np.ndarray, is_framed: bool) -> list[_Mark]:
@@ -150,7 +150,9 @@ def _is_near(mark: _Mark, main: _Mark) -> bool:
     return is_dot and gap <= _FARTHEST_ON_RIM * main.length
 
 
-def _doubt(main: _Mark, side: int, is_framed: bool, is_crowd: bool, pale: float) -> str | None:
+def _doubts(
+    main: _Mark, side: int, is_framed: bool, is_crowd: bool, pale: float
+) -> list[Doubt] | None:
     """Why the main mark may be no glyph, or None if it surely is none."""
     share, is_pale = main.length / side, main.peak < pale
     is_dirt = share < _DUST or (share < _SMALL and main.depth > _MIDDLE)
@@ -159,13 +161,14 @@ def _doubt(main: _Mark, side: int, is_framed: bool, is_crowd: bool, pale: float)
         return None
     if is_pale and (is_crowd or is_side or (is_framed and share < _LONG and main.peak < PALE)):
         return None
-    doubts = {
-        CROWD: is_crowd,
-        FAINT: is_pale,
-        "a stroke so near the side may be the frame": is_side,
-        "a dot so small may be dirt": is_framed and share < _SMALLEST_ZERO,
-    }
-    return next((doubt for doubt, holds in doubts.items() if holds), "")
+    return those_that_hold(
+        {
+            CROWD.key: is_crowd,
+            "faint-ink": is_pale,
+            "maybe-frame": is_side,
+            "maybe-dirt": is_framed and share < _SMALLEST_ZERO,
+        }
+    )
 
 
 def _is_tight_crop(marks: Marks) -> bool:

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from dastkhat.imaging.printed import Print
+from dastkhat.reasons.doubt import Doubt
 
 
 class Piece(NamedTuple):
@@ -17,7 +18,7 @@ class Piece(NamedTuple):
     mark: int
     cell: int | None = None
     size: float | None = None
-    doubt: str = ""
+    doubt: Doubt | None = None
 
 
 @dataclass(frozen=True)
@@ -27,4 +28,4 @@ class Row:
 
     found: Print
     lines: list[list[Piece]] = field(default_factory=list)
-    doubts: list[str] = field(default_factory=list)
+    doubts: list[Doubt] = field(default_factory=list)

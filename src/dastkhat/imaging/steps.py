@@ -20,9 +20,12 @@ _WIDEST_CELL = 1.5
 
 
 class CellSteps(NamedTuple):
+    """Where lines may be print or pen, `other` is the writing with them."""
+
     grey: np.ndarray
     found: Print
     writing: Writing | None
+    other: Writing | None = None
 
 
 class RowSteps(NamedTuple):
@@ -35,9 +38,9 @@ class RowSteps(NamedTuple):
 
 def look_at_cell(page: Page) -> CellSteps:
     grey = page.grey(_CELL_SIDE)
-    found = find_frame(grey)
+    found, *others = find_frame(grey)
     writing = find_glyph(found)
-    steps = CellSteps(grey, found, writing)
+    steps = CellSteps(grey, found, writing, *map(find_glyph, others))
     if (
         writing
         and page.pixels.shape[1] > 2 * grey.shape[1]
@@ -54,7 +57,7 @@ def _closer(page: Page, steps: CellSteps, writing: Writing) -> CellSteps:
     rows = slice(int(max(0, top - margin) * y), int((top + height + margin) * y))
     columns = slice(int(max(0, left - margin) * x), int((left + width + margin) * x))
     grey = Page(page.pixels[rows, columns], page.stretch).grey(_CELL_SIDE)
-    found = find_frame(grey)
+    found = find_frame(grey)[0]
     if (closer := find_glyph(found)) is None:
         return steps
     return CellSteps(grey, found, replace(closer, size=writing.size, doubt=writing.doubt))

@@ -21,10 +21,14 @@ class StyleModel(NamedTuple):
 
 
 def scores_over(classifier: Any, features: np.ndarray, classes: np.ndarray) -> np.ndarray:
-    """Log scores (n, classes). A class that the classifier lacks scores as low as its worst."""
-    scores = classifier.log_scores(features)
+    """Log scores (n, classes)."""
+    return spread_over(classifier.log_scores(features), classifier.classes_, classes)
+
+
+def spread_over(scores: np.ndarray, known: Any, classes: np.ndarray) -> np.ndarray:
+    """A column for each of the sorted `classes`. One that is not `known` gets the worst."""
     spread = np.repeat(scores.min(axis=1, keepdims=True), len(classes), axis=1)
-    spread[:, np.searchsorted(classes, classifier.classes_)] = scores
+    spread[:, np.searchsorted(classes, known)] = scores
     return spread
 
 
@@ -46,3 +50,8 @@ def blend_scores(weights: Any, main: np.ndarray, styles: Sequence[np.ndarray]) -
         odds.append(slope * scores[:, -1] + shift)
         sums.append(own_weight * scores[:, :-1] + main_weight * main)
     return np.einsum("nh,hnc->nc", softmax(np.column_stack(odds)), sums)
+
+
+def style_shares(count: int, styles: Sequence[np.ndarray]) -> np.ndarray:
+    """(count, 1 + styles): the probability that a glyph is in the main style, and in each."""
+    return softmax(np.column_stack([np.zeros(count), *(scores[:, -1] for scores in styles)]))

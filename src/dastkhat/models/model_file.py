@@ -1,5 +1,6 @@
-"""A model's file: a zip of one JSON document, NumPy arrays and skops data, with no pickle."""
+"""A model's file: a zip of one JSON document, NumPy arrays, skops data and ONNX. No pickle."""
 
+import copy
 import json
 import zipfile
 from collections.abc import Iterator
@@ -15,9 +16,10 @@ from dastkhat.core.own_code import is_reference
 from dastkhat.models import skops_data
 
 FORMAT = "dastkhat-model"
-FORMAT_VERSION = 3
-# A model with no skops data and no module of a project's is written as this, which more can read.
-_PLAIN_VERSION = 2
+FORMAT_VERSION = 4
+# A model is written as the oldest version that can hold it, which more releases can read. 3 added
+# skops data and a project's modules, and 4 these keys.
+_SINCE_4: dict[str, Any] = {"style_thresholds": [], "vote": None}
 _DOCUMENT = "model.json"
 
 
@@ -28,6 +30,9 @@ def write_model_file(path: Path, content: dict[str, Any]) -> None:
         if isinstance(value, np.ndarray):
             members[name := f"{len(members)}.npy"] = value
             return {"$array": name}
+        if isinstance(value, bytes):
+            members[name := f"{len(members)}.onnx"] = value
+            return {"$onnx": name}
         if skops_data.is_sklearn(value):
             members[name := f"{len(members)}.skops"] = skops_data.dumps(value)
             return {"$skops": name}
@@ -39,9 +44,13 @@ def write_model_file(path: Path, content: dict[str, Any]) -> None:
         plain = json.loads(json.dumps(content, default=set_aside))
     except (TypeError, ValueError) as error:
         raise ModelError(f"{path}: the model cannot be stored, as {error}") from None
-    has_skops = any(isinstance(member, bytes) for member in members.values())
+    has_skops = any(name.endswith(".skops") for name in members)
     has_own = any(is_reference(part["method"]) for part in plain["parts"].values())
-    version = FORMAT_VERSION if has_skops or has_own else _PLAIN_VERSION
+    if any(plain[key] for key in _SINCE_4):
+        version = 4
+    else:
+        version = 3 if has_skops or has_own else 2
+        plain = {key: value for key, value in plain.items() if key not in _SINCE_4}
     document = {"format": FORMAT, "format_version": version, **plain}
     # A bare ZipInfo carries a fixed date, which keeps the file byte-identical.
     with atomic(path) as scratch, zipfile.ZipFile(scratch, "w") as archive:
@@ -65,7 +74,7 @@ def read_model_file(path: Path) -> Iterator[dict[str, Any]]:
             content = json.loads(text, object_hook=lambda node: _decode(node, archive))
         if content["format_version"] == 1:
             content |= {"blend": [], "seen": {}}
-        yield content
+        yield copy.deepcopy(_SINCE_4) | content
     except OSError as error:
         raise ModelError(f"{path}: cannot open the model ({error.strerror})") from None
     except ImportError as error:
@@ -92,6 +101,8 @@ def _check_format(content: dict[str, Any], path: Path) -> None:
 def _decode(node: dict[str, Any], archive: zipfile.ZipFile) -> Any:
     if "$skops" in node:
         return skops_data.loads(archive.read(node["$skops"]))
+    if "$onnx" in node:
+        return archive.read(node["$onnx"])
     if "$array" not in node:
         return node
     with archive.open(node["$array"]) as member:

@@ -22,25 +22,36 @@ _LEAST_SURE_WHEN_RELAXED = 0.9
 # Sources with fewer images than this say too little by themselves, and are taken together.
 LEAST_ALONE = 100
 _BOUND_CONFIDENCE = 0.95
+# Where nearly all answers are certain, none is made unsure just to fill a share.
+_HIGHEST_FOR_A_SHARE = 0.99
 
 
 class HeldOut(NamedTuple):
     """Images, and the `probabilities` that a model gave them without having been fitted on them.
-    `key` names their figures in the model's `about`."""
+    `key` names their figures in the model's `about`. `styles` has the number of each one's writing
+    style, which is 0 for the main one."""
 
     key: str
     table: Table
     probabilities: np.ndarray
+    styles: np.ndarray
+
+    @classmethod
+    def in_main_style(cls, key: str, table: Table, probabilities: np.ndarray) -> "HeldOut":
+        return cls(key, table, probabilities, np.zeros(len(table), int))
 
     def where(self, mask: np.ndarray) -> "HeldOut":
-        return HeldOut(self.key, self.table.where(mask), self.probabilities[mask])
+        return HeldOut(
+            self.key, self.table.where(mask), self.probabilities[mask], self.styles[mask]
+        )
 
 
 def calibrate(model: Model, holdout: Table, target_error: float) -> None:
     """Set the model's temperature and threshold from images that it was not fitted on."""
     set_temperature(model, holdout)
     probabilities = model.probabilities(holdout.array("features"))
-    set_threshold(model, [HeldOut("holdout_sources", holdout, probabilities)], target_error)
+    held_out = HeldOut.in_main_style("holdout_sources", holdout, probabilities)
+    set_thresholds(model, [held_out], target_error)
 
 
 def set_temperature(model: Model, holdout: Table) -> None:
@@ -51,17 +62,27 @@ def set_temperature(model: Model, holdout: Table) -> None:
     model.temperature = fit_temperature(classifier.log_scores(holdout.array("features")), truth)
 
 
-def set_threshold(model: Model, held_out: Sequence[HeldOut], target_error: float) -> None:
-    """Set the threshold that the hardest source needs, and record each source's figures."""
+def set_thresholds(
+    model: Model, held_out: Sequence[HeldOut], target_error: float, least_unsure: float = 0.0
+) -> None:
+    """Give each style the threshold that its hardest source needs, and record each source's
+    figures. No style's is lower than the main one, which a few images could not justify."""
     codes, confidence, _ = model.decide(np.vstack([part.probabilities for part in held_out]))
     right = codes == np.concatenate([part.table.codes() for part in held_out])
     names = np.concatenate([part.table.source_names().to_numpy() for part in held_out])
+    styles = np.concatenate([part.styles for part in held_out])
     _, groups, sizes = np.unique(names, return_inverse=True, return_counts=True)
     groups[sizes[groups] < LEAST_ALONE] = -1
-    model.threshold = max(
-        choose_threshold(confidence[groups == group], right[groups == group], target_error)
-        for group in np.unique(groups)
-    )
+
+    def needed(style: int) -> list[float]:
+        masks = (
+            (styles == style) & (groups == group) for group in np.unique(groups[styles == style])
+        )
+        return [choose_threshold(confidence[mask], right[mask], target_error) for mask in masks]
+
+    model.threshold = max([*needed(0), threshold_leaving(confidence[styles == 0], least_unsure)])
+    numbers = range(1, len(model.blend) + 1)
+    model.style_thresholds = [max([model.threshold, *needed(style)]) for style in numbers]
     in_holdout = np.concatenate([part.table.rows["split"] == "holdout" for part in held_out])
     if in_holdout.any():
         model.about["holdout_accuracy"] = round(float(right[in_holdout].mean()), 6)
@@ -69,8 +90,15 @@ def set_threshold(model: Model, held_out: Sequence[HeldOut], target_error: float
         _record_sources(model, part)
 
 
+def threshold_leaving(confidence: np.ndarray, unsure: float) -> float:
+    """That at which this share of the answers is unsure. A very good model makes too few errors
+    on a holdout to set a threshold by, and makes more on paper that it has not seen."""
+    return min(float(np.quantile(confidence, unsure)), _HIGHEST_FOR_A_SHARE) if unsure else 0.0
+
+
 def _record_sources(model: Model, part: HeldOut) -> None:
-    codes, _, sure = model.decide(part.probabilities)
+    thresholds = np.array([model.threshold, *model.style_thresholds])[part.styles]
+    codes, _, sure = model.decide(part.probabilities, thresholds)
     names, right = part.table.source_names().to_numpy(), codes == part.table.codes()
     model.about[part.key] = source_figures(names, right, sure)
     for name, figures in model.about[part.key].items():

@@ -17,7 +17,14 @@ _MOST_SCRIBBLES = 1500
 
 
 def fit_with_copies(
-    classifier: Any, extractor: Model, training: "Table", glyphs: "Table", copies: int, seed: int
+    classifier: Any,
+    extractor: Model,
+    training: "Table",
+    glyphs: "Table",
+    copies: int,
+    seed: int,
+    *,
+    scribbles: bool = True,
 ) -> None:
     """Fit, distort the support vectors' glyphs, and fit again with those and with scribbles as one
     more class. A classifier without support vectors gets copies of everything.
@@ -31,12 +38,14 @@ def fit_with_copies(
         return
     support = np.sort(getattr(classifier, "support_", np.arange(len(X))))
     distorted = copy_features(extractor, glyphs.among(ids.gather(support)).glyphs(), copies, seed)
-    random = np.random.default_rng(seed)
-    chosen = random.choice(len(X), min(_MOST_SCRIBBLES, len(X) // 4 + 1), replace=False)
-    spoiled = glyphs.among(ids.gather(chosen)).glyphs()
-    scribbles = extractor.extract([scribble(glyph, random) for glyph in spoiled])
-    codes = [y, np.repeat(y[support], copies), np.full(len(spoiled), len(extractor.labels))]
-    classifier.fit(np.vstack([X, distorted, scribbles]), np.concatenate(codes))
+    rows, codes = [X, distorted], [y, np.repeat(y[support], copies)]
+    if scribbles:
+        random = np.random.default_rng(seed)
+        chosen = random.choice(len(X), min(_MOST_SCRIBBLES, len(X) // 4 + 1), replace=False)
+        spoiled = glyphs.among(ids.gather(chosen)).glyphs()
+        rows.append(extractor.extract([scribble(glyph, random) for glyph in spoiled]))
+        codes.append(np.full(len(spoiled), len(extractor.labels)))
+    classifier.fit(np.vstack(rows), np.concatenate(codes))
 
 
 def copy_features(extractor: Model, glyphs: list[np.ndarray], copies: int, seed: int) -> np.ndarray:

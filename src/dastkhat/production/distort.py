@@ -16,7 +16,7 @@ from dastkhat.glyphs.geometry import (
     skeleton,
 )
 
-_WORKING_SIDE = 64
+WORKING_SIDE = 64
 
 
 def distorted_copies(glyph: np.ndarray, count: int, seed: int) -> list[np.ndarray]:
@@ -29,12 +29,12 @@ def distorted_copies(glyph: np.ndarray, count: int, seed: int) -> list[np.ndarra
 def _distort(glyph: np.ndarray, random: np.random.Generator, variant: int) -> np.ndarray:
     """Slant, turn, stretch and bend the glyph. `variant` cycles through the pens and the blur."""
     tight = pad(crop(glyph), 1)
-    large = pad(scale_to(tight, _WORKING_SIDE), _WORKING_SIDE // 4)
-    moved = _shift_marks(binarise(_warp(large, random)), random)
+    large = pad(scale_to(tight, WORKING_SIDE), WORKING_SIDE // 4)
+    moved = shift_marks(binarise(_warp(large, random)), random)
     if pen := _PENS[variant % len(_PENS)]:
         return crop(pen(moved, random))
     # Back at about its own resolution, the copy has a scan's rough edges too.
-    factor = max(tight.shape) / _WORKING_SIDE * random.uniform(0.9, 1.2)
+    factor = max(tight.shape) / WORKING_SIDE * random.uniform(0.9, 1.2)
     return crop(binarise(scale_to(moved, max(8, round(max(moved.shape) * factor)))))
 
 
@@ -51,7 +51,7 @@ def _warp(glyph: np.ndarray, random: np.random.Generator) -> np.ndarray:
     return cv2.remap(glyph, from_x.astype(np.float32), from_y.astype(np.float32), cv2.INTER_LINEAR)
 
 
-def _shift_marks(glyph: np.ndarray, random: np.random.Generator) -> np.ndarray:
+def shift_marks(glyph: np.ndarray, random: np.random.Generator) -> np.ndarray:
     """Writers place a letter's dots loosely."""
     if (is_body := largest_part(glyph)) is None:
         return glyph
@@ -60,11 +60,11 @@ def _shift_marks(glyph: np.ndarray, random: np.random.Generator) -> np.ndarray:
     return glyph if (marks & cv2.dilate(body, None)).any() else body | marks
 
 
-def _thin_pen(glyph: np.ndarray, random: np.random.Generator) -> np.ndarray:
+def thin_pen(glyph: np.ndarray, random: np.random.Generator) -> np.ndarray:
     """Redraw the strokes' centre lines. A thin pen makes a blot by going round it."""
     pen = pen_width(glyph)
     lines = skeleton(glyph).astype(np.uint8) * np.uint8(255)
-    if pen > 0.36 * _WORKING_SIDE:
+    if pen > 0.36 * WORKING_SIDE:
         outline = cv2.findContours(glyph, cv2.RETR_EXTERNAL, cv2.CHAIN_APPROX_NONE)[0]
         ring = [cv2.convexHull(np.vstack(outline))]
         return cv2.polylines(0 * glyph, ring, True, 255, int(random.integers(3, 12)))
@@ -80,4 +80,4 @@ def _blurred(glyph: np.ndarray, random: np.random.Generator) -> np.ndarray:
     return binarise(scale_to(soft, int(random.integers(36, 64))))
 
 
-_PENS = (None, _thin_pen, _thick_pen, None, _blurred, None)
+_PENS = (None, thin_pen, _thick_pen, None, _blurred, None)

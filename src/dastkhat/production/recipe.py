@@ -1,5 +1,6 @@
 """The production recipe from features to a calibrated model, whatever its sources' sizes."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -10,7 +11,12 @@ from dastkhat.core.tables import Table
 from dastkhat.models.blend import scores_over
 from dastkhat.models.model import Model
 from dastkhat.models.training import assemble, is_cross_fitted
-from dastkhat.production.calibration import HeldOut, fit_temperature, set_temperature, set_threshold
+from dastkhat.production.calibration import (
+    HeldOut,
+    fit_temperature,
+    set_temperature,
+    set_thresholds,
+)
 from dastkhat.production.copies import fit_with_copies
 from dastkhat.production.folds import FOLDS, cross_fit, refitted
 from dastkhat.production.styles import add_styles
@@ -26,6 +32,7 @@ class ProductionRecipe:
     copies: int
     target_error: float
     seed: int
+    least_unsure: float = 0.0
 
     def fit(self, features: Table, glyphs: Table, sieved: Table | None = None) -> Model:
         """Both tables hold the training and the holdout rows. `sieved` holds the ids that a sieve
@@ -35,17 +42,41 @@ class ProductionRecipe:
         if sieved is not None:
             kept = features.rows["id"].is_in(sieved.rows["id"].implode()).to_numpy()
         if small.all():
-            trained = kept
             model, held_out = self._fit_alone(features, glyphs, kept)
-        else:
-            main = kept & ~small & (features.rows["split"] == "train").to_numpy()
-            trained = main | small
-            model, held_out = self._fit_beside(features, glyphs, main, small)
+            return self._finished(model, features, kept, [held_out])
+        main = kept & ~small & (features.rows["split"] == "train").to_numpy()
+        model = self._fit_main(features.where(main), glyphs)
+        set_temperature(model, features.where(~small).part("holdout"))
+        return self.add_small_sources(model, features, glyphs, main)
+
+    def add_small_sources(
+        self,
+        model: Model,
+        features: Table,
+        glyphs: Table,
+        main: np.ndarray,
+        foreign: Sequence[np.ndarray] = (),
+    ) -> Model:
+        """Finish a model that is fitted on the rows `main` and has its temperature. Large sources
+        keep their holdout, and small ones get classifiers of their own."""
+        small, held_out = is_cross_fitted(features), []
+        holdout = features.where(~small).part("holdout")
+        if small.any():
+            tables = features.where(main), holdout, features.where(small), glyphs.where(small)
+            held_out.append(add_styles(model, *tables, self.copies, self.seed, foreign))
+        probabilities = model.probabilities(holdout.array("features"))
+        held_out.insert(0, HeldOut.in_main_style("holdout_sources", holdout, probabilities))
+        return self._finished(model, features, main | small, held_out)
+
+    def _finished(
+        self, model: Model, features: Table, trained: np.ndarray, held_out: list[HeldOut]
+    ) -> Model:
         typical = [part.where(part.table.is_representative()) for part in held_out]
-        set_threshold(model, [part for part in typical if len(part.table)], self.target_error)
+        typical = [part for part in typical if len(part.table)]
+        set_thresholds(model, typical, self.target_error, self.least_unsure)
         model.about["train_size"] = int(trained.sum())
         model.seen["trained"] = features.where(trained).numeric_ids()
-        if small.any():
+        if (small := is_cross_fitted(features)).any():
             codes, confidence, _ = model.decide(held_out[-1].probabilities)
             model.seen["cross_fitted"] = features.where(small).numeric_ids()
             model.seen |= {"codes": codes.astype(np.int32), "confidence": confidence.astype("f4")}
@@ -60,26 +91,7 @@ class ProductionRecipe:
         classifier = self._fit_classifier(self.extractor, training, glyphs)
         return replace(assemble(self.extractor, classifier, self.cell, len(training)), seen={})
 
-    def _fit_beside(
-        self, features: Table, glyphs: Table, main: np.ndarray, small: np.ndarray
-    ) -> tuple[Model, list[HeldOut]]:
-        """Large sources keep their holdout, and small ones get classifiers of their own."""
-        training, holdout = features.where(main), features.where(~small).part("holdout")
-        model = self._fit_main(training, glyphs)
-        set_temperature(model, holdout)
-        held_out = []
-        if small.any():
-            own = features.where(small)
-            probabilities = add_styles(
-                model, training, holdout, own, glyphs.where(small), self.copies, self.seed
-            )
-            held_out.append(HeldOut("cross_fit_sources", own, probabilities))
-        probabilities = model.probabilities(holdout.array("features"))
-        return model, [HeldOut("holdout_sources", holdout, probabilities), *held_out]
-
-    def _fit_alone(
-        self, features: Table, glyphs: Table, kept: np.ndarray
-    ) -> tuple[Model, list[HeldOut]]:
+    def _fit_alone(self, features: Table, glyphs: Table, kept: np.ndarray) -> tuple[Model, HeldOut]:
         """With no large source, all is trained on and the whole recipe is cross-fitted. That takes
         in the features: on few images they fit those that they were fitted on far better."""
         model = self._fit_main(features.where(kept), glyphs)
@@ -103,4 +115,4 @@ class ProductionRecipe:
         typical = features.is_representative()
         model.temperature = fit_temperature(scores[typical], codes[typical, None] == classes)
         probabilities = model.label_probabilities(scores / model.temperature, classes)
-        return model, [HeldOut("cross_fit_sources", features, probabilities)]
+        return model, HeldOut.in_main_style("cross_fit_sources", features, probabilities)

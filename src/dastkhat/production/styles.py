@@ -12,10 +12,10 @@ import numpy as np
 
 from dastkhat.core.estimator import class_members, softmax
 from dastkhat.core.tables import Table
-from dastkhat.models.blend import StyleModel, blend_scores, gate_scores, scores_over
+from dastkhat.models.blend import StyleModel, blend_scores, gate_scores
 from dastkhat.models.model import Model, Part
 from dastkhat.models.training import LEAST_TO_CROSS_FIT
-from dastkhat.production.calibration import LEAST_ALONE
+from dastkhat.production.calibration import LEAST_ALONE, HeldOut
 from dastkhat.production.copies import copy_features
 from dastkhat.production.folds import cross_fit
 from dastkhat.production.scribbles import scribble
@@ -68,41 +68,61 @@ class HeldOutScores(NamedTuple):
 
 
 def add_styles(
-    model: Model, main: Table, holdout: Table, small: Table, glyphs: Table, copies: int, seed: int
-) -> np.ndarray:
+    model: Model,
+    main: Table,
+    holdout: Table,
+    small: Table,
+    glyphs: Table,
+    copies: int,
+    seed: int,
+    foreign: Sequence[np.ndarray] = (),
+) -> HeldOut:
     """Give a model that is fitted on `main`, and has its temperature, the parts for the `small`
-    sources, whose `glyphs` these are. Returns their cross-fitted probabilities."""
+    sources, whose `glyphs` these are. Returns their cross-fitted probabilities. No gate is to open
+    for the `foreign` marks."""
     classifier = model.parts["classifier"].estimator
     classes, masks = np.union1d(classifier.classes_, small.codes()), style_masks(small)
     # Workers need only the features, and the classifier would be slow to send.
-    steps = {role: model.parts[role] for role in ("preprocess", "features")}
+    extractor = replace(
+        model, parts={role: model.parts[role] for role in ("preprocess", "features")}
+    )
+    others = TrainingRows(
+        model.style_features(main.array("features")), main.codes(), np.full(len(main), -1)
+    )
+    strangers = model.style_features(model.extract(foreign)) if foreign else others.features[:0]
     styles, cross_fitted = [], []
     for mask in masks:
         own, own_glyphs = small.where(mask), glyphs.where(mask)
-        rows = _style_rows(replace(model, parts=steps), main, own, own_glyphs, copies, seed)
-        style, scores = _fit_style(classifier, rows, main, own, own_glyphs, classes)
+        rows = _style_rows(extractor, others, own, own_glyphs, copies, seed)
+        features = rows.features[: len(own)]
+        gate_rows = _rows_for_gate(classifier, others.features, strangers, features)
+        style, scores = _fit_style(classifier, rows, gate_rows, own_glyphs, classes)
         styles.append(style)
         cross_fitted.append(scores)
 
     def held_out(table: Table, own: int | None = None) -> HeldOutScores:
         features = table.array("features")
         by_style = [
-            cross_fitted[index] if index == own else style.scores(features, classes)
+            cross_fitted[index]
+            if index == own
+            else style.scores(model.style_features(features), classes)
             for index, style in enumerate(styles)
         ]
         return HeldOutScores(
-            scores_over(classifier, features, classes) / model.temperature,
+            model.main_scores(features, classes),
             [scores / model.temperature for scores in by_style],
             table.codes()[:, None] == classes,
         )
 
     of_styles = [held_out(small.where(mask), index) for index, mask in enumerate(masks)]
     model.blend = _fit_blend(of_styles, held_out(holdout))
-    blended = np.empty((len(small), len(classes)))
-    for index, (style, mask, found) in enumerate(zip(styles, masks, of_styles, strict=True)):
+    for index, style in enumerate(styles):
         model.parts[f"hand-{index}"], model.parts[f"gate-{index}"] = map(Part.of, style)
-        blended[mask] = blend_scores(model.blend, found.main, found.styles)
-    return model.label_probabilities(blended, classes)
+    probabilities, numbers = np.empty((len(small), len(model.labels))), np.empty(len(small), int)
+    for number, (mask, found) in enumerate(zip(masks, of_styles, strict=True), 1):
+        joined = model.joined(small.where(mask).array("features"), found.main, found.styles)
+        probabilities[mask], numbers[mask] = joined.in_script(joined.latin_shares())[0], number
+    return HeldOut("cross_fit_sources", small, probabilities, numbers)
 
 
 def style_masks(small: Table) -> list[np.ndarray]:
@@ -117,38 +137,32 @@ def style_masks(small: Table) -> list[np.ndarray]:
 
 
 def _style_rows(
-    extractor: Model, main: Table, own: Table, glyphs: Table, copies: int, seed: int
+    extractor: Model, main: TrainingRows, own: Table, glyphs: Table, copies: int, seed: int
 ) -> TrainingRows:
-    codes, images = own.codes(), np.arange(len(own))
-    examples = np.concatenate([rows[:_MAIN_PER_CLASS] for rows in class_members(main.codes())])
+    """The style's own images come first."""
+    codes, images, narrow = own.codes(), np.arange(len(own)), extractor.style_features
+    examples = np.concatenate([rows[:_MAIN_PER_CLASS] for rows in class_members(main.codes)])
     parts = [
-        TrainingRows(own.array("features"), codes, images),
-        TrainingRows(
-            main.array("features")[examples], main.codes()[examples], np.full(len(examples), -1)
-        ),
+        TrainingRows(narrow(own.array("features")), codes, images),
+        TrainingRows(*(column[examples] for column in main)),
     ]
     if copies:
         pictures = glyphs.glyphs()
         each = int(np.clip(_MOST_COPIES_OF_A_STYLE // len(own), 1, 2 * copies))
-        distorted = copy_features(extractor, pictures, each, seed)
+        distorted = narrow(copy_features(extractor, pictures, each, seed))
         parts.append(TrainingRows(distorted, np.repeat(codes, each), np.repeat(images, each)))
         random = np.random.default_rng(seed)
         spoiled = random.choice(images, _SCRIBBLES)
-        scribbles = extractor.extract([scribble(pictures[row], random) for row in spoiled])
+        scribbles = narrow(extractor.extract([scribble(pictures[row], random) for row in spoiled]))
         parts.append(TrainingRows(scribbles, np.full(_SCRIBBLES, len(extractor.labels)), spoiled))
     return TrainingRows(*map(np.concatenate, zip(*parts, strict=True)))
 
 
 def _fit_style(
-    classifier: Any, rows: TrainingRows, main: Table, own: Table, glyphs: Table, classes: np.ndarray
+    classifier: Any, rows: TrainingRows, gate_rows: TrainingRows, glyphs: Table, classes: np.ndarray
 ) -> tuple[StyleModel, np.ndarray]:
     """The style, and its cross-fitted scores for its own images."""
-    others, features = main.array("features"), own.array("features")
-    sample = np.arange(len(others))[:_SAMPLE_FOR_GATE]  # rows are in the order of their hashes
-    rough = _gate_rows(others[sample], features).fit(classifier)
-    nearest = np.argsort(-gate_scores(rough, others), kind="stable")[:_LOOKALIKES]
-    gate_rows = _gate_rows(others[np.union1d(sample, nearest)], features)
-    style = StyleModel(rows.fit(classifier), gate_rows.fit(classifier))
+    features = rows.features[: len(glyphs)]
 
     def score_fold(fold: np.ndarray, _: int) -> np.ndarray:
         if fold.all():  # the glyphs are all identical, so there is nothing to learn from
@@ -156,7 +170,17 @@ def _fit_style(
         without = StyleModel(rows.fit(classifier, fold), gate_rows.fit(classifier, fold))
         return without.scores(features[fold], classes)
 
+    style = StyleModel(rows.fit(classifier), gate_rows.fit(classifier))
     return style, cross_fit(glyphs, score_fold)
+
+
+def _rows_for_gate(
+    classifier: Any, main: np.ndarray, strangers: np.ndarray, own: np.ndarray
+) -> TrainingRows:
+    sample = np.arange(len(main))[:_SAMPLE_FOR_GATE]  # rows are in the order of their hashes
+    rough = _gate_rows(main[sample], own).fit(classifier)
+    nearest = np.argsort(-gate_scores(rough, main), kind="stable")[:_LOOKALIKES]
+    return _gate_rows(np.vstack([main[np.union1d(sample, nearest)], strangers]), own)
 
 
 def _gate_rows(others: np.ndarray, own: np.ndarray) -> TrainingRows:

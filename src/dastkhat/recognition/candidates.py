@@ -1,20 +1,20 @@
 """The ways in which a line's pieces may make up symbols, by their geometry and the model."""
 
 import math
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import cv2
 import numpy as np
 
-from dastkhat.core.text import PERSIAN_DIGITS
 from dastkhat.glyphs.geometry import pen_width
 from dastkhat.imaging.glyph import finish
 from dastkhat.imaging.printed import Box
 from dastkhat.imaging.rows import Piece
 from dastkhat.models.model import Model
-from dastkhat.recognition.augmentation import augmented_probabilities
-from dastkhat.recognition.separators import Shape, separator_probabilities
-from dastkhat.recognition.sizes import by_size_in_box, by_size_in_row
+from dastkhat.recognition.scoring import in_their_script, score_glyphs
+from dastkhat.recognition.separators import FENCE, Shape, separator_probabilities
+from dastkhat.recognition.sizes import FIVE, ZERO, by_size_in_box, by_size_in_row
 
 # Lengths are shares of the digits' height, and costs are natural-log odds.
 _MOST_PIECES, _WIDEST_TRIED = 6, 2.2
@@ -45,15 +45,14 @@ _TALL = 0.55
 _DROP_IN_BOX = 0.7
 # The middle of the row at one place is that of this many pieces around it.
 _NEIGHBOURS = 7
-# With fewer glyphs than this, a box says more about size than they do.
-_ENOUGH_NEIGHBOURS = 3
 # Keeps a logarithm finite.
 _TINY = 1e-300
 
 
 class Candidate(NamedTuple):
     """The pieces from `start` to before `end` as one symbol, or as a speck with no `text`.
-    `legible` is the probability that it is no scribble."""
+    `legible` is the probability that it is a character, and `threshold` the confidence that it
+    needs. One that `is_untaught` is in a script that the model cannot read."""
 
     start: int
     end: int
@@ -61,6 +60,15 @@ class Candidate(NamedTuple):
     cost: float
     legible: float
     glyph: np.ndarray
+    threshold: float
+    is_untaught: bool = False
+
+
+class Candidates(NamedTuple):
+    """`height` is that of the writer's digits, if the line shows it."""
+
+    found: list[Candidate]
+    height: float | None
 
 
 class _Span(NamedTuple):
@@ -83,33 +91,50 @@ class _Line(NamedTuple):
     has_separators: bool
 
 
-def find_candidates(pieces: list[Piece], model: Model, of_digits: bool) -> list[Candidate]:
+def find_candidates(
+    pieces: list[Piece],
+    model: Model,
+    of_digits: bool,
+    has_fences: bool,
+    writer_height: float | None,
+) -> Candidates:
+    """`writer_height` is that of the digits in the page's other boxes."""
     boxes = np.array([cv2.boundingRect(piece.points.astype(np.int32)) for piece in pieces])
-    height = _usual_height(boxes[:, 3].tolist())
+    height = usual_height(boxes[:, 3].tolist())
     is_boxed = any(piece.cell is not None for piece in pieces)
     odds = np.zeros(len(pieces) + 1) if is_boxed else _joined_odds(pieces, boxes, height)
     spans = _spans(pieces, boxes, 1 if is_boxed else _MOST_PIECES, height)
     glyphs = [finish(span.mask) for span in spans]
-    probabilities = augmented_probabilities(glyphs, model)
-    legible = probabilities.sum(axis=1).tolist()
+    scores = score_glyphs(glyphs, model)
+    by_size, own_height = scores.own, None
     if of_digits:
-        probabilities, height = _by_size(probabilities, model.texts, pieces, spans, height)
+        by_size, own_height = _by_size(scores.own, model, pieces, spans, writer_height)
+    scored = in_their_script(scores, model, by_size, _are_whole_marks(spans, pieces))
     pen = float(np.median([pen_width(span.mask) for span in spans]))
-    line = _Line(boxes, odds, height, pen, is_boxed, of_digits and len(pieces) > 1)
+    line = _Line(boxes, odds, own_height or height, pen, is_boxed, of_digits and len(pieces) > 1)
     candidates = []
-    for span, glyph, own, share in zip(spans, glyphs, probabilities, legible, strict=True):
-        costs = _costs(span, line, _by_text(model.texts, own), share)
+    for at, (span, glyph) in enumerate(zip(spans, glyphs, strict=True)):
+        legible, fence = float(scores.own[at].sum()), float(scores.fence[at]) * has_fences
+        costs = _costs(span, line, _by_text(model.texts, scored.probabilities[at]), legible, fence)
         if span.end == span.start + 1 and pieces[span.start].cell is None:
             costs |= _as_speck(span, line)
-        candidates += [
-            Candidate(span.start, span.end, text, cost, share if text in model.texts else 1, glyph)
-            for text, cost in costs.items()
-        ]
-    return candidates
+        for text, cost in costs.items():
+            found = Candidate(span.start, span.end, text, cost, 1, glyph, scored.thresholds[at])
+            if text in model.texts:
+                found = found._replace(legible=legible, is_untaught=bool(scored.is_untaught[at]))
+            candidates.append(found)
+    return Candidates(candidates, own_height)
+
+
+def _are_whole_marks(spans: list[_Span], pieces: list[Piece]) -> np.ndarray:
+    """Which spans are one mark each, neither cut nor joined to another."""
+    marks = [piece.mark for piece in pieces]
+    inside = [marks[span.start : span.end] for span in spans]
+    return np.array([own == [own[0]] * marks.count(own[0]) for own in inside])
 
 
 def _costs(
-    span: _Span, line: _Line, probabilities: dict[str, float], legible: float
+    span: _Span, line: _Line, probabilities: dict[str, float], legible: float, fence: float
 ) -> dict[str, float]:
     """Of each symbol that the span may be, given the model's `probabilities` for it."""
     drop = (span.box.top + span.box.height / 2 - _middle(line.boxes, span.box)) / line.height
@@ -130,6 +155,8 @@ def _costs(
             costs[text] = (
                 cost + float(parting.sum()) + oddness - math.log(probability * as_glyph + _TINY)
             )
+    if fence > legible:
+        separators[FENCE] = fence
     for text, probability in separators.items():
         is_loose = (line.odds[[span.start, span.end]] != _CUT) & (text != "-")
         beside = float(np.where(is_loose, _BESIDE_SEPARATOR, 1) @ parting)
@@ -142,32 +169,41 @@ def _as_speck(span: _Span, line: _Line) -> dict[str, float]:
     return {"": float(np.interp(ink, *_AS_SPECK))} if ink < _AS_SPECK[0][-1] else {}
 
 
-def _usual_height(heights: list[int]) -> float:
+def usual_height(heights: Sequence[float]) -> float:
     return float(np.median([height for height in heights if height >= _TALL * max(heights)]))
 
 
 def _by_size(
     probabilities: np.ndarray,
-    texts: list[str],
+    model: Model,
     pieces: list[Piece],
     spans: list[_Span],
-    height: float,
-) -> tuple[np.ndarray, float]:
-    """With the digits' height, less the zeros and commas that make up most of an amount."""
+    writer_height: float | None,
+) -> tuple[np.ndarray, float | None]:
+    """With the digits' height, less the zeros and commas that make up most of an amount. A ring
+    may be taken for ۵, so that digit shows the height only if nothing better does."""
     singles = [(at, span.box) for at, span in enumerate(spans) if span.end == span.start + 1]
     boxes = np.array([box for _, box in singles])
-    others = [
-        box.height
+    on_line = [
+        (model.texts[probabilities[at].argmax()], box.height)
         for at, box in singles
-        if texts[probabilities[at].argmax()] != PERSIAN_DIGITS[0]
-        and box.top < _middle(boxes, box) < box.top + box.height
+        if box.top < _middle(boxes, box) < box.top + box.height
     ]
-    height = _usual_height(others) if others else height
+    tall = [height for text, height in on_line if text != ZERO]
+    is_shown = any(text not in (ZERO, FIVE) for text, _ in on_line)
     in_box = np.array([pieces[span.start].size or np.nan for span in spans])
-    if np.isfinite(in_box).any() and (not others or len(pieces) < _ENOUGH_NEIGHBOURS):
-        return by_size_in_box(probabilities, texts, in_box), height
+    if is_shown or not np.isfinite(in_box).any():
+        height = usual_height(tall or boxes[:, 3].tolist())
+    elif writer_height:
+        height = writer_height
+    elif tall and len(pieces) > 1:
+        height = max(tall)
+    else:
+        return by_size_in_box(probabilities, model, in_box), None
     lengths = np.array([max(span.mask.shape) for span in spans])
-    return by_size_in_row(probabilities, texts, lengths / height), height
+    return by_size_in_row(
+        probabilities, model.texts, lengths / height
+    ), height if is_shown else None
 
 
 def _by_text(texts: list[str], probabilities: np.ndarray) -> dict[str, float]:

@@ -5,6 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from dastkhat.reasons.doubt import Doubt
+
 
 class Symbol(NamedTuple):
     """`box` is left, top, width and height in the picture that was looked at. The `glyph` is not
@@ -22,12 +24,15 @@ class Symbol(NamedTuple):
 @dataclass(frozen=True)
 class Split:
     """A row's `symbols` in the order of reading, and its likeliest other texts. It `is_sure` if
-    only what the symbols are is in doubt: not their number, nor that all the ink was read."""
+    only what the symbols are is in doubt: not their number, nor that all the ink was read.
+    `height` is that of the writer's digits, if the row shows it."""
 
     symbols: list[Symbol] = field(default_factory=list)
     alternatives: list[str] = field(default_factory=list)
     is_sure: bool = False
     is_boxed: bool = False
+    doubts: list[Doubt] = field(default_factory=list)
+    height: float | None = None
 
 
 @dataclass(frozen=True)

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 from dastkhat.core.errors import SettingError
 from dastkhat.core.rules import suggest
+from dastkhat.reasons.doubt import Doubt
 
 # A year outside these is a misreading, or of another calendar.
 _YEARS = range(1250, 1500)
@@ -18,7 +19,8 @@ _SEPARATOR = re.compile(r"\D")
 class FieldKind:
     """`pattern` says where digits and separators stand, and `shape` says so in words. `fault` gives
     what is wrong with a text of that shape, if anything. About one such text in `strictness`
-    passes by chance."""
+    passes by chance. `normalised` gives its value. Writers may put marks at both ends of one that
+    `has_fences`."""
 
     title: str
     pattern: str
@@ -26,14 +28,16 @@ class FieldKind:
     fault: Callable[[str], str] = lambda text: ""
     strictness: int = 1
     has_fixed_length: bool = True
+    normalised: Callable[[str], str] = lambda text: _SEPARATOR.sub("", text)
+    has_fences: bool = False
 
     def fits(self, text: str) -> bool:
         return re.fullmatch(self.pattern, text) is not None
 
-    def objection(self, text: str) -> str:
-        """Why the text is not of this kind, or nothing if it is."""
+    def objection(self, text: str) -> Doubt | None:
+        """Why the text is not of this kind, or None if it is."""
         cause = self.fault(text) if self.fits(text) else f"it should have {self.shape}"
-        return cause and f"not a valid {self.title}: {cause}"
+        return Doubt.of("check-failed", title=self.title, cause=cause) if cause else None
 
 
 def _digits(text: str) -> list[int]:
@@ -42,12 +46,16 @@ def _digits(text: str) -> list[int]:
 
 def _national_id(text: str) -> str:
     *body, last = _digits(text)
+    if set(body) == {last}:  # these pass the sum, and so would a row of dots or of dividers
+        return "its digits are all the same"
     rest = sum(digit * (10 - place) for place, digit in enumerate(body)) % 11
     return "" if last == (rest if rest < 2 else 11 - rest) else "its check digit is wrong"
 
 
 def _card(text: str) -> str:
     digits = _digits(text)
+    if not any(digits):
+        return "its digits are all zero"
     total = sum(digits[1::2]) + sum(sum(divmod(2 * digit, 10)) for digit in digits[::2])
     return "" if total % 10 == 0 else "its check digit is wrong"
 
@@ -62,13 +70,18 @@ def _mobile(text: str) -> str:
     return "" if text.startswith("09") else "it should start with 09"
 
 
-def _date(text: str) -> str:
-    import jdatetime
-
+def _date_parts(text: str) -> tuple[int, int, int]:
     parts = _SEPARATOR.split(text) if not text.isdecimal() else [text[:-4], text[-4:-2], text[-2:]]
     year, month, day = map(int, parts)
     if len(parts[0]) == 2:
         year = _LATEST_SHORT_YEAR - (_LATEST_SHORT_YEAR - year) % 100
+    return year, month, day
+
+
+def _date(text: str) -> str:
+    import jdatetime
+
+    year, month, day = _date_parts(text)
     if year not in _YEARS:
         return f"the year should be from {_YEARS[0]} to {_YEARS[-1]}"
     try:
@@ -92,12 +105,15 @@ KINDS = {
         "a year, a month and a day",
         _date,
         has_fixed_length=False,
+        normalised=lambda text: "{:04}/{:02}/{:02}".format(*_date_parts(text)),
     ),
     "amount": FieldKind(
         "amount",
         r"\d+|\d{1,3}([,٬،./]\d{3})+",
         "digits, perhaps in groups of three",
         has_fixed_length=False,
+        normalised=lambda text: _SEPARATOR.sub("", text).lstrip("0") or "0",
+        has_fences=True,
     ),
 }
 

@@ -5,16 +5,13 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, ClassVar
 
-import numpy as np
-
 from dastkhat.core.errors import DataError
-from dastkhat.imaging.glyph import CROWD
 from dastkhat.imaging.steps import look_at_cell, look_at_row
 from dastkhat.models.model import Model
-from dastkhat.recognition.evidence import Evidence, Split, Symbol
+from dastkhat.recognition.cells import FoundCell, FoundGlyph, read_cells
+from dastkhat.recognition.evidence import Evidence
 from dastkhat.recognition.inputs import Picture
-from dastkhat.recognition.records import Prediction, Reading, Status
-from dastkhat.recognition.sizes import by_size_in_box
+from dastkhat.recognition.records import Prediction, Reading
 
 if TYPE_CHECKING:
     from dastkhat.recognition.explain import Explanation
@@ -43,19 +40,6 @@ class _Job:
 
 
 @dataclass(frozen=True)
-class _FoundGlyph:
-    """A glyph that waits for the model, from a `box` of the `grey` picture. Its `size` against
-    its frame is NaN without one."""
-
-    source: str
-    glyph: np.ndarray
-    grey: np.ndarray
-    box: tuple[int, ...]
-    size: float = np.nan
-    doubt: str = ""
-
-
-@dataclass(frozen=True)
 class PredictJob(_Job):
     at_once: ClassVar[int] = 64
 
@@ -63,67 +47,30 @@ class PredictJob(_Job):
         return [record for record, _ in self.examine(batch)]
 
     def examine(self, batch: Batch) -> list[tuple[Prediction, Evidence | None]]:
-        results = [self._find(number, picture) for number, picture in batch]
-        answers = iter(
-            self._answers([found for found in results if isinstance(found, _FoundGlyph)])
-        )
-        return [
-            next(answers) if isinstance(found, _FoundGlyph) else (found, None) for found in results
-        ]
+        found = [self._find(number, picture) for number, picture in batch]
+        read = iter(read_cells([cell for cell in found if isinstance(cell, FoundCell)], self.model))
+        results = [next(read) if isinstance(cell, FoundCell) else (cell, None) for cell in found]
+        return [(replace(record, model=self.name), evidence) for record, evidence in results]
 
-    def _find(self, number: int, picture: Picture) -> _FoundGlyph | Prediction:
+    def _find(self, number: int, picture: Picture) -> FoundCell | Prediction:
         try:
             page = picture.page()
         except DataError as error:
-            return Prediction(picture.source, error=str(error), model=self.name)
-        explanation, found = self._explanation(number, picture), None
+            return Prediction(picture.source, error=str(error))
+        explanation = self._explanation(number, picture)
         if picture.is_glyph:
-            if (glyph := page.pixels).any():
-                found = _FoundGlyph(picture.source, glyph, 255 - glyph, (0, 0, *glyph.shape[::-1]))
+            glyph = page.pixels
+            whole = FoundGlyph(glyph, (0, 0, *glyph.shape[::-1])) if glyph.any() else None
+            cell = FoundCell(picture.source, 255 - glyph, whole)
         else:
             steps = look_at_cell(page)
             if explanation:
                 explanation.save_cell(steps)
-            if writing := steps.writing:
-                seen = (writing.glyph, steps.grey, writing.box, writing.size or np.nan)
-                found = _FoundGlyph(picture.source, *seen, writing.doubt)
-        if found and explanation:
-            explanation.save_glyphs([found.glyph], self.model)
-        if not found:
-            log.debug("%r: no writing was found, so it is blank", picture.source)
-        return found or Prediction(picture.source, status="blank", model=self.name)
-
-    def _answers(self, glyphs: list[_FoundGlyph]) -> list[tuple[Prediction, Evidence]]:
-        if not glyphs:
-            return []
-        model = self.model
-        probabilities = model.probabilities(model.extract([found.glyph for found in glyphs]))
-        probabilities = by_size_in_box(
-            probabilities, model.texts, np.array([found.size for found in glyphs])
-        )
-        answers, records = model.decide(probabilities), []
-        for at, (found, code) in enumerate(zip(glyphs, answers.codes.tolist(), strict=True)):
-            reason = found.doubt or ("" if answers.sure[at] else self._doubt(probabilities[at]))
-            confidence = round(float(answers.confidence[at]), 6)
-            answer = (model.labels[code], model.texts[code], confidence)
-            status: Status = "unsure" if reason else "ok"
-            record = Prediction(found.source, *answer, status, "", self.name, reason)
-            log.debug(
-                "%r: %s at %.4f, with a threshold of %.4f: %s",
-                *(found.source, record.text, confidence, model.threshold, status),
-            )
-            seen = (found.box, found.glyph, found.doubt != CROWD, probabilities[at])
-            symbol = Symbol(record.text, confidence, *seen)
-            records.append((record, Evidence(found.grey, Split([symbol], is_sure=True))))
-        return records
-
-    def _doubt(self, probabilities: np.ndarray) -> str:
-        second, first = np.argsort(probabilities)[-2:]
-        alternative = self.model.texts[second]
-        if probabilities[second] < 1 - probabilities.sum():
-            return "it is hard to read"
-        is_same_letter = alternative == self.model.texts[first]
-        return f"it may be {'another form of ' * is_same_letter}{alternative}"
+            versions = map(FoundGlyph.of, (steps.writing, steps.other))
+            cell = FoundCell(picture.source, steps.grey, *versions)
+        if cell.first and explanation:
+            explanation.save_glyphs([cell.first.glyph], self.model)
+        return cell
 
 
 @dataclass(frozen=True)

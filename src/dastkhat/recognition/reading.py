@@ -8,19 +8,20 @@ import numpy as np
 from dastkhat.imaging.glyph import CROWD
 from dastkhat.imaging.rows import Piece, Row
 from dastkhat.models.model import Model
+from dastkhat.reasons.doubt import Doubt, those_that_hold
+from dastkhat.reasons.status import outcome
 from dastkhat.recognition.candidates import Candidate, find_candidates
 from dastkhat.recognition.evidence import Split, Symbol
 from dastkhat.recognition.fields import FieldKind
 from dastkhat.recognition.records import BoxedDigit, Reading
 from dastkhat.recognition.search import best_guesses
 from dastkhat.recognition.separators import SEPARATORS, with_decimal_comma
+from dastkhat.recognition.values import value_of
 from dastkhat.recognition.verdict import Verdict, judge
 
 # What forms print between their boxes. Anything else there may be a scrap, unless the field's
 # kind calls for it.
 _BETWEEN_BOXES = "/-"
-# More would only bury the first.
-_MOST_REASONS = 4
 # As a share of its box: a smaller mark is a dot, which the model would enlarge into a ه.
 _SMALLEST_LETTER = 0.12
 _TO_SPACES = str.maketrans(SEPARATORS, " " * len(SEPARATORS))
@@ -36,16 +37,19 @@ def read_row(
     model: Model,
     length: int | None = None,
     kind: FieldKind | None = None,
+    writer_height: float | None = None,
 ) -> tuple[Reading, Split]:
     """A record with no source or model yet, and how it was split. `scale` takes an x and a y of
-    the picture that the row was found in to those of the page."""
+    the picture that the row was found in to those of the page. `writer_height` is that of the
+    digits in the page's other boxes."""
     of_digits, doubts = reads_digits(model), list(row.doubts)
     texts, symbols, alternatives, instead_of = [], list[Symbol](), [], ""
     is_split_sure = not row.doubts and len(row.lines) == 1
+    has_fences, height = kind is not None and kind.has_fences, None
     for pieces in row.lines:
         wanted = (length, kind) if len(row.lines) == 1 else (None, None)
-        guesses = best_guesses(find_candidates(pieces, model, of_digits), len(pieces), any(wanted))
-        verdict = judge(guesses, model.threshold, *wanted)
+        candidates, height = find_candidates(pieces, model, of_digits, has_fences, writer_height)
+        verdict = judge(best_guesses(candidates, len(pieces), any(wanted), has_fences), *wanted)
         if not verdict.guess.symbols:
             continue
         layout_doubts = _layout_doubts(verdict, pieces, of_digits, *wanted)
@@ -65,18 +69,21 @@ def read_row(
                 _text(g.symbols, pieces, of_digits) for g in verdict.alternatives if g.symbols
             ]
         instead_of = verdict.instead_of
-    if not symbols and not row.doubts:
-        return Reading("", status="blank"), Split()
+    text = " ".join(texts)
     reading = Reading(
         "",
-        " ".join(texts),
+        text,
         round(math.prod(symbol.confidence for symbol in symbols), 6) if symbols else 0.0,
-        "unsure" if doubts else "ok",
-        tuple(BoxedDigit(s.text, s.confidence, _scaled(s.box, scale)) for s in symbols),
-        reason="; ".join(list(dict.fromkeys(doubts))[:_MOST_REASONS]),
+        digits=tuple(BoxedDigit(s.text, s.confidence, _scaled(s.box, scale)) for s in symbols),
         corrected_from=instead_of,
+        value=value_of(text, kind),
+        **outcome(text, doubts),
     )
-    return reading, Split(symbols, alternatives, is_split_sure, bool(row.found.cells))
+    if reading.status == "blank":
+        return reading, Split()
+    return reading, Split(
+        symbols, alternatives, is_split_sure, bool(row.found.cells), doubts, height
+    )
 
 
 def _skips_box(first: Candidate, second: Candidate, pieces: list[Piece]) -> bool:
@@ -100,7 +107,7 @@ def _layout_doubts(
     of_digits: bool,
     length: int | None,
     kind: FieldKind | None,
-) -> list[str]:
+) -> list[Doubt]:
     symbols, layout = verdict.guess.symbols, verdict.guess.layout
     is_boxed = any(piece.cell is not None for piece in pieces)
     between = SEPARATORS if kind else _BETWEEN_BOXES
@@ -109,14 +116,15 @@ def _layout_doubts(
     in_boxes = [symbol for symbol in symbols if pieces[symbol.start].cell is not None]
     has_gap = any(_skips_box(*pair, pieces) for pair in pairwise(in_boxes))
     has_dot = any((piece.size or 1) < _SMALLEST_LETTER for piece in pieces)
-    doubts = {
-        "letters are read only from boxes, and none were found": not (of_digits or is_boxed),
-        "a box holds only a dot, which is no letter": has_dot and not of_digits,
-        "an empty box lies among the digits": of_digits and has_gap and not is_counted,
-        "a mark lies between two boxes": is_boxed and bool(strays),
-        "a separator has no digit beside it": "" in layout.translate(_TO_SPACES).split(" "),
-    }
-    return [doubt for doubt, holds in doubts.items() if holds]
+    return those_that_hold(
+        {
+            "no-boxes": not (of_digits or is_boxed),
+            "maybe-dirt/letter": has_dot and not of_digits,
+            "empty-box": of_digits and has_gap and not is_counted,
+            "ink-outside/between": is_boxed and bool(strays),
+            "stray-separator": "" in layout.translate(_TO_SPACES).split(" "),
+        }
+    )
 
 
 def _symbol(

@@ -9,6 +9,7 @@ from dastkhat.core.errors import DastkhatError, ModelError, SettingError
 from dastkhat.core.files import file_hash
 from dastkhat.core.rules import whole
 from dastkhat.models.model import Model, short_name
+from dastkhat.models.network import load_graph
 from dastkhat.recognition.inputs import pictures
 from dastkhat.recognition.jobs import PredictJob, ReadJob
 from dastkhat.recognition.records import Prediction, Reading
@@ -44,6 +45,11 @@ class Recognizer:
             raise ModelError(f"{path}: a feature extractor, not a whole model") from None
         except SettingError as error:
             raise ModelError(f"{path}: needs a newer dastkhat, as {error}") from None
+        if model.vote:
+            try:
+                load_graph(model.vote.onnx)
+            except ModelError as error:
+                raise ModelError(f"{path}: {error}") from None
         return cls(
             model, short_name(model.about["dataset"], model.about["demo"], file_hash(Path(path)))
         )

@@ -1,16 +1,16 @@
 """What a recogniser returns."""
 
 from dataclasses import dataclass, field
-from typing import Literal
 
-Status = Literal["ok", "unsure", "blank", "error"]
+from dastkhat.reasons.status import Status
 
 
 @dataclass(frozen=True)
 class Prediction:
     """One glyph. `label` is Hoda's number or the folder's class. An `unsure` record still holds
-    the best guess, and its `reason`; a `blank` or `error` record has an empty label and text.
-    `model` names the model that gave it. The fields from that on play no part in comparing."""
+    the best guess, its `reason` and the stable `reason_codes`; a `blank` or `error` record has an
+    empty label and text. `model` names the model that gave it. The fields from that on play no
+    part in comparing."""
 
     source: str
     label: str = ""
@@ -20,6 +20,7 @@ class Prediction:
     error: str = ""
     model: str = field(default="", compare=False)
     reason: str = field(default="", compare=False)
+    reason_codes: tuple[str, ...] = field(default=(), compare=False)
 
 
 @dataclass(frozen=True)
@@ -35,7 +36,8 @@ class BoxedDigit:
 @dataclass(frozen=True)
 class Reading:
     """One row, with its symbols in `digits` in the order of reading. `confidence` is the product
-    of theirs. `corrected_from` is a likelier reading that failed the field's check."""
+    of theirs. `corrected_from` is a likelier reading that failed the field's check. `value` is
+    the text in ASCII and in one form, such as 1403/07/04, or empty if it has no such form."""
 
     source: str
     text: str = ""
@@ -46,3 +48,5 @@ class Reading:
     model: str = field(default="", compare=False)
     reason: str = field(default="", compare=False)
     corrected_from: str = field(default="", compare=False)
+    reason_codes: tuple[str, ...] = field(default=(), compare=False)
+    value: str = field(default="", compare=False)

@@ -1,11 +1,12 @@
 """The likeliest readings of a line, by a beam search over its candidates."""
 
 import math
+import re
 from collections import Counter, defaultdict
 from typing import NamedTuple
 
 from dastkhat.recognition.candidates import Candidate
-from dastkhat.recognition.separators import SEPARATORS
+from dastkhat.recognition.separators import FENCE, SEPARATORS
 
 # Readings kept at each piece: in all, and of one layout of digits and separators, so that doubt
 # about a few digits does not crowd out the layout that a field's kind calls for.
@@ -15,6 +16,7 @@ _BEAM, _OF_ONE_LAYOUT = 250, 40
 _NO_ALTERNATIVE, _HOPELESS = 9.0, 18.0
 # The cost of a separator that separates nothing: at an end of the row, or beside another.
 _ODD_SEPARATOR = 3.0
+_FENCED = re.compile(f"({FENCE}*[^{FENCE}]+{FENCE}*)?")
 
 
 class Hypothesis(NamedTuple):
@@ -27,12 +29,15 @@ class Hypothesis(NamedTuple):
 
 
 def best_guesses(
-    candidates: list[Candidate], pieces: int, is_constrained: bool
+    candidates: list[Candidate], pieces: int, is_constrained: bool, has_fences: bool = False
 ) -> list[Hypothesis]:
-    """Different texts, the cheapest first. Each uses up all the pieces."""
+    """Different texts, the cheapest first. Each uses up all the pieces. With `has_fences`,
+    dashes and fences at either end are left out of the text."""
     ending = defaultdict(list)
     for candidate in candidates:
         ending[candidate.end].append(candidate)
+        if has_fences and candidate.text == "-":
+            ending[candidate.end].append(candidate._replace(text=FENCE))
     reach = _HOPELESS if is_constrained else _NO_ALTERNATIVE
     upto = [[Hypothesis(0.0, (), "", ())]]
     for end in range(1, pieces + 1):
@@ -44,15 +49,25 @@ def best_guesses(
                     break
                 guesses.append(_extended(guess, candidate, is_last=end == pieces))
         upto.append(_pruned(guesses))
-    return upto[-1]
+    if not has_fences:
+        return upto[-1]
+    # A fence stands at an end of some digits. Alone, it is a mark that a person should see.
+    fenced = [_without_fences(guess) for guess in upto[-1] if _FENCED.fullmatch(guess.layout)]
+    return _pruned(fenced) or best_guesses([c for c in candidates if c.text != FENCE], pieces, True)
+
+
+def _without_fences(guess: Hypothesis) -> Hypothesis:
+    symbols = tuple(symbol for symbol in guess.symbols if symbol.text != FENCE)
+    text = tuple(symbol.text for symbol in symbols)
+    return Hypothesis(guess.cost, text, guess.layout.strip(FENCE), symbols)
 
 
 def _extended(guess: Hypothesis, candidate: Candidate, is_last: bool) -> Hypothesis:
     cost = guess.cost + candidate.cost
     if not candidate.text:
         return guess._replace(cost=cost)
-    mark = candidate.text if candidate.text in SEPARATORS else "0"
-    if mark != "0" and (is_last or not guess.layout.endswith("0")):
+    mark = candidate.text if candidate.text in SEPARATORS + FENCE else "0"
+    if mark in SEPARATORS and (is_last or not guess.layout.endswith("0")):
         cost += _ODD_SEPARATOR
     text, symbols = (*guess.text, candidate.text), (*guess.symbols, candidate)
     return Hypothesis(cost, text, guess.layout + mark, symbols)

@@ -15,6 +15,8 @@ import numpy as np
 from dastkhat.glyphs.geometry import pen_width
 
 SEPARATORS = "/-,٬،.٫"
+# Stands for any mark with which a writer fences an amount. It is never part of a text.
+FENCE = "#"
 
 # The log odds at either end of a cue: 99 to 1.
 _SURE = 4.6

@@ -5,6 +5,7 @@ from collections import defaultdict
 from typing import NamedTuple
 
 from dastkhat.core.text import ascii_digits
+from dastkhat.reasons.doubt import Doubt
 from dastkhat.recognition.fields import FieldKind
 from dastkhat.recognition.search import Hypothesis, likelihood
 from dastkhat.recognition.separators import SEPARATORS
@@ -32,27 +33,27 @@ class Verdict(NamedTuple):
 
     guess: Hypothesis
     confidences: list[float]
-    doubts: list[str]
+    doubts: list[Doubt]
     instead_of: str
     alternatives: list[Hypothesis]
     is_split_sure: bool
 
 
-def judge(
-    guesses: list[Hypothesis], threshold: float, length: int | None, kind: FieldKind | None
-) -> Verdict:
+def judge(guesses: list[Hypothesis], length: int | None, kind: FieldKind | None) -> Verdict:
     fitting = [guess for guess in guesses if _fits(guess, guesses[0], length, kind)]
     considered = fitting or guesses
     first, doubts = considered[0], []
     if length is not None and (count := first.layout.count("0")) != length:
-        doubts.append(f"it has {count} symbols, not {length}")
+        doubts.append(Doubt.of("wrong-length", count=count, length=length))
     chosen, weights = first, [likelihood(guess, first) for guess in considered]
     if kind and fitting:
         chosen, weights = _checked(fitting, weights, kind)
     if kind and (objection := kind.objection(_plain(chosen))):
         doubts.append(objection)
+    if chosen is not first:  # the writer may have made a slip, which only a person can tell
+        doubts.append(Doubt.of("chosen-by-check", other="".join(first.text)))
     weighted = list(zip(considered, weights, strict=True))
-    confidences, unclear = _confidences(chosen, weighted, threshold)
+    confidences, unclear = _confidences(chosen, weighted)
     doubts += unclear
     own = next(weight for guess, weight in weighted if guess is chosen)
     alternatives = sorted((pair for pair in weighted if pair[0] is not chosen), key=lambda p: -p[1])
@@ -61,11 +62,18 @@ def judge(
         for guess, weight in weighted
         if len(guess.text) != len(chosen.text) and weight > _ALTERNATIVE_SPLIT * own
     ]
+    if any(symbol.is_untaught for symbol in chosen.symbols):
+        doubts.insert(0, Doubt("untaught-script"))
     if splits:
-        doubts.append(f"it may be {''.join(splits[0].text) or 'blank'}")
+        doubts.append(Doubt.of("unclear-split", other="".join(splits[0].text) or "blank"))
     log.debug(
         "%d of %d readings fit the field, and %r is chosen. Against it: %s",
-        *(len(fitting), len(guesses), "".join(chosen.text), "; ".join(doubts) or "nothing"),
+        *(
+            len(fitting),
+            len(guesses),
+            "".join(chosen.text),
+            "; ".join(map(str, doubts)) or "nothing",
+        ),
     )
     return Verdict(
         chosen,
@@ -105,8 +113,8 @@ def _checked(
 
 
 def _confidences(
-    chosen: Hypothesis, weighted: list[tuple[Hypothesis, float]], threshold: float
-) -> tuple[list[float], list[str]]:
+    chosen: Hypothesis, weighted: list[tuple[Hypothesis, float]]
+) -> tuple[list[float], list[Doubt]]:
     """For each symbol, the share of the readings of this length that agree on it."""
     votes: list[dict[str, float]] = [defaultdict(float) for _ in chosen.text]
     for guess, weight in weighted:
@@ -122,7 +130,9 @@ def _confidences(
         is_separator = symbol.text in SEPARATORS or (
             alternative != "" and alternative in SEPARATORS
         )
-        if confidences[-1] < threshold or (is_separator and agreed < _SURE_OF_SEPARATOR):
-            cause = f"may be {alternative}" if agreed < symbol.legible else "is hard to read"
-            doubts.append(f"the {symbol.text} in place {place} from the left {cause}")
+        if confidences[-1] < symbol.threshold or (is_separator and agreed < _SURE_OF_SEPARATOR):
+            key = "low-confidence" if agreed < symbol.legible else "not-a-character"
+            doubts.append(
+                Doubt.of(f"{key}/symbol", text=symbol.text, place=place, other=alternative)
+            )
     return confidences, doubts

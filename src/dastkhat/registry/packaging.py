@@ -44,10 +44,10 @@ def signature() -> Any:
     from mlflow.types import ColSpec, ParamSchema, ParamSpec, Schema
 
     names = ("source", "label", "text", "confidence", "status", "error", "model", "reason", "pages")
-    of_one_mode = ("label", "digits", "corrected_from")
+    later, of_one_mode = ("reason_codes", "value"), ("label", "digits", "corrected_from", "value")
     outputs: list[Any] = [
         ColSpec("double" if name == "confidence" else "string", name, name not in of_one_mode)
-        for name in dict.fromkeys((*names, *of_one_mode))
+        for name in dict.fromkeys((*names, "digits", "corrected_from", *later))
     ]
     inputs: list[Any] = [ColSpec("binary", "image"), ColSpec("string", "source", required=False)]
     params = [

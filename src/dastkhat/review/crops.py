@@ -111,8 +111,7 @@ class QueueJob:
             item = StoredItem(answer, sum(character.isalnum() for character in answer.text))
             if answer.status == "ok" and (drawn := draw(key, own.name)) < sample_rate(number):
                 item = replace(item, draw=drawn)
-            is_in_doubt = answer.status == "unsure" or getattr(answer, "corrected_from", "")
-            if is_in_doubt or item.draw is not None:
+            if answer.status == "unsure" or item.draw is not None:
                 item = _with_pictures(item, seen, model)
             items.append(item)
         return StoredRecord(record, key, items)
@@ -145,6 +144,7 @@ def _with_pictures(item: StoredItem, evidence: Evidence, model: Model | None) ->
         "is_split_sure": split.is_sure,
         "is_boxed": split.is_boxed,
         "options": evidence.options,
+        "reason_codes": item.answer.reason_codes,
     }
     crops = _crops(item.answer.text, split.symbols, model) if model and split.symbols else []
     return replace(item, picture=encoded(lightened(evidence.grey)), about=about, crops=crops)

@@ -6,6 +6,8 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import NamedTuple
 
+from dastkhat.reasons.doubt import Doubt
+from dastkhat.reasons.status import outcome, overall_status
 from dastkhat.review.database import reading
 from dastkhat.review.fields import QueueField
 
@@ -21,6 +23,8 @@ class Value(NamedTuple):
     review: str = ""
     reason: str = ""
     read_as: str = ""
+    reason_codes: tuple[str, ...] = ()
+    value: str = ""
 
 
 class Corrected(NamedTuple):
@@ -33,8 +37,7 @@ class Corrected(NamedTuple):
 
     @property
     def status(self) -> str:
-        found = {value.status for value in self.values}
-        return next((status for status in ("error", "unsure", "ok") if status in found), "blank")
+        return overall_status(value.status for value in self.values)
 
 
 def batch_fields(queue: Path, batch: int) -> list[QueueField]:
@@ -57,7 +60,8 @@ def corrected_records(queue: Path, batch: int) -> Iterator[Corrected]:
                 ORDER BY records.id LIMIT ?""",
                 [batch, last, _AT_ONCE],
             ).fetchall()
-            query = "SELECT * FROM items WHERE reading = ? ORDER BY id"
+            query = """SELECT items.*, about FROM items LEFT JOIN pictures ON item = id
+                WHERE reading = ? ORDER BY id"""
             items = [db.execute(query, [record["reading"]]).fetchall() for record in records]
         if not records:
             return
@@ -73,10 +77,11 @@ def corrected_records(queue: Path, batch: int) -> Iterator[Corrected]:
 def _value(item: sqlite3.Row, field: QueueField) -> Value:
     read, answer, review = item["text"], item["answer"], item["review"]
     if review == "unreadable":
-        return Value("", "unsure", review, "a person could not read it", read)
+        return Value(review=review, read_as=read, **outcome("", [Doubt("unreadable")]))
     if answer is None:
-        return Value(read, item["status"], review, item["reason"], read)
+        # What an earlier release queued has no codes.
+        codes = tuple(json.loads(item["about"] or "{}").get("reason_codes", ()))
+        return Value(read, item["status"], review, item["reason"], read, codes, field.value(read))
     # What the paper says may still be no valid number.
-    objection = field.objection(answer)
-    status = "unsure" if objection else "ok" if answer else "blank"
-    return Value(answer, status, review, objection, read)
+    found = outcome(answer, filter(None, [field.objection(answer)]))
+    return Value(answer, review=review, read_as=read, value=field.value(answer), **found)

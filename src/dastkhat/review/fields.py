@@ -8,8 +8,10 @@ from typing import Any, Literal, Self
 from dastkhat.core.errors import DastkhatError
 from dastkhat.core.text import PERSIAN_DIGITS, ascii_digits, canonical
 from dastkhat.models.model import Model
+from dastkhat.reasons.doubt import Doubt
 from dastkhat.recognition.fields import KINDS
 from dastkhat.recognition.separators import SEPARATORS
+from dastkhat.recognition.values import value_of
 from dastkhat.review.database import Database, as_json
 
 FieldType = Literal["glyph", "digits", "letters", "choice"]
@@ -82,11 +84,20 @@ class QueueField:
             return str(int(typed)) if self.texts[0].isascii() else PERSIAN_DIGITS[int(typed)]
         raise NotAnAnswer(f"{typed} cannot be in a field of {self.type}")
 
-    def objection(self, text: str) -> str:
+    def objection(self, text: str) -> Doubt | None:
         """Why the text fails the field's check, if it does. A blank never does."""
         count = sum(character.isalnum() for character in text)
         if text and self.length not in (None, count):
-            return f"it has {count} symbols, not {self.length}"
+            return Doubt.of("wrong-length", count=count, length=self.length)
         if text and self.check:
             return KINDS[self.check].objection(ascii_digits(text.replace(" ", "")))
-        return ""
+        return None
+
+    def value(self, text: str) -> str:
+        if self.type != "digits":
+            return text
+        return (
+            value_of(text.replace(" ", ""), KINDS[self.check])
+            if self.check
+            else value_of(text, None)
+        )

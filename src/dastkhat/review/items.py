@@ -85,7 +85,7 @@ class Item:
             text = self.field.spelled(typed)
         except NotAnAnswer as error:
             return {"refusal": str(error), "objection": "", "characters": self.characters("")}
-        objection = self.field.objection(text)
+        objection = str(self.field.objection(text) or "")
         return {"refusal": "", "objection": objection, "characters": self.characters(text)}
 
 
@@ -130,7 +130,7 @@ def answer_item(action: Action, number: int, typed: str | None, *, despite_check
         raise Overtaken("That was answered in another tab, and that answer stands.")
     text = None if typed is None else item.field.spelled(typed)
     if text and not despite_check and (objection := item.field.objection(text)):
-        raise NotAnAnswer(objection)
+        raise NotAnAnswer(str(objection))
     settle(action, item, text)
     for crop, character in zip(item.crops, item.characters(text or ""), strict=True):
         action.set("crops", crop["id"], is_waiting=0, lesson=item.class_folder(crop, character))

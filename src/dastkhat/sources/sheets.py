@@ -22,13 +22,14 @@ from dastkhat.imaging.page import Page
 from dastkhat.imaging.steps import look_at_cell
 from dastkhat.labels.agreement import Agreement
 from dastkhat.models.model import Model
+from dastkhat.reasons.doubt import Doubt
 from dastkhat.recognition.inputs import pictures
 from dastkhat.recognition.workers import in_batches
 from dastkhat.sources.adding import Destination, Options, add_sources
 
 # A cell that the champion takes for a scribble this surely was most likely struck out.
 _SCRIBBLE = 0.9
-_STRUCK_OUT = "it looks struck out; `--force` takes such cells in"
+_STRUCK_OUT = Doubt("struck-out/cell")
 
 
 def add_sheets(into: Destination, paths: Sequence[Path], template: Path, options: Options) -> None:
@@ -100,7 +101,9 @@ def _report(page: CutPage, agreement: Agreement) -> list[str]:
     name, doubted = visible(page.source), defaultdict(list)
     for cell in page.cells:
         doubted[cell.doubt].append(cell.place)
-    print(f"{name}: {len(doubted.pop('', [])):,} cells, and {page.empty:,} empty ones", flush=True)
+    print(
+        f"{name}: {len(doubted.pop(None, [])):,} cells, and {page.empty:,} empty ones", flush=True
+    )
     for doubt, places in doubted.items():
         print(f"  passed over {listed(places)}: {doubt}", flush=True)
     if misread := {answer.sample.source for answer in agreement.answers if not answer.agrees}:

@@ -1,0 +1,1 @@
+"""Why an answer may be wrong, and the status that follows from that."""
