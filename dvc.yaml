@@ -1,4 +1,7 @@
 # Each stage lists just the code and parameters that it uses. The grid comes from params.yaml.
+# A params.yaml without the section `network` has none of its stages.
+vars: [{network: {}}]
+
 stages:
   # It writes fingerprints. data/methods/knn.train changes just when the code that `train` runs with
   # the method knn does. One such file stands for many, as DVC rewrites its lock after each stage.
@@ -12,6 +15,7 @@ stages:
       - src/dastkhat/numerics
       - src/dastkhat/models
       - src/dastkhat/production
+      - src/dastkhat/network
       - src/dastkhat/preprocess
       - src/dastkhat/features
       - src/dastkhat/sieves
@@ -33,6 +37,7 @@ stages:
         - src/dastkhat/datasets
         - src/dastkhat/files
         - src/dastkhat/imaging
+        - src/dastkhat/reasons
         - src/dastkhat/labels/at_ingest.py
         - src/dastkhat/labels/folders.py
         - src/dastkhat/labels/issue.py
@@ -130,6 +135,68 @@ stages:
       - models/${item.dataset}-${production.recipe}-${item.rate}.model
       - data/timings/${item.dataset}-${production.recipe}-${item.rate}-train.json
 
+  ingest-extra:
+    matrix:
+      dataset: [latin, printed]
+      recipe: ${network}
+    cmd: python -m stages.ingest_extra ${item.dataset}
+    deps:
+      - stages/ingest_extra.py
+      - src/dastkhat/stages/ingest_extra.py
+      - src/dastkhat/core
+      - src/dastkhat/glyphs
+      - src/dastkhat/datasets
+      - src/dastkhat/files
+      - src/dastkhat/imaging
+      - src/dastkhat/reasons
+      - data/raw/${item.dataset}
+    outs: ["data/extras/${item.dataset}.parquet"]
+
+  # Small sources and reviewed crops change no byte of its output, so the long training stays fresh.
+  network-examples:
+    matrix:
+      dataset: ${production.datasets}
+      recipe: ${network}
+    cmd: python -m stages.network_examples ${item.dataset}
+    deps: [data/methods/network.network_examples, data/glyphs, data/extras]
+    params: [datasets]
+    outs: ["data/network/${item.dataset}.parquet"]
+
+  train-network:
+    matrix:
+      dataset: ${production.datasets}
+      recipe: ${network}
+    cmd: python -m stages.train_network ${item.dataset} ${item.recipe}
+    deps:
+      - data/methods/network.train_network
+      - data/network/${item.dataset}.parquet
+    params: [seed, "network.${item.recipe}.training"]
+    outs:
+      - data/network/${item.dataset}.onnx
+      - data/network/${item.dataset}-${item.recipe}-1-curves.json
+      - data/timings/${item.dataset}-${item.recipe}-1-network.json
+
+  train-vote:
+    matrix:
+      dataset: ${production.datasets}
+      recipe: ${network}
+    cmd: python -m stages.train_vote ${item.dataset} ${item.recipe}
+    deps:
+      - data/methods/network.train_vote
+      - data/glyphs/${item.dataset}.parquet
+      - data/features/${item.dataset}-${production.features}.parquet
+      - data/network/${item.dataset}.parquet
+      - data/network/${item.dataset}.onnx
+      - models/${item.dataset}-${production.recipe}-1.model
+    params:
+      - seed
+      - recipes.${production.recipe}
+      - production.datasets.${item.dataset}
+      - network.${item.recipe}.vote
+    outs:
+      - models/${item.dataset}-${item.recipe}-1.model
+      - data/timings/${item.dataset}-${item.recipe}-1-train.json
+
   evaluate:
     matrix:
       row: ${grid}
@@ -191,6 +258,23 @@ stages:
       - reports/metrics/${item.dataset}-${production.recipe}-${item.rate}.json
     metrics:
       - reports/accuracy/${item.dataset}-${production.recipe}-${item.rate}.json: {cache: false}
+
+  evaluate-vote:
+    matrix:
+      dataset: ${production.datasets}
+      recipe: ${network}
+    cmd: python -m stages.evaluate ${item.dataset} ${item.recipe} 1
+    deps:
+      - data/methods/${production.classifier}.evaluate
+      - data/glyphs/${item.dataset}.parquet
+      - data/features/${item.dataset}-${production.features}.parquet
+      - models/${item.dataset}-${item.recipe}-1.model
+    outs:
+      - data/predictions/${item.dataset}-${item.recipe}-1.parquet
+      - data/timings/${item.dataset}-${item.recipe}-1-evaluate.json
+      - reports/metrics/${item.dataset}-${item.recipe}-1.json
+    metrics:
+      - reports/accuracy/${item.dataset}-${item.recipe}-1.json: {cache: false}
 
   report:
     cmd: python -m stages.report

@@ -91,8 +91,8 @@ grid:
   - {dataset: letters, recipe: equal-c45, features: letters-pca-ecoc, classifier: c45}
   - {dataset: letters, recipe: equal-svm, features: letters-pca-ecoc, classifier: svm}
 
-# The recipe that is calibrated, registered and promoted. It is compared like the others, and uses
-# features.<dataset>-<features>.
+# The recipe that is calibrated, and promoted with the network below. It is compared like the
+# others, and uses features.<dataset>-<features>.
 production:
   recipe: gradient-svm
   preprocess: moments
@@ -106,6 +106,16 @@ production:
   datasets:
     digits: {copies: 6, target_error: 0.0005}
     letters: {copies: 6, target_error: 0.01, settings: {gamma: 0.3}}
+
+# The recipe cnn-svm: a network votes with production.recipe, and the two are promoted as one.
+# Without this section, production.recipe is promoted alone.
+#   steps: each is 64 examples, and takes about 0.1 s.
+#   weight: the classifier's share of the vote.
+#   least_unsure: at least this share of the held-out answers is marked unsure.
+network:
+  cnn-svm:
+    training: {steps: 7000, demo_steps: 150, width: 32, learning_rate: 0.004}
+    vote: {weight: 0.4, least_unsure: {digits: 0.01, letters: 0.03}}
 
 # A challenger becomes champion only if some source clearly gains, and none clearly loses.
 promotion:

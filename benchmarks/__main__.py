@@ -4,7 +4,19 @@ import argparse
 import os
 from collections.abc import Callable
 
-from benchmarks import fields, forms, hand, loop, paper, pipeline, promotion, scale, scans, speed
+from benchmarks import (
+    fields,
+    forms,
+    hand,
+    loop,
+    paper,
+    pipeline,
+    promotion,
+    scale,
+    scans,
+    speed,
+    trust,
+)
 from benchmarks.tools import Row
 from dastkhat.core import layout
 from dastkhat.core.errors import DataError, exit_on_error, notify
@@ -18,6 +30,7 @@ BENCHMARKS: dict[str, Callable[[], list[Row]]] = {
     "files": speed.files,
     "paper": paper.photographed,
     "forms": forms.accuracy,
+    "trust": trust.refusals,
     "pages": forms.speed,
     "kinds": scans.kinds,
     "cells": scans.cells,

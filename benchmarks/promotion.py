@@ -29,7 +29,7 @@ def seeds() -> list[Row]:
 
 def _contests(dataset: str, data: str) -> Row:
     params = Params.load()
-    cell = params.production_cells([dataset])[0]
+    cell = params.classifier_cell(dataset)
     recipe, own = params.recipe(dataset, cell.recipe), params["production"]["datasets"][dataset]
     glyphs = Table.read(layout.glyphs(dataset), TRAINING)
     features = Table.read(layout.features(recipe.features), TRAINING)

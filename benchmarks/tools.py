@@ -13,7 +13,6 @@ import numpy as np
 from dastkhat import Reading
 from dastkhat.core import layout
 from dastkhat.core.errors import notify
-from dastkhat.core.layout import Cell
 from dastkhat.core.params import Params
 from dastkhat.core.tables import Table
 from dastkhat.core.text import ascii_digits
@@ -30,7 +29,7 @@ class Usage(NamedTuple):
 
 
 def production_model(dataset: str) -> Path:
-    return Cell(dataset, Params.load()["production"]["recipe"]).model
+    return Params.load().production_cells([dataset])[0].model
 
 
 def glyphs_for_testing(dataset: str, count: int | None = None) -> Table:

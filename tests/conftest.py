@@ -22,7 +22,8 @@ collect_garbage_rarely()
 _FIRST = [
     "registry/test_promote.py", "classifiers/test_classifiers.py", "forms/test_alignment.py",
     "test_real_data.py", "test_pipeline.py", "test_install.py", "orchestration/test_flows.py",
-    "orchestration/test_schedules.py", "registry/test_server.py", "project/test_releases.py",
+    "orchestration/test_schedules.py", "network/test_stages.py",
+    "registry/test_server.py", "project/test_releases.py",
     "project/test_dvc_habits.py", "test_own_methods.py", "test_studies.py",
     "review/test_page.py", "forms/test_commands.py", "project/test_api.py",
     "orchestration/test_server.py", "forms/test_cluster.py", "serving/test_serve.py",

@@ -51,7 +51,7 @@ def copy_sources(target):
             shutil.copytree(ROOT / name, target / name)
         else:
             shutil.copyfile(ROOT / name, target / name)
-    for dataset in ("digits", "letters", "ecoc"):
+    for dataset in ("digits", "letters", "ecoc", "latin", "printed"):
         (target / "data/raw" / dataset).mkdir(parents=True)
         (target / "data/raw" / dataset / ".gitkeep").touch()
 
@@ -158,7 +158,7 @@ class Project:
         yield values
         yaml.dump(values, self.root / name)
 
-    def shrink(self, letters=True):
+    def shrink(self, letters=True, network=False):
         """1-NN and a tree on the digits, 1-NN on the letters, and the digits' production model."""
         with self.params() as p:
             kept = ["digits-paper", "digits-moments", "digits-pca", "digits-gradient"]
@@ -174,6 +174,8 @@ class Project:
                     grid_row("letters", "pca-knn", "knn"),
                 ]
             p["rates"] = [2]
+            if not network:
+                p.pop("network", None)
             p["production"]["datasets"] = {"digits": {"copies": 1, "target_error": 0.01}}
             p["promotion"]["min_accuracy"] = 0.3
         return self

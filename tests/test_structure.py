@@ -95,7 +95,8 @@ def in_project(file):
 
 def test_core_holds_only_what_every_stage_imports():
     core = {path.relative_to(ROOT) for path in ROOT.glob("src/dastkhat/core/[!_]*.py")}
-    for script in set(ROOT.glob("stages/[!_]*.py")) - {ROOT / "stages/methods.py"}:
+    without_parameters = {ROOT / "stages/methods.py", ROOT / "stages/ingest_extra.py"}
+    for script in set(ROOT.glob("stages/[!_]*.py")) - without_parameters:
         assert core <= reached(["dastkhat.script_api", f"dastkhat.stages.{script.stem}"]), script
 
 
@@ -105,7 +106,7 @@ def test_no_two_methods_share_a_name_and_so_a_fingerprint():
 
 
 def test_packages_hold_no_code_that_stages_would_miss():
-    for kind in (*methods.KINDS, "evaluation", "labels", "stages", "studies"):
+    for kind in (*methods.KINDS, "evaluation", "labels", "network", "reasons", "stages", "studies"):
         assert len(ast.parse((ROOT / "src/dastkhat" / kind / "__init__.py").read_bytes()).body) == 1
 
 
@@ -114,6 +115,7 @@ def test_every_parameter_is_used(stages):
     tracked = {key for stage in stages[1] for item in stage.params for key in item.params}
     pipeline = (ROOT / "dvc.yaml").read_text()
     tracked |= set(re.findall(r"\$\{(production\.\w+)\}", pipeline))
+    tracked |= {key.rpartition(".")[0] for key in tracked if key.startswith("network.")}
     gates = (ROOT / "src/dastkhat/lifecycle/gates.py").read_text()
     tracked |= {f"promotion.{key}" for key in re.findall(r'gates(?:\[|\.get\()"(\w+)"', gates)}
     for section, value in read_yaml(ROOT / "params.yaml").items():

@@ -10,7 +10,7 @@ from PIL import Image
 
 from benchmarks.pictures import BLACK, KINDS, PAPERS, Sheet, encode
 from dastkhat.core.errors import DataError
-from dastkhat.glyphs.geometry import crop, resize
+from dastkhat.glyphs.geometry import crop, fit_square, pad, resize
 from dastkhat.imaging.decode import open_pages
 from dastkhat.imaging.page import Page
 from dastkhat.imaging.steps import look_at_cell
@@ -84,7 +84,7 @@ def test_a_beaded_frame_is_blank_until_a_zero_is_in_it():
 def test_a_dot_is_a_zero_only_if_it_is_large_dark_and_central(place, radius, tone, doubt):
     pixels = cv2.rectangle(np.full((96, 96), 240, np.uint8), (4, 4), (91, 91), 20, 2)
     writing = look_at_cell(Page(cv2.circle(pixels, place, radius, tone, -1))).writing
-    assert (writing and writing.doubt.rpartition(" ")[2]) == doubt
+    assert (writing and str(writing.doubt or "").rpartition(" ")[2]) == doubt
 
 
 def test_a_cropped_glyph_of_two_straight_strokes_is_no_frame():
@@ -92,6 +92,15 @@ def test_a_cropped_glyph_of_two_straight_strokes_is_no_frame():
         np.zeros((60, 50), np.uint8), [np.array([(0, 2), (38, 1), (48, 59)])], 0, 255, 4
     )
     assert np.array_equal(find(encode(Image.fromarray(255 - six))), six)
+
+
+def test_a_glyph_that_fills_a_soft_picture_keeps_its_strokes():
+    scores = []
+    for _, glyph in drawn("digits", 8)[16:]:
+        soft = cv2.GaussianBlur(pad(fit_square(glyph, 58), 3), (0, 0), 1.3)
+        found = find(encode(Image.fromarray(255 - soft)))
+        scores.append(0 if found is None else similarity(found, glyph))
+    assert min(scores) > 0.8
 
 
 def test_a_letter_keeps_its_dots():

@@ -7,7 +7,7 @@ from ruamel.yaml import YAML
 
 from dastkhat.project import template
 from dastkhat.project.create import create_project
-from dastkhat.project.new_params import NEW_EXAMPLES, NEW_KEYS, with_new_params
+from dastkhat.project.new_params import NEW_EXAMPLES, NEW_KEYS, with_new_params, without_network
 from dastkhat.project.renewal import renew_files, tell_once
 from tests.projects import ROOT, Project
 
@@ -83,6 +83,8 @@ def test_a_script_that_init_copies_imports_only_public_names():
 
 def test_what_is_added_to_old_parameters_is_what_a_new_project_has():
     text = (ROOT / "params.yaml").read_text("utf-8")
+    text = without_network(text.encode()).decode()
+    assert "network" not in YAML().load(text)
     assert all(example in text for example in NEW_EXAMPLES.values())
     assert all(YAML().load(text)[new.section][new.key] == new.default for new in NEW_KEYS)
 
@@ -109,5 +111,5 @@ def test_a_new_parameter_takes_nothing_away(
     assert all(byte in remaining for byte in before)  # every byte is still there, in order
     expected = YAML(typ="safe").load(before)
     expected["promotion"]["max_source_drop"] = 0.002
-    assert YAML(typ="safe").load(after) == expected and len(notes) == 3
+    assert YAML(typ="safe").load(after) == expected and len(notes) == 5
     assert with_new_params(after) == (after, [])

@@ -12,6 +12,7 @@ from dastkhat.cli.recognise import KindOption
 from dastkhat.recognition.candidates import Candidate
 from dastkhat.recognition.fields import KINDS
 from dastkhat.recognition.search import best_guesses
+from dastkhat.recognition.values import value_of
 from dastkhat.recognition.verdict import judge
 
 # 1·8 + 2·7 + 3·6 + 4·5 + 5·4 + 6·3 + 7·2 = 112, which leaves 2, and 11 − 2 = 9.
@@ -66,13 +67,13 @@ def test_each_kind_tells_valid_from_invalid(kind, valid, invalid):
 def test_a_checksum_catches_any_one_wrong_digit(valid, place, step):
     kind, text = valid
     wrong = text[:place] + str((int(text[place]) + step) % 10) + text[place + 1 :]
-    assert "check digit" in KINDS[kind].objection(wrong)
+    assert "check digit" in str(KINDS[kind].objection(wrong))
 
 
 @given(st.sampled_from(list(KINDS)), st.text("0123456789/-,٬،.", max_size=26))
 def test_no_text_breaks_a_check(kind, text):
     objection = KINDS[kind].objection(text)
-    assert KINDS[kind].fits(text) or KINDS[kind].shape in objection
+    assert KINDS[kind].fits(text) or KINDS[kind].shape in str(objection)
 
 
 def test_the_command_offers_every_kind():
@@ -82,22 +83,24 @@ def test_the_command_offers_every_kind():
 def verdict(text, doubts, kind=None, length=None):
     """`doubts` gives, by place, the probabilities that replace the certain symbol of the text."""
     candidates = [
-        Candidate(at, at + 1, symbol, -math.log(probability), 1.0, np.empty(0))
+        Candidate(at, at + 1, symbol, -math.log(probability), 1.0, np.empty(0), 0.95)
         for at, certain in enumerate(text)
         for symbol, probability in doubts.get(at, {certain: 1}).items()
     ]
-    found = judge(best_guesses(candidates, len(text), True), 0.95, length, KINDS.get(kind))
-    return "".join(found.guess.text), "; ".join(found.doubts), found.instead_of
+    guesses = best_guesses(candidates, len(text), True, kind == "amount")
+    found = judge(guesses, length, KINDS.get(kind))
+    return "".join(found.guess.text), "; ".join(map(str, found.doubts)), found.instead_of
 
 
-def test_a_check_chooses_the_one_likely_reading_that_passes_and_says_so():
-    assert verdict(ID, {3: {"3": 0.7, "2": 0.3}}, "national-id") == (ID, "", "0013345679")
+def test_a_check_chooses_the_one_likely_reading_that_passes_and_leaves_it_unsure():
+    text, doubts, instead_of = verdict(ID, {3: {"3": 0.6, "2": 0.4}}, "national-id")
+    assert (text, instead_of) == (ID, "0013345679") and "fails the check" in doubts
     assert verdict(ID, {3: {"2": 0.7, "3": 0.3}}, "national-id") == (ID, "", "")
     assert "may be 3" in verdict(ID, {3: {"2": 0.7, "3": 0.3}})[1]
 
 
 def test_a_check_does_not_choose_an_unlikely_reading():
-    text, doubts, instead_of = verdict(ID, {3: {"3": 0.97, "2": 0.03}}, "national-id")
+    text, doubts, instead_of = verdict(ID, {3: {"3": 0.7, "2": 0.3}}, "national-id")
     assert (text, instead_of) == ("0013345679", "") and "check digit" in doubts
 
 
@@ -110,7 +113,7 @@ def test_a_check_does_not_choose_between_two_readings_that_pass():
 
 def test_a_kind_settles_a_stroke_only_where_one_layout_fits():
     stroke = {"1": 0.8, "/": 0.2}
-    assert "may be /" in verdict("1403107124", {4: stroke, 7: stroke})[1]
+    assert "may be /" in verdict("1403107124", {4: stroke})[1]
     assert verdict("1403107124", {4: stroke, 7: stroke}, "date")[:2] == ("1403/07/24", "")
     assert verdict("1403/1112", dict.fromkeys([6, 7], stroke), "date")[1]
 
@@ -120,3 +123,51 @@ def test_a_speck_is_not_made_a_digit_to_meet_a_length():
         "123",
         "it has 3 symbols, not 4",
     )
+
+
+@pytest.mark.parametrize(
+    ("kind", "text"), [*(("national-id", str(n) * 10) for n in range(10)), ("card", "0" * 16)]
+)
+def test_a_repeated_digit_passes_the_sum_and_is_refused(kind, text):
+    assert "are all" in str(KINDS[kind].objection(text))
+
+
+@pytest.mark.parametrize("text", ["500-", "-500", "#500#", "#-500--"])
+def test_marks_at_the_ends_of_an_amount_are_no_digits(text):
+    assert verdict(text, {}, "amount")[:2] == ("500", "")
+
+
+def test_a_fence_hides_neither_a_zero_nor_a_field_that_holds_only_a_dash():
+    assert "may be" in verdict("500-", {3: {"-": 0.6, "0": 0.4}}, "amount")[1]
+    for text in ("-", "5-00"):
+        found, doubts, _ = verdict(text, {}, "amount")
+        assert found == text and "not a valid amount" in doubts
+
+
+def test_without_a_kind_a_dates_shape_counts_but_mends_no_digit():
+    stroke = {"/": 0.9, "1": 0.1}
+    assert verdict("1403/07/24", {4: stroke, 7: stroke})[:2] == ("1403/07/24", "")
+    assert verdict("1403/17/24", {5: {"1": 0.99, "0": 0.01}})[0] == "1403/17/24"
+
+
+@pytest.mark.parametrize(
+    ("text", "kind", "value"),
+    [
+        ("۱۴۰۳/۷/۴", "date", "1403/07/04"),
+        ("03-07-04", "date", "1403/07/04"),
+        ("14030704", "date", "1403/07/04"),
+        ("۳٬۷۵۰٬۰۰۰", None, "3750000"),
+        ("3/750/000", "amount", "3750000"),
+        ("۱۷٫۵", None, "17.5"),
+        ("13975-46813", "postcode", "1397546813"),
+        ("007", None, "007"),
+        ("1403/7/4", None, "1403/7/4"),
+        ("علی رضا", None, "علی رضا"),
+        ("1403/7", "date", ""),
+        ("12 34", None, ""),
+        ("12,", None, ""),
+        ("", "amount", ""),
+    ],
+)
+def test_a_value_has_one_form(text, kind, value):
+    assert value_of(text, KINDS.get(kind)) == value

@@ -203,3 +203,29 @@ def test_no_picture_breaks_a_step(recognizer, shape):
     for records in (recognizer.predict(pictures), recognizer.read(pictures)):
         assert len(records) == 5 and records[1].status == "blank"
         assert all(bool(record.reason) == (record.status == "unsure") for record in records)
+
+
+def test_a_record_has_codes_and_a_value_after_the_older_fields(recognizer):
+    (good,) = recognizer.read(free("1378/7/18"), kind="date")
+    (bad,) = recognizer.read(free("1378/18/07"), 9, kind="date")
+    assert list(vars(good).items())[-2:] == [("reason_codes", ()), ("value", "1378/07/18")]
+    assert {"wrong-length", "check-failed"} <= set(bad.reason_codes)
+
+
+def test_a_closing_dash_is_no_zero(recognizer):
+    assert read(recognizer, free("78000-"), kind="amount") == ("78000", "ok")
+    assert "stray-separator" in recognizer.read(free("78000-"))[0].reason_codes
+
+
+def test_a_blot_is_no_zero_and_tall_boxes_make_no_five_one(recognizer):
+    five, seven = (binarise(scale_to(DIGITS[digit], 22)) for digit in (5, 7))
+    random, blot = np.random.default_rng(0), binarise(scale_to(DIGITS[0], 44))
+    tall = Comb(width=80, height=84).filled([five, five, five], random)
+    assert read(recognizer, tall) == ("555", "ok")
+    assert read(recognizer, Comb().filled([seven, blot, seven], random))[1] == "unsure"
+
+
+def test_a_halo_along_the_print_leaves_no_ink_in_the_boxes(recognizer):
+    small = cv2.resize(boxed("  1708119 ", Comb(pen=(120, 120, 150))), None, fx=0.6, fy=0.6) * 0.6
+    sharpened = (2.5 * small - 1.5 * cv2.GaussianBlur(small, (0, 0), 2)).clip(0, 255)
+    assert read(recognizer, sharpened.astype(np.uint8))[0] == "1708119"

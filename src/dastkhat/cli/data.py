@@ -5,13 +5,16 @@ from typing import Annotated
 
 import typer
 
+from dastkhat.core import layout
 from dastkhat.core.text import visible
 from dastkhat.project.folder import ProjectFolder
 from dastkhat.project_api import Project
 
 app = typer.Typer(help="Put files in data/raw/, see them and take them out.", no_args_is_help=True)
 
-Dataset = Annotated[str, typer.Argument(help="A data set of params.yaml, such as digits.")]
+Dataset = Annotated[
+    str, typer.Argument(help="A data set of params.yaml, such as digits; or latin or printed.")
+]
 
 
 @app.command()
@@ -19,7 +22,10 @@ def add(
     dataset: Dataset,
     paths: Annotated[
         list[Path],
-        typer.Argument(help=".cdb and .mat files, and folders, zips or tars of pictures."),
+        typer.Argument(
+            help=".cdb and .mat files, and folders, zips or tars of pictures. For latin also IDX "
+            "files, and for printed fonts."
+        ),
     ],
     labels: Annotated[
         Path | None,
@@ -73,7 +79,12 @@ def list_data() -> None:
     from dastkhat.datasets.label_map import find_label_map
 
     project = ProjectFolder.here()
-    for dataset, entry in project.params()["datasets"].items():
+    params = project.params()
+    extras = [
+        name for name in layout.EXTRAS if params.has_network or list_sources(project.raw(name))
+    ]
+    own = params["datasets"]
+    for dataset, entry in (own | {name: {} for name in extras if name not in own}).items():
         folder = project.raw(dataset)
         sources = list_sources(folder)
         empty = "no files, so demo glyphs are used" if "demo_per_class" in entry else "no files"
@@ -98,11 +109,14 @@ def list_data() -> None:
 def fetch(
     datasets: Annotated[
         list[str] | None,
-        typer.Argument(help="digits or letters, by default both; or ecoc, for that paper's study."),
+        typer.Argument(
+            help="digits, letters, latin or printed, by default all four; or ecoc, for that "
+            "paper's study."
+        ),
     ] = None,
     mirror: Annotated[
         str | None, typer.Option(help="A server with the same paths, in place of GitHub.")
     ] = None,
 ) -> None:
-    """Download Hoda's digits and letters, or the ECOC paper's sets."""
+    """Download Hoda, MNIST and a font, or the ECOC paper's sets."""
     Project().fetch_data(datasets, mirror=mirror)

@@ -12,6 +12,8 @@ CLAIMS = REPORTS / "claims.csv"
 STATE = Path(".dastkhat")
 # The source of a data set that holds what a person confirmed in review.
 REVIEWED = "dastkhat-review"
+# The data sets that only the network learns from.
+EXTRAS = ("latin", "printed")
 
 
 def is_representative(source: str) -> bool:
@@ -42,6 +44,18 @@ def kept_method(reference: str) -> Path:
 
 def glyphs(dataset: str) -> Path:
     return Path("data/glyphs", f"{dataset}.parquet")
+
+
+def extra(dataset: str) -> Path:
+    return Path("data/extras", f"{dataset}.parquet")
+
+
+def network_examples(dataset: str) -> Path:
+    return Path("data/network", f"{dataset}.parquet")
+
+
+def network(dataset: str) -> Path:
+    return Path("data/network", f"{dataset}.onnx")
 
 
 def images(name: str) -> Path:
@@ -87,6 +101,11 @@ class Cell(NamedTuple):
     def accuracy(self) -> Path:
         """The one figure that DVC shows, as it makes a column of each."""
         return REPORTS / "accuracy" / f"{self.name}.json"
+
+    @property
+    def curves(self) -> Path:
+        """Of its network's training."""
+        return Path("data/network", f"{self.name}-curves.json")
 
     def plot(self, kind: str) -> Path:
         return REPORTS / "plots" / kind / f"{self.name}.csv"

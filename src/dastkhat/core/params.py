@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, Self
 
@@ -40,6 +40,20 @@ def check_hooks(value: Any, key: str) -> dict[str, str]:
     return dict(section({}, commands)({} if value is None else value, key))
 
 
+NETWORK_RECIPE = "cnn-svm"
+_NETWORK = section(
+    {
+        "training": section(
+            {
+                "steps": whole(1),
+                "demo_steps": whole(1),
+                "width": whole(1),
+                "learning_rate": number(0),
+            }
+        ),
+        "vote": section({"weight": number(0, 1)}, {"least_unsure": named(number(0, 1))}),
+    }
+)
 _SCHEMA = section(
     {
         "seed": whole(0),
@@ -77,7 +91,7 @@ _SCHEMA = section(
             {"max_source_drop": number(0, 1)},
         ),
     },
-    {"hooks": check_hooks, "project": name},
+    {"hooks": check_hooks, "project": name, "network": section({}, {NETWORK_RECIPE: _NETWORK})},
 )
 
 
@@ -90,6 +104,7 @@ class Recipe:
     features: str
     classifier: str
     settings: dict[str, Any]
+    has_network: bool = False
 
 
 @contextmanager
@@ -147,10 +162,22 @@ class Params:
             )
             for dataset, entry in production["datasets"].items()
         ]
-        return [
+        found = [
             Recipe(dataset, recipe, features, classifier, {**self["recipes"][recipe], **own})
             for dataset, recipe, features, classifier, own in rows
         ]
+        voted_with = found[len(self["grid"]) :] if self.has_network else []
+        return found + [replace(item, name=NETWORK_RECIPE, has_network=True) for item in voted_with]
+
+    @property
+    def has_network(self) -> bool:
+        return bool(self.values.get("network"))
+
+    def of_other_alphabet(self, dataset: str) -> list[str]:
+        """The data sets of letters for one of digits, and the other way round."""
+        alphabets = {name: entry["alphabet"] for name, entry in self["datasets"].items()}
+        other = {"digits": "letters", "letters": "digits"}.get(alphabets[dataset])
+        return [name for name in sorted(alphabets) if alphabets[name] == other]
 
     def recipe(self, dataset: str, recipe: str) -> Recipe:
         known = {item.name: item for item in self.recipes() if item.dataset == dataset}
@@ -160,7 +187,11 @@ class Params:
 
     def cells(self) -> list[Cell]:
         rates = [1, *sorted(self["rates"])]
-        return [Cell(item.dataset, item.name, rate) for item in self.recipes() for rate in rates]
+        return [
+            Cell(item.dataset, item.name, rate)
+            for item in self.recipes()
+            for rate in ([1] if item.has_network else rates)
+        ]
 
     def production_cells(self, datasets: Sequence[str] | None = None) -> list[Cell]:
         known = self["production"]["datasets"]
@@ -169,7 +200,12 @@ class Params:
                 raise SettingError(
                     f"params.yaml has no production.datasets.{dataset} ({suggest(dataset, known)})"
                 )
-        return [Cell(dataset, self["production"]["recipe"]) for dataset in datasets or known]
+        recipe = NETWORK_RECIPE if self.has_network else self["production"]["recipe"]
+        return [Cell(dataset, recipe) for dataset in datasets or known]
+
+    def classifier_cell(self, dataset: str) -> Cell:
+        """The production model without any network."""
+        return Cell(dataset, self["production"]["recipe"])
 
     def preprocessor(self, step: str) -> Any:
         return self._create("preprocess", self["preprocess"][step], f"preprocess.{step}")
@@ -241,6 +277,11 @@ class Params:
 
     def _check_production(self) -> None:
         production = self["production"]
+        if production["recipe"] == NETWORK_RECIPE and NETWORK_RECIPE not in self["recipes"]:
+            raise SettingError(
+                "production.recipe names the classifier that a network votes with, such as "
+                f"gradient-svm. It is the section `network` that turns {NETWORK_RECIPE} on."
+            )
         self._lookup("recipes", production["recipe"], "production.recipe")
         for dataset in production["datasets"]:
             step, key = f"{dataset}-{production['features']}", f"production.datasets.{dataset}"

@@ -7,15 +7,13 @@ import polars as pl
 
 from dastkhat.core.tables import Table
 from dastkhat.core.text import PERSIAN_DIGITS
-from dastkhat.datasets.catalogue import list_sources
+from dastkhat.datasets.catalogue import fingerprints, list_sources
 from dastkhat.datasets.fonts import printed_samples
 from dastkhat.datasets.latin import latin_samples
 from dastkhat.datasets.pointers import require_tracked_files
 from dastkhat.datasets.sources import Sample
 from dastkhat.datasets.tabulation import glyph_rows, is_pooled, split_of
 from dastkhat.files.names import is_stray
-
-NAMES = ("latin", "printed")
 
 
 def extra_samples(name: str, paths: Sequence[Path], folder: Path) -> list[Sample]:
@@ -37,5 +35,6 @@ def read_extra(folder: Path) -> Table:
         splits = ["train"] * len(samples)
         parts = ["printed" + " latin" * (item.source_name == "Latin") for item in samples]
     rows = glyph_rows(samples, splits).with_columns(part=pl.Series(parts, dtype=pl.String))
+    raw = fingerprints(folder)
     classes = {"labels": list("0123456789"), "texts": list(PERSIAN_DIGITS)}
-    return Table(rows.sort("id"), {"dataset": folder.name, "demo": False, **classes})
+    return Table(rows.sort("id"), {"dataset": folder.name, "demo": False, **classes, "raw": raw})

@@ -29,10 +29,6 @@ def latin_samples(paths: Sequence[Path], folder: Path) -> list[Sample]:
         else:
             samples += Source.read(path, "digits", Settings.of(path), folder).samples
     labels = {name: array for name, array in arrays.items() if array.ndim == 1}
-    if labels and len(labels) == len(arrays):
-        raise DataError(
-            f"{printable(str(min(labels)))}: it holds labels, and their images are missing"
-        )
     for name, images in arrays.items():
         if images.ndim == 3:
             samples += _labelled(name, images, _labels_of(name, len(images), labels))

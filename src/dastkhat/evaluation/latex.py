@@ -15,7 +15,7 @@ def results_latex(by_dataset: dict[str, dict[str, list[ResultRow]]]) -> str:
 
 
 def _table(dataset: str, recipes: dict[str, list[ResultRow]]) -> str:
-    whole, *sieved = next(iter(recipes.values()))
+    whole, *sieved = max(recipes.values(), key=len)
     present = {rows[0]["origin"] for rows in recipes.values()}
     caption = (
         "DEMO: generated glyphs, which say nothing about real handwriting. " * whole["demo"]
@@ -35,7 +35,7 @@ def _table(dataset: str, recipes: dict[str, list[ResultRow]]) -> str:
         r"\toprule",
         _line(headings),
         r"\midrule",
-        *(_line(_cells(rows)) for rows in recipes.values()),
+        *(_line(_cells(rows, len(sieved))) for rows in recipes.values()),
         r"\bottomrule",
         r"\end{tabular}",
         r"\end{table}",
@@ -43,11 +43,11 @@ def _table(dataset: str, recipes: dict[str, list[ResultRow]]) -> str:
     return "\n".join([*lines, ""])
 
 
-def _cells(rows: list[ResultRow]) -> list[str]:
+def _cells(rows: list[ResultRow], rates: int) -> list[str]:
     whole = rows[0]
     accuracy, *sieved = (f"{100 * row['accuracy']:.2f}" for row in rows)
     interval = f"{100 * whole['accuracy_low']:.2f}--{100 * whole['accuracy_high']:.2f}"
-    return [whole["recipe"], whole["origin"], accuracy, interval, *sieved]
+    return [whole["recipe"], whole["origin"], accuracy, interval, *(sieved or [""] * rates)]
 
 
 def _line(cells: Iterable[str]) -> str:

@@ -39,6 +39,6 @@ def footing(params: Params, dataset: str, name: str) -> dict[str, str]:
     recipe = params.recipe(dataset, name)
     return {
         "origin": origin(params, recipe),
-        "features": recipe.features,
+        "features": recipe.features + "+network" * recipe.has_network,
         "classifier": recipe.classifier,
     }

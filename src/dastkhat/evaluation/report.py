@@ -9,7 +9,7 @@ from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from dastkhat.core import layout
 from dastkhat.core.files import read_csv, read_json, write_csv, write_text
 from dastkhat.core.layout import Cell
-from dastkhat.core.params import Params
+from dastkhat.core.params import NETWORK_RECIPE, Params
 from dastkhat.core.tables import TRAINING, Table
 from dastkhat.evaluation import gallery, metrics, origins, results
 from dastkhat.evaluation.charts import Series, line_chart
@@ -79,7 +79,8 @@ def _section(params: Params, best: ResultRow, rows: list[ResultRow]) -> dict[str
         top["recipe"]: [row for row in rows if row["recipe"] == top["recipe"]] for top in whole
     }
     # The production recipe is the one that has figures for sources without test images.
-    by_source = by_recipe.get(params["production"]["recipe"], whole)[0]
+    production = NETWORK_RECIPE, params["production"]["recipe"]
+    by_source = next((by_recipe[name] for name in production if name in by_recipe), whole)[0]
     counts = [
         np.bincount(glyphs.part(split).codes(), minlength=len(glyphs.about["labels"]))
         for split in (*TRAINING, "test")
@@ -89,6 +90,7 @@ def _section(params: Params, best: ResultRow, rows: list[ResultRow]) -> dict[str
         "about": glyphs.about,
         "best": best,
         "recipes": by_recipe,
+        "rates": sorted(params["rates"]),
         "pairs": all_pairs(rows),
         "by_source": by_source["recipe"],
         "sources": source_rows(read_json(_cell(by_source).metrics)),

@@ -30,6 +30,8 @@ def gather(
         found = without_sources(read_json(root / cell.metrics))
         if found["data_hash"] != hashes[cell.dataset]:
             raise DataError(f"{cell.metrics} was measured on other data. Run `dvc repro`.")
+        if found["recipe"] != cell.recipe:  # it got no network, and has a row as what it is
+            continue
         figures.append(
             {**{key: found[key] for key in _FIRST}, "model": cell.model.as_posix(), **found}
         )
@@ -37,6 +39,8 @@ def gather(
             f"{step}_seconds": read_json(root / cell.timing(step))["seconds"]
             for step in ("train", "evaluate")
         }
+        if (network := root / cell.timing("network")).exists():
+            seconds["train_seconds"] += read_json(network)["seconds"]
         timings.append({**cell._asdict(), **seconds, "demo": found["demo"]})
     if params:
         # Every row gets every column first, so that these come last in a table.

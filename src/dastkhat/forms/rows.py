@@ -11,7 +11,7 @@ from dastkhat.forms.cells import cells_in_photo
 from dastkhat.forms.frames import DEPTH, Fitted, Frame, longest_mark
 from dastkhat.forms.placement import Area, Photo, Placement, joined
 from dastkhat.forms.visibility import HIDDEN, hindrance, is_astray
-from dastkhat.imaging.boxed_writing import find_boxed_writing
+from dastkhat.imaging.boxed_writing import find_boxed_writing, levelled
 from dastkhat.imaging.free_writing import find_free_writing
 from dastkhat.imaging.glyph import PALE
 from dastkhat.imaging.ink import Ink
@@ -68,7 +68,7 @@ class RowField:
             cells, fitted = cells_in_photo([self.frame.box(cell) for cell in self.cells], fitted)
             row = find_boxed_writing(replace(self._own_ink(fitted), cells=tuple(cells)))
         else:
-            found = self._own_ink(fitted)
+            found = levelled(self._own_ink(fitted), [self.frame.box(self.area)])
             row = Row(found) if _is_bare(found) else self._kept_in_box(find_free_writing(found))
         parts = self.cells or _stretches(self.area)
         hindrances = [hindrance(part, self.frame, fitted, photo) for part in parts]

@@ -1,5 +1,6 @@
 """The third step for a comb: what each box holds, and what is written between or outside them."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 import cv2
@@ -29,6 +30,7 @@ _WIDEST_GLYPH, _ON_PRINT = 2.0, 0.75
 
 
 def find_boxed_writing(found: Print) -> Row:
+    found = levelled(found, found.cells)
     strength = found.ink.strength * (1 - found.lines)
     cores = [strength[cell.window][_core(cell)] for cell in found.cells]
     tone = pen_tone(np.concatenate(cores), faintest_pen(found.ink))
@@ -47,6 +49,17 @@ def find_boxed_writing(found: Print) -> Row:
         doubts.append(Doubt("ink-outside"))
     pieces = sorted([*pieces, *within], key=lambda piece: piece.points[:, 0].mean())
     return Row(found, [pieces] if pieces else [], doubts)
+
+
+def levelled(found: Print, boxes: Sequence[Box]) -> Print:
+    """With the bare paper of each box at 0. Sharpening and compression leave a bright halo along
+    the print, against which all of a small box seems inked."""
+    strength = found.ink.strength.copy()
+    for box in boxes:
+        inside = strength[box.window]
+        if inside.size and found.ink.grain < (level := float(np.median(inside))) < PALE:
+            inside -= np.minimum(level, inside.clip(0))
+    return replace(found, ink=Ink(strength, found.ink.grain))
 
 
 def _core(cell: Box) -> np.ndarray:

@@ -10,7 +10,7 @@ from dastkhat.glyphs.geometry import scale_to
 from dastkhat.imaging.ink import Ink, measure_ink
 from dastkhat.imaging.lines import Line, faintest_line, without_lines
 from dastkhat.imaging.pen_lines import signs_of_a_pen
-from dastkhat.imaging.polarity import SMALLEST_CELL, border
+from dastkhat.imaging.polarity import SMALLEST_CELL
 from dastkhat.imaging.printed import Box, Print
 from dastkhat.imaging.straight import straight_lines
 
@@ -22,8 +22,6 @@ _SEARCH_SIDE = 128
 _OUT_OF_SQUARE = 0.09
 # The sides of one frame are at least this much of one another's length.
 _ALIKE = 0.8
-# A tight crop has at least this share of ink off its straight strokes, half of it at its edges.
-_LEAST_GLYPH = 0.04
 # A scanner's print is level within this slope, which few strokes are.
 _LEVEL = 0.05
 
@@ -87,7 +85,7 @@ def find_frame(grey: np.ndarray) -> list[Print]:
         return [Print.none(ink)]
     cleared, lines = without_lines(ink, across.lines, down.lines)
     signs = signs_of_a_pen(ink, lines, across.lines, down.lines)
-    if all(signs) or _is_tight_crop(ink.strength, lines) or _is_cut_out(ink, across.lines + down.lines):
+    if all(signs) or _is_cut_out(ink, across.lines + down.lines):
         return [Print.none(ink)]
     (top, bottom), (left, right) = across.inside, down.inside
     is_framed = across.first or across.last or down.first or down.last
@@ -155,28 +153,11 @@ def _printed(across: _Parallels, down: _Parallels) -> tuple[_Parallels, _Paralle
     return kept(across, down.room), kept(down, across.room)
 
 
-def _is_tight_crop(strength: np.ndarray, lines: np.ndarray) -> bool:
-    """Whether the lines are the glyph's own strokes: the ink reaches every edge, and much that
-    is off the lines reaches an edge too, and hangs on one of them."""
-    mask = (strength > strength.max() / 2).view(np.uint8)
-    rest, least = cv2.subtract(mask, lines), _LEAST_GLYPH * mask.size
-    if cv2.countNonZero(rest) < least or not np.count_nonzero(border(rest)):
-        return False
-    if not _reaches_all_edges(mask):
-        return False
-    _, parts, stats, _ = cv2.connectedComponentsWithStats(rest)
-    hanging = set(parts[cv2.dilate(mask & lines, None) > 0].tolist()) & set(border(parts).tolist())
-    return bool(stats[list(hanging - {0}), cv2.CC_STAT_AREA].sum() >= least / 2)
-
-
 def _is_cut_out(ink: Ink, lines: list[Line]) -> bool:
     """Data sets hold glyphs that were thresholded and cropped to their ink. One line in such a
     picture is a stroke, and so are two, unless both are level."""
     are_strokes = len(lines) == 1 or (len(lines) == 2 and max(abs(x.slope) for x in lines) > _LEVEL)
     if ink.grain or not are_strokes:
         return False
-    return _reaches_all_edges((ink.strength > ink.strength.max() / 2).view(np.uint8))
-
-
-def _reaches_all_edges(mask: np.ndarray) -> bool:
+    mask = (ink.strength > ink.strength.max() / 2).view(np.uint8)
     return cv2.boundingRect(cv2.dilate(mask, None))[2:] == mask.shape[::-1]

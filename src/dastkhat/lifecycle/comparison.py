@@ -1,5 +1,6 @@
 """Scoring a challenger and a champion on images that neither has an edge on."""
 
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -8,14 +9,19 @@ from dastkhat.core.errors import DataError
 from dastkhat.core.parallel import map_chunks
 from dastkhat.core.tables import Table
 from dastkhat.lifecycle.gates import Scored, judge
+from dastkhat.lifecycle.skills import compare_skills
 from dastkhat.models.model import Model
 
 
 def compare(
-    challenger: Model, champion: Model | None, glyphs: Table, gates: dict[str, Any]
+    challenger: Model,
+    champion: Model | None,
+    glyphs: Table,
+    gates: dict[str, Any],
+    examples: Path | None = None,
 ) -> tuple[list[str], dict[str, Any]]:
     """The reasons to refuse the challenger, if any, and the evidence. `glyphs` are the data set's
-    training and holdout rows."""
+    training and holdout rows, and `examples` is the table that its network learns from."""
     table = fair_images(challenger, champion, glyphs)
     if not table.is_representative().any():
         raise DataError(f"{glyphs.about['dataset']} has too few images to keep a holdout")
@@ -25,6 +31,7 @@ def compare(
         table.rows["label"].to_numpy(),
         gates,
         table.source_names().to_numpy(),
+        compare_skills(challenger, champion, examples) if champion and examples else [],
     )
 
 

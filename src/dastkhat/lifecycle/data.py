@@ -3,7 +3,8 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-from dastkhat.core.errors import DastkhatError, OptionError, SettingError, notify
+from dastkhat.core import layout
+from dastkhat.core.errors import DastkhatError, DataError, OptionError, SettingError, notify
 from dastkhat.core.rules import suggest
 from dastkhat.core.text import printable, visible
 from dastkhat.datasets import ecoc_sets
@@ -14,6 +15,7 @@ from dastkhat.registry.lookup import load_model, model_file
 from dastkhat.registry.store import Store
 from dastkhat.sources import storage
 from dastkhat.sources.adding import Destination, Options, add_sources
+from dastkhat.sources.extras import add_extras
 from dastkhat.sources.tracking import track
 
 
@@ -28,6 +30,14 @@ def add_data(
             raise OptionError("the ECOC paper's sets take no options")
         _add_ecoc_sets(project, paths)
         return
+    if _is_extra(project, dataset):
+        if form or options != Options():
+            raise OptionError(f"{dataset} takes no options")
+        with project.lock():
+            add_extras(project, dataset, paths)
+        if not project.params().has_network:
+            notify(f"note: only a network learns from {dataset}, and params.yaml has no `network`")
+        return
     alphabet = _alphabet(project, dataset)
     with project.lock():
         into = Destination(project, dataset, alphabet, _champion(project, dataset))
@@ -40,7 +50,7 @@ def add_data(
 
 
 def remove_data(project: ProjectFolder, dataset: str, names: Sequence[str]) -> None:
-    if not _means_the_ecoc_sets(project, dataset):
+    if not (_means_the_ecoc_sets(project, dataset) or _is_extra(project, dataset)):
         _alphabet(project, dataset)
     folder = project.raw(dataset)
     with project.lock():
@@ -58,23 +68,33 @@ def remove_data(project: ProjectFolder, dataset: str, names: Sequence[str]) -> N
 
 
 def fetch_data(project: ProjectFolder, datasets: Sequence[str], mirror: str | None) -> None:
-    from dastkhat.sources.fetch import ECOC_TERMS, FILES, HOST, TERMS, download
+    from dastkhat.sources.fetch import FILES, HOST, TERMS, download
 
-    wanted = set(datasets or ["digits", "letters"])
-    if unknown := wanted - {remote.dataset for remote in FILES}:
-        raise OptionError(f"digits, letters and ecoc can be fetched, not {min(unknown)}")
-    if ecoc_sets.NAME in wanted and not _means_the_ecoc_sets(project, ecoc_sets.NAME):
-        raise SettingError("params.yaml: datasets.ecoc has the folder that the paper's sets need")
-    for terms in sorted({ECOC_TERMS if name == ecoc_sets.NAME else TERMS for name in wanted}):
+    extras = [name for name in layout.EXTRAS if _is_extra(project, name)]
+    wanted = set(datasets or ["digits", "letters", *extras * project.params().has_network])
+    if unknown := wanted - TERMS.keys():
+        raise OptionError(f"{', '.join(TERMS)} can be fetched, not {min(unknown)}")
+    for name in wanted & {ecoc_sets.NAME, *layout.EXTRAS} & project.params()["datasets"].keys():
+        raise SettingError(f"params.yaml: datasets.{name} has the folder that those files need")
+    for terms in dict.fromkeys(TERMS[name] for name in TERMS if name in wanted):
         notify(terms)
     with project.lock():
         present = []
         try:
-            for remote in (remote for remote in FILES if remote.dataset in wanted):
-                target = project.raw(remote.dataset) / remote.name
-                is_new, shown = download(remote, target, mirror or HOST), project.shown(target)
-                print(f"Fetched {shown}" if is_new else f"{shown} is already there")
-                present.append(target)
+            for dataset in (name for name in TERMS if name in wanted):
+                files = [remote for remote in FILES if remote.dataset == dataset]
+                try:
+                    for remote in files:
+                        target = project.raw(dataset) / remote.name
+                        is_new = download(remote, target, mirror or HOST)
+                        shown = project.shown(target)
+                        print(f"Fetched {shown}" if is_new else f"{shown} is already there")
+                        present.append(target)
+                except DataError as error:
+                    if datasets or dataset not in extras:
+                        raise
+                    # A mirror that was set up for Hoda alone must go on working.
+                    notify(f"warning: {dataset} is incomplete. {error}")
         finally:
             track(project, present)
 
@@ -97,6 +117,11 @@ def _champion(project: ProjectFolder, dataset: str) -> Model | None:
     except DastkhatError as error:
         notify(f"warning: the champion cannot check the labels, as {error}")
         return None
+
+
+def _is_extra(project: ProjectFolder, dataset: str) -> bool:
+    """A data set of the project's may have such a name too."""
+    return dataset in layout.EXTRAS and dataset not in project.params()["datasets"]
 
 
 def _means_the_ecoc_sets(project: ProjectFolder, dataset: str) -> bool:

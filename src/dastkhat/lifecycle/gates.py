@@ -1,7 +1,7 @@
 """Whether a challenger is better than the champion, judged source by source on the same images."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -22,6 +22,8 @@ _LUCK_PER_LOSS = 6
 _SOURCE_DROP = 0.002
 # A model that was taught a source and still misreads most of it was taught wrong labels.
 _LEARNABLE = 0.5
+# A skill beside handwriting must change by this much, which is more than the luck of a run.
+_SKILL_CHANGE = 0.08
 
 
 class Scored(NamedTuple):
@@ -56,6 +58,9 @@ class Comparison(NamedTuple):
         widened = math.erfc((self.gained - self.lost) / math.sqrt(2 * variance)) / 2
         return max(mcnemar(self.gained, self.lost), widened)
 
+    def is_significant(self, level: float) -> bool:
+        return mcnemar(max(self.gained, self.lost), min(self.gained, self.lost)) <= level
+
     def loses(self, allowed: float, level: float) -> bool:
         return -self.gain > allowed and mcnemar(self.lost, self.gained) <= level
 
@@ -66,9 +71,10 @@ def judge(
     truth: np.ndarray,
     gates: dict[str, Any],
     sources: np.ndarray | None = None,
+    skills: Sequence[Comparison] = (),
 ) -> tuple[list[str], dict[str, Any]]:
     """The reasons to refuse the challenger, if any, and the evidence. `truth` and `sources` give
-    each image's label and the name of its source."""
+    each image's label and the name of its source. `skills` are the two on what is no such image."""
     sources = np.full(len(truth), ALL_SOURCES) if sources is None else sources
     members = {name: sources == name for name in np.unique(sources).tolist()}
     # Any source can show a gain or a loss, but only a representative one an accuracy.
@@ -91,8 +97,14 @@ def judge(
     best, p_value, is_clear = _best_gain(_looks_for_gain(change, members, fair), gates)
     found = f"{best.gained} images gained, {best.lost} lost, p = {p_value:.2g}"
     found += f" on {best.source}" * (len(members) > 1)
-    if not is_clear:
+    changed = [s for s in skills if abs(s.gain) >= _SKILL_CHANGE and s.is_significant(_CHANCE)]
+    if not is_clear and (better := [skill for skill in changed if skill.gain > 0]):
+        found = "; ".join(f"{s.gained} images gained, {s.lost} lost, on {s.source}" for s in better)
+    elif not is_clear:
         reasons.append(f"it is not clearly better: {found}")
+    reasons += [f"it loses {-s.gain:.0%} on {s.source}" for s in changed if s.gain < 0]
+    if skills:
+        evidence["skills"] = [skill._asdict() for skill in skills]
     reasons += _loss_reasons(change, truth, {n: own & fair for n, own in members.items()}, gates)
     if gates["same_classes"] and (differing := set(challenger.labels) ^ set(champion.labels)):
         reasons.append(f"the classes differ from the champion's in {', '.join(sorted(differing))}")

@@ -3,7 +3,6 @@
 import logging
 from collections.abc import Iterator
 from dataclasses import asdict, dataclass, field
-from pathlib import Path
 from typing import Any
 
 from dastkhat.core import layout
@@ -99,7 +98,7 @@ def decide(
             return decided("unchanged", f"nothing new; version {version} was {tags[DECISION]}")
         challenger = _load(store, name, "challenger", demo)
         current = _load(store, name, "champion", demo) if champion else None
-        reasons, evidence = _judge(challenger, current, glyphs, gates, project.raw(dataset))
+        reasons, evidence = _judge(challenger, current, glyphs, gates, project)
         if not reasons:
             client.set_model_version_tag(name, version, PREVIOUS, champion or "none")
             client.set_registered_model_alias(name, "champion", version)
@@ -114,9 +113,15 @@ def decide(
 
 
 def _judge(
-    challenger: Model, champion: Model | None, glyphs: Table, gates: dict[str, Any], folder: Path
+    challenger: Model,
+    champion: Model | None,
+    glyphs: Table,
+    gates: dict[str, Any],
+    project: ProjectFolder,
 ) -> tuple[list[str], dict[str, Any]]:
-    reasons, evidence = compare(challenger, champion, glyphs, gates)
+    dataset = glyphs.about["dataset"]
+    examples, folder = project / layout.network_examples(dataset), project.raw(dataset)
+    reasons, evidence = compare(challenger, champion, glyphs, gates, examples)
     for source, figures in evidence["sources"].items():
         log.debug("on %s: %s", source, figures)
     log.debug("the gates %s find against it: %s", gates, "; ".join(reasons) or "nothing")

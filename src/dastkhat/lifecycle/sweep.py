@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import Any, Self
 
 from dastkhat.core import layout
+from dastkhat.core.errors import SettingError
 from dastkhat.core.tables import read_about
 from dastkhat.evaluation.trials import Trial, expand, holdout_accuracy, make_trials
 from dastkhat.orchestration.stages import require_success, run_stages
@@ -48,6 +49,11 @@ class Sweep:
         project = project or ProjectFolder.here()
         params = project.params()
         chosen = params.recipe(dataset, recipe)
+        if chosen.has_network:
+            raise SettingError(
+                f"{recipe} takes too long to sweep. Sweep {params['production']['recipe']}, or try "
+                "one setting of the network with `dvc exp run -S`."
+            )
         expand(params, chosen, grid)
         if dask:
             connect(dask).close()

@@ -7,6 +7,9 @@ import numpy as np
 
 from dastkhat.core.estimator import softmax
 
+# Log odds. A gate learns from about twenty others for each glyph of its style, which this undoes.
+GATE_SHIFT = 3.0
+
 
 class StyleModel(NamedTuple):
     """A classifier for one writing style, and a gate that tells it (1) from the main one (0)."""
@@ -54,4 +57,4 @@ def blend_scores(weights: Any, main: np.ndarray, styles: Sequence[np.ndarray]) -
 
 def style_shares(count: int, styles: Sequence[np.ndarray]) -> np.ndarray:
     """(count, 1 + styles): the probability that a glyph is in the main style, and in each."""
-    return softmax(np.column_stack([np.zeros(count), *(scores[:, -1] for scores in styles)]))
+    return softmax(np.column_stack([np.zeros(count), *(s[:, -1] + GATE_SHIFT for s in styles)]))

@@ -69,13 +69,11 @@ class Model:
 
     def classify(self, features: np.ndarray) -> Answers:
         """Each glyph by itself."""
-        scores = self.score(features)
-        return self.decide(*scores.in_script(scores.latin_shares()))
+        return self.decide(*self.score(features).in_script())
 
     def probabilities(self, features: np.ndarray) -> np.ndarray:
         """(n, labels). What a row lacks of 1 stands for its being no character."""
-        scores = self.score(features)
-        return scores.in_script(scores.latin_shares())[0]
+        return self.score(features).in_script()[0]
 
     def score(self, features: np.ndarray) -> Scores:
         classes, narrow = self.classes, self.style_features(features)
@@ -101,7 +99,7 @@ class Model:
         blended = blend_scores(self.blend, main, styles) if styles else main
         own = self.label_probabilities(blended, classes)
         by_style = self.style_thresholds or [self.threshold] * len(styles)
-        thresholds = self.threshold + shares[:, 1:] @ np.subtract(by_style, self.threshold)
+        thresholds = np.array([self.threshold, *by_style])[shares.argmax(axis=1)]
         if self.vote is None:
             return Scores.of_one_script(own, thresholds)
         classifier = self.parts["latin"].estimator if "latin" in self.parts else None
@@ -110,7 +108,7 @@ class Model:
         )
         # The network never saw a small source, so it does not judge what a gate knows to be one's.
         kinds, in_main = self.vote.kinds(features), shares[:, 0]
-        is_none = in_main * (kinds["other"] + kinds["dash"] + kinds["fence"])
+        is_none = in_main * self.vote.no_character(features)
         legible = np.minimum(1, (1 - is_none) / _ENOUGH_OF_A_CHARACTER)[:, None]
         return Scores(
             _summing_to(legible, own),

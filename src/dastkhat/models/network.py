@@ -14,8 +14,9 @@ from dastkhat.glyphs.geometry import crop, resize
 
 # A glyph is fitted into this many pixels, in the middle of an image of this side.
 _INNER, SIDE = 28, 32
-# What a mark may be. The first three are characters; `other` is the other alphabet, or spoiled.
-KINDS = ("handwritten", "printed", "latin", "other", "dash", "fence")
+# What a mark may be. The first three are characters.
+KINDS = ("handwritten", "printed", "latin", "other alphabet", "spoiled", "dash", "fence")
+CHARACTERS = KINDS[:3]
 _IMAGES_AT_ONCE = 64
 # A loaded graph keeps its input and buffers, so only one thread may use it at a time.
 _IN_USE = threading.Lock()

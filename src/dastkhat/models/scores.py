@@ -37,12 +37,16 @@ class Scores:
             votes = np.where(row, self.latin_odds.clip(-_ONE_SCRIPT), 0) * self.own.sum(axis=1)
             others = votes.sum() - votes
         odds = self.latin_odds + np.clip(others + _LATIN_PRIOR, -_ONE_SCRIPT, _ONE_SCRIPT)
-        return (1 + np.tanh(odds / 2)) / 2
+        return (1 + np.tanh(odds)) / 2
 
-    def in_script(self, latin_shares: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    def in_script(self, row: np.ndarray | None = None) -> tuple[np.ndarray, np.ndarray]:
         """The probabilities and the thresholds. Doubt about the script lowers a confidence only
-        where the two would give different answers."""
+        where the two would give different answers. A lone glyph never gets a lower threshold for
+        looking Latin, as it may be an odd Persian one."""
+        shares, thresholds = self.latin_shares(row), self.thresholds
+        is_alone = row is None or row.sum() < 2
+        latin = np.maximum(self.latin_threshold, thresholds * is_alone)
         return (
-            self.own + latin_shares[:, None] * (self.latin - self.own),
-            self.thresholds + latin_shares * (self.latin_threshold - self.thresholds),
+            self.own + shares[:, None] * (self.latin - self.own),
+            thresholds + shares * (latin - thresholds),
         )

@@ -8,9 +8,12 @@ import numpy as np
 
 from dastkhat.core.estimator import softmax
 from dastkhat.models.blend import scores_over, spread_over
-from dastkhat.models.network import KINDS, Heads, head_width, run_network
+from dastkhat.models.network import CHARACTERS, KINDS, Heads, head_width, run_network
 
 _HANDWRITTEN, _PRINTED, _LATIN = map(KINDS.index, ("handwritten", "printed", "latin"))
+# Some letters, such as ع and و, are written much like a digit. A field that may hold one is worth a
+# person's look, so the odds of the other alphabet count this many times.
+_WEIGHTS = {"other alphabet": 3}
 # Under these log odds of being Latin, a glyph is not worth the time of the Latin classifier.
 _WORTH_ASKING = -3.0
 
@@ -44,6 +47,11 @@ class Vote:
 
     def heads(self, features: np.ndarray) -> Heads:
         return Heads.of(features, len(self.codes))
+
+    def no_character(self, features: np.ndarray) -> np.ndarray:
+        """The probability of that."""
+        kinds = self.heads(features).kinds + np.log([_WEIGHTS.get(kind, 1) for kind in KINDS])
+        return softmax(kinds)[:, len(CHARACTERS) :].sum(axis=1)
 
     def kinds(self, features: np.ndarray) -> dict[str, np.ndarray]:
         return dict(zip(KINDS, softmax(self.heads(features).kinds).T, strict=True))

@@ -1,7 +1,7 @@
 """What a network learns from: the real glyphs, and the stream of examples made from them."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import cv2
@@ -23,19 +23,31 @@ _IN_BOTH = list("اه۰۱۵")
 _MOST_OF_OTHER_ALPHABET = 15_000
 # How often each part of the stream comes. One that is empty is left out.
 _SHARES = {
-    "handwritten": 64,
-    "ring": 1.5,
-    "printed": 3,
-    "latin": 12,
-    "printed latin": 2,
+    "handwritten": 57,
+    "composed zero": 2.5,
+    "printed": 3.5,
+    "latin": 16,
+    "printed latin": 1,
     "composed latin": 1.5,
-    "other alphabet": 6,
-    "spoiled": 8,
+    "other alphabet": 9,
+    "spoiled": 7,
     "dash": 0.7,
     "fence": 1.3,
 }
 # This share of the examples is shown as it is.
 _UNCHANGED = 0.12
+# Most glyphs are soon learned. One is shown in at least this share of the passes, and in more
+# the worse the network did on it. Its older errors fade by this factor each time.
+_LEAST_SHOWN, _FADING = 0.25, 0.7
+
+
+@dataclass
+class RealGlyph:
+    """`error` is the worst that the network has lately done on it, from 0 to 1."""
+
+    pixels: np.ndarray
+    code: int
+    error: float = 1.0
 
 
 class Example(NamedTuple):
@@ -44,6 +56,8 @@ class Example(NamedTuple):
     glyph: np.ndarray
     kind: str
     code: int = -1
+    origin: RealGlyph | None = None
+    is_printed: bool = False
 
 
 class Batch(NamedTuple):
@@ -71,7 +85,7 @@ def network_table(own: Table, others: list[Table], extras: list[Table]) -> Table
     texts = {label: text for label, text in pairs if label in present}
     parts = [_as_part(large, "handwritten")]
     for other in (other for other in others if other.about["demo"] == demo):
-        foreign = _large(other).part("train")
+        foreign = _large(other).part(*TRAINING)
         foreign = foreign.where(~np.isin(np.array(other.about["texts"])[foreign.codes()], _IN_BOTH))
         parts.append(_as_part(foreign, "other alphabet").head(_MOST_OF_OTHER_ALPHABET))
     for extra in extras if are_digits(list(texts.values())) and not demo else []:
@@ -115,24 +129,29 @@ class ExampleStream:
             self._makers[names[at]]()
             for at in random.choice(len(names), count, p=shares / shares.sum())
         ]
-        return [
-            item
-            if random.random() < _UNCHANGED
-            else item._replace(glyph=varied(item.glyph, random))
-            for item in examples
-        ]
+        return [item if random.random() < _UNCHANGED else self._varied(item) for item in examples]
+
+    def _varied(self, example: Example) -> Example:
+        glyph = varied(example.glyph, self._random, is_printed=example.is_printed)
+        return example._replace(glyph=glyph)
+
+
+def note_errors(examples: list[Example], errors: np.ndarray) -> None:
+    for example, error in zip(examples, errors.tolist(), strict=True):
+        if glyph := example.origin:
+            glyph.error = error if glyph.error == 1 else max(error, _FADING * glyph.error)
 
 
 def _makers(table: Table, random: Random) -> dict[str, Callable[[], Example]]:
     labels, texts = table.about["labels"], table.about["texts"]
-    kinds = {"printed latin": "latin", "other alphabet": "other"}
+    kinds = {"printed latin": "latin"}
     makers: dict[str, Callable[[], Example]] = {}
     for name in ("handwritten", "printed", "latin", "printed latin", "other alphabet"):
         if len(rows := part_of(table, name)):
-            makers[name] = _in_turn(rows, kinds.get(name, name), random).__next__
-    characters = _in_turn(part_of(table, "handwritten"), "handwritten", random)
+            makers[name] = _in_turn(rows, kinds.get(name, name), "printed" in name, random).__next__
+    characters = part_of(table, "handwritten").glyphs()
     makers["spoiled"] = lambda: Example(
-        marks.spoiled(lambda: next(characters).glyph, random), "other"
+        marks.spoiled(lambda: characters[random.integers(len(characters))], random), "spoiled"
     )
     makers["dash"] = lambda: Example(marks.dash(random), "dash")
     makers["fence"] = lambda: Example(marks.fence(random), "fence")
@@ -145,22 +164,27 @@ def _makers(table: Table, random: Random) -> dict[str, Callable[[], Example]]:
 
     makers["composed latin"] = composed_latin
     if "0" in labels:
-        makers["ring"] = lambda: Example(_ring(random), "handwritten", labels.index("0"))
+        makers["composed zero"] = lambda: Example(_zero(random), "handwritten", labels.index("0"))
     return makers
 
 
-def _in_turn(rows: Table, kind: str, random: Random) -> Iterator[Example]:
-    glyphs = rows.glyphs()
-    codes = np.full(len(rows), -1) if kind == "other" else rows.codes()
+def _in_turn(rows: Table, kind: str, is_printed: bool, random: Random) -> Iterator[Example]:
+    codes = [-1] * len(rows) if kind == "other alphabet" else rows.codes().tolist()
+    glyphs = list(map(RealGlyph, rows.glyphs(), codes))
     while True:
         for at in random.permutation(len(glyphs)).tolist():
-            yield Example(glyphs[at], kind, int(codes[at]))
+            if random.random() < _LEAST_SHOWN + (glyph := glyphs[at]).error:
+                yield Example(glyph.pixels, kind, glyph.code, glyph, is_printed)
 
 
-def _ring(random: Random) -> np.ndarray:
-    """A zero as a ballpoint leaves it. The pen may stop short of its start, or run past it."""
-    angles = random.uniform(0, 2 * np.pi) + np.linspace(0, random.uniform(5.5, 7.2), 24)
-    radii = np.linspace(1, random.uniform(0.8, 1.15), len(angles))[:, None]
-    oval = np.column_stack([np.cos(angles), random.uniform(0.7, 1) * np.sin(angles)]) * radii
+def _zero(random: Random) -> np.ndarray:
+    """A font's square or diamond, or the ring that a ballpoint leaves. That pen may stop short of
+    its start, or run past it."""
+    if random.random() < 0.2:
+        corners = cv2.boxPoints(((32, 32), random.uniform(30, 44, 2), random.uniform(0, 90)))
+        return crop(cv2.fillConvexPoly(np.zeros((64, 64), np.uint8), corners.astype(np.int32), 255))
+    angles = random.uniform(0, 2 * np.pi) + np.linspace(0, random.uniform(5.2, 7.6), 24)
+    radii = np.linspace(1, random.uniform(0.65, 1.15), len(angles))[:, None]
+    oval = np.column_stack([np.cos(angles), random.uniform(0.55, 1) * np.sin(angles)]) * radii
     turn = cv2.getRotationMatrix2D((0, 0), random.uniform(0, 180), 1)[:, :2]
     return crop(marks.drawn([oval @ turn], int(random.integers(6, 26))))

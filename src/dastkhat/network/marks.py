@@ -67,11 +67,11 @@ def _struck(characters: Characters, random: Random) -> np.ndarray:
 
 def _blotted(characters: Characters, random: Random) -> np.ndarray:
     """The pen goes to and fro until little or nothing of the character shows."""
-    count = int(random.integers(8, 24))
+    count = int(random.integers(8, 18))
     zigzag = np.column_stack([(-1.0) ** np.arange(count), np.linspace(-1, 1, count)])
     zigzag = zigzag * random.uniform(0.45, 0.9, 2) + random.normal(0, 0.07, (count, 2))
     stroke = zigzag if random.random() < 0.5 else zigzag[:, ::-1]
-    return drawn([stroke], int(random.integers(4, 10)), _placed(characters()))
+    return drawn([stroke], int(random.integers(3, 8)), _placed(characters()))
 
 
 def _overwritten(characters: Characters, random: Random) -> np.ndarray:

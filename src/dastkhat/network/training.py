@@ -14,8 +14,8 @@ import optax
 
 from dastkhat.core.progress import progress
 from dastkhat.core.tables import Table
-from dastkhat.models.network import KINDS, Heads, head_width
-from dastkhat.network.examples import Batch, Example, ExampleStream, part_of
+from dastkhat.models.network import CHARACTERS, KINDS, Heads, head_width
+from dastkhat.network.examples import Batch, Example, ExampleStream, note_errors, part_of
 from dastkhat.network.export import to_onnx
 from dastkhat.network.layers import Weights, first_weights, forward
 from dastkhat.network.shape import convolutions
@@ -46,23 +46,25 @@ def train(table: Table, steps: int, width: int, learning_rate: float, seed: int)
     def loss_of(weights: Weights, batch: Batch) -> tuple[Any, Any]:
         scores, moments = forward(weights, layers, batch.images)
         heads = Heads.of(scores, classes)
-        return _loss(heads, batch), (heads.own, moments)
+        return _loss(heads, batch), (heads, moments)
 
     @jax.jit
-    def step(weights: Weights, state: Any, batch: Batch) -> tuple[Weights, Any, Any]:
-        (loss, _), gradients = jax.value_and_grad(loss_of, has_aux=True)(weights, batch)
+    def step(weights: Weights, state: Any, batch: Batch) -> tuple[Weights, Any, Any, Any]:
+        (loss, (heads, _)), gradients = jax.value_and_grad(loss_of, has_aux=True)(weights, batch)
         updates, state = optimiser.update(gradients, state, weights)
-        return optax.apply_updates(weights, updates), state, loss
+        return optax.apply_updates(weights, updates), state, loss, _errors(heads, batch)
 
     look = jax.jit(loss_of)
     stream, state = ExampleStream(table, seed), optimiser.init(weights)
     held_out, losses, curves = _held_out(table), [], []
     for done in progress(range(1, steps + 1), f"network for {table.about['dataset']}"):
-        weights, state, loss = step(weights, state, Batch.of(stream.take(_BATCH)))
+        examples = stream.take(_BATCH)
+        weights, state, loss, errors = step(weights, state, Batch.of(examples))
+        note_errors(examples, np.asarray(errors))
         losses.append(float(loss))
         if done % max(1, steps // _POINTS_ON_CURVE) == 0:
             point, losses = {"step": done, "loss": float(np.mean(losses))}, []
-            if right := [look(weights, b)[1][0].argmax(axis=1) == b.codes for b in held_out]:
+            if right := [look(weights, b)[1][0].own.argmax(axis=1) == b.codes for b in held_out]:
                 point["holdout_accuracy"] = float(np.mean(right))
             curves.append({key: round(value, 5) for key, value in point.items()})
     seen = [look(weights, Batch.of(stream.take(_BATCH)))[1][1] for _ in range(_BATCHES_FOR_MOMENTS)]
@@ -70,14 +72,25 @@ def train(table: Table, steps: int, width: int, learning_rate: float, seed: int)
     return Trained(to_onnx(jax.tree.map(np.asarray, weights), moments, layers), curves)
 
 
-def _loss(heads: Heads, batch: Batch) -> Any:
+def _of_own_script(heads: Heads, batch: Batch) -> Any:
     """Each character trains only the head of its own script."""
-    is_latin = batch.kinds == KINDS.index("latin")
-    scores = jnp.where(is_latin[:, None], heads.latin, heads.own)
-    of_class = _cross_entropy(scores, batch.codes, _CLASS_SMOOTHING) * (batch.codes >= 0)
-    return (
-        of_class + _KIND_WEIGHT * _cross_entropy(heads.kinds, batch.kinds, _KIND_SMOOTHING)
-    ).mean()
+    return jnp.where((batch.kinds == KINDS.index("latin"))[:, None], heads.latin, heads.own)
+
+
+def _loss(heads: Heads, batch: Batch) -> Any:
+    of_class = _cross_entropy(_of_own_script(heads, batch), batch.codes, _CLASS_SMOOTHING)
+    of_kind = _cross_entropy(heads.kinds, batch.kinds, _KIND_SMOOTHING)
+    return (of_class * (batch.codes >= 0) + _KIND_WEIGHT * of_kind).mean()
+
+
+def _errors(heads: Heads, batch: Batch) -> Any:
+    """For each example, the probability of a wrong class, or of being wrong that it has one. The
+    script is left out, as no training tells ۱ from 1."""
+    probabilities = jax.nn.softmax(_of_own_script(heads, batch))
+    right = jnp.take_along_axis(probabilities, batch.codes[:, None], axis=1)[:, 0]
+    is_character = jax.nn.softmax(heads.kinds)[:, : len(CHARACTERS)].sum(axis=1)
+    wrong = 1 - is_character * jnp.minimum(1, right / (1 - _CLASS_SMOOTHING))
+    return jnp.sqrt(jnp.where(batch.codes >= 0, wrong, is_character).clip(0, 0.99))
 
 
 def _cross_entropy(scores: Any, codes: Any, smoothing: float) -> Any:

@@ -20,11 +20,13 @@ _TURN, _SLANT, _STRETCH, _BEND = 0.09, 0.12, 0.13, 2.4
 _THIN, _THICK, _BROAD_NIB = 0.36, 0.08, 0.05
 # These shares are photographed coarsely, and lose a stripe where print was taken out.
 _PHOTOGRAPHED, _STRIPED = 0.35, 0.02
+# A photographed glyph of fewer pixels is enlarged before it is cut.
+_ENLARGED = 26
 
 
-def varied(glyph: np.ndarray, random: Random) -> np.ndarray:
+def varied(glyph: np.ndarray, random: Random, *, is_printed: bool = False) -> np.ndarray:
     moved = shift_marks(binarise(_warped(crop(glyph), random)), random)
-    drawn = _with_another_pen(pad(crop(moved), 6), random)
+    drawn = (_in_another_weight if is_printed else _with_another_pen)(pad(crop(moved), 6), random)
     if random.random() < _STRIPED:
         drawn = _striped(drawn, random)
     if random.random() < _PHOTOGRAPHED:
@@ -55,6 +57,13 @@ def _with_another_pen(glyph: np.ndarray, random: Random) -> np.ndarray:
     return cv2.dilate(thin_pen(glyph, random), cv2.line(nib, (5 - x, 5 - y), (5 + x, 5 + y), 1))
 
 
+def _in_another_weight(glyph: np.ndarray, random: Random) -> np.ndarray:
+    """Fonts differ in how bold they are, and in which of their strokes."""
+    change = cv2.erode if random.random() < 0.6 else cv2.dilate
+    changed = change(glyph, np.ones(random.integers(1, 9, 2), np.uint8))
+    return changed if 2 * np.count_nonzero(changed) > np.count_nonzero(glyph) else glyph
+
+
 def _striped(glyph: np.ndarray, random: Random) -> np.ndarray:
     glyph = glyph.copy()
     lines = glyph if random.random() < 0.5 else glyph.T
@@ -64,11 +73,13 @@ def _striped(glyph: np.ndarray, random: Random) -> np.ndarray:
 
 def _photographed(glyph: np.ndarray, random: Random) -> np.ndarray:
     """With few pixels, blur, uneven pressure and grain, and then cut as `imaging/marks.py` does."""
-    small = scale_to(glyph, int(random.integers(22, 60))).astype(np.float32)
-    small = cv2.GaussianBlur(small, (5, 5), random.uniform(0.4, 1.1))
+    small = scale_to(glyph, int(random.integers(15, 60))).astype(np.float32)
+    small = cv2.GaussianBlur(small, (5, 5), random.uniform(0.3, 0.6 + max(small.shape) / 100))
     pressure = random.uniform(0.45, 1, (4, 4)).astype(np.float32)
     small *= cv2.resize(pressure, small.shape[::-1], interpolation=cv2.INTER_CUBIC)
     peak = small.max()
     small += random.standard_normal(small.shape, np.float32) * (0.05 * random.random() * peak)
+    if max(small.shape) < _ENLARGED:  # as a form's field is
+        small = cv2.resize(small, None, fx=2, fy=2, interpolation=cv2.INTER_CUBIC)
     edge = np.maximum(random.uniform(0.4, 0.6) * cv2.dilate(small, None), 0.25 * peak)
     return (small > edge) * np.uint8(255)

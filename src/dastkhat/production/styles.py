@@ -12,7 +12,7 @@ import numpy as np
 
 from dastkhat.core.estimator import class_members, softmax
 from dastkhat.core.tables import Table
-from dastkhat.models.blend import StyleModel, blend_scores, gate_scores
+from dastkhat.models.blend import GATE_SHIFT, StyleModel, blend_scores, gate_scores
 from dastkhat.models.model import Model, Part
 from dastkhat.models.training import LEAST_TO_CROSS_FIT
 from dastkhat.production.calibration import LEAST_ALONE, HeldOut
@@ -36,7 +36,7 @@ _LOOKALIKES = 2000
 # that at equal weight their error rate would more than double.
 _MAIN_WEIGHT = 10
 # Weights for `blend_scores` that a style with few images stays near, and their limits.
-_USUAL_BLEND = [0.5, 0.5, 1.0, 3.0]
+_USUAL_BLEND = [0.5, 0.5, 1.0, GATE_SHIFT]
 _BLEND_BOUNDS = [(0, None), (0, None), (0, None), (None, None)]
 
 
@@ -121,7 +121,7 @@ def add_styles(
     probabilities, numbers = np.empty((len(small), len(model.labels))), np.empty(len(small), int)
     for number, (mask, found) in enumerate(zip(masks, of_styles, strict=True), 1):
         joined = model.joined(small.where(mask).array("features"), found.main, found.styles)
-        probabilities[mask], numbers[mask] = joined.in_script(joined.latin_shares())[0], number
+        probabilities[mask], numbers[mask] = joined.in_script()[0], number
     return HeldOut("cross_fit_sources", small, probabilities, numbers)
 
 

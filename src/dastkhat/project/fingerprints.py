@@ -20,6 +20,8 @@ _STAGES = {
     "sieves": ("sieve",),
     "classifiers": ("train", "train_production", "evaluate"),
 }
+# These run no method, or only those of a stage before them.
+_NETWORK_STAGES = ("network_examples", "train_network", "train_vote")
 
 
 def write_fingerprints(root: Path = Path()) -> None:
@@ -48,6 +50,8 @@ def fingerprints(root: Path) -> dict[Path, list[str]]:
         for stage in stages:
             found[layout.fingerprint(method, stage)] = sorted({*lines, *of_stage[stage]})
 
+    for stage in _NETWORK_STAGES:
+        found[layout.fingerprint("network", stage)] = _stage_lines(root, stage, library)
     for kind in methods.KINDS:
         for name in methods.available(kind):
             add(name, library.lines([f"dastkhat.{kind}.{name}"]), _STAGES[kind])

@@ -25,8 +25,25 @@ NEW_KEYS = (
         "No source may lose more of its accuracy than this, unless chance could explain it.",
     ),
 )
+NETWORK = """\
+# The recipe cnn-svm: a network votes with production.recipe, and the two are promoted as one.
+# Without this section, production.recipe is promoted alone.
+#   steps: each is 64 examples, and takes about 0.1 s.
+#   weight: the classifier's share of the vote.
+#   least_unsure: at least this share of the held-out answers is marked unsure.
+network:
+  cnn-svm:
+    training: {steps: 7000, demo_steps: 150, width: 32, learning_rate: 0.004}
+    vote: {weight: 0.4, least_unsure: {digits: 0.01, letters: 0.03}}
+"""
+HOW_TO_GET_A_NETWORK = (
+    "kept your production recipe. To change to cnn-svm, which makes fewer errors and knows what is "
+    "no character, take the # from the four lines of `network` in params.yaml, run `dastkhat data "
+    "fetch latin printed`, and retrain"
+)
 # Optional sections, which are added as comments.
 NEW_EXAMPLES = {
+    "network": re.sub(r"(?m)^(?=[^#])", "# ", NETWORK),
     "hooks": """\
 # Commands of your own that a retrain calls, with the facts as JSON on stdin.
 # hooks:
@@ -64,7 +81,13 @@ def with_new_params(data: bytes) -> tuple[bytes, list[str]]:
             ending = line_end * (not text.endswith(_LINE_ENDS))
             text += ending + line_end.join(["", *example.splitlines(), ""])
             notes.append(f"added an example of {name} to params.yaml, as a comment")
+            notes += [HOW_TO_GET_A_NETWORK] * (name == "network")
     return mark + text.encode(), notes
+
+
+def without_network(data: bytes) -> bytes:
+    """A new project's file as an older one gets it, since that keeps its recipe."""
+    return data.replace(NETWORK.encode(), NEW_EXAMPLES["network"].encode())
 
 
 def _values(text: str) -> Any:

@@ -11,7 +11,7 @@ from dastkhat.core.errors import notify
 from dastkhat.core.files import atomic, write_text
 from dastkhat.core.text import visible
 from dastkhat.project import template
-from dastkhat.project.new_params import with_new_params
+from dastkhat.project.new_params import HOW_TO_GET_A_NETWORK, with_new_params, without_network
 from dastkhat.project.repository import has_git
 from dastkhat.project.template import TEMPLATE, State
 from dastkhat.system.commands import git
@@ -20,7 +20,7 @@ _TOLD = layout.STATE / "told-to-upgrade"
 # What a project goes without while its copy of the file is outdated.
 _BRINGS = {
     ".gitignore": "raw data that `dvc push` sends and `dvc gc` keeps",
-    "dvc.yaml": "a quicker `dvc repro`",
+    "dvc.yaml": "a quicker `dvc repro`, and the stages of the recipe cnn-svm",
     "prefect.yaml": "deployments under names of their own",
 }
 # The same, for a copy that is still the first release's.
@@ -35,8 +35,13 @@ _AFTER_REPLACING = {
     "prefect.yaml": ". Its deployments and work pool have new names: if you use them, delete the "
     "old deployments, and deploy again",
 }
-# Each stands for a folder that the first release lacks, and is wanted where this folder is there.
-_NEW_FOLDERS = {"methods/__init__.py": ".", "data/raw/ecoc/.gitkeep": "studies"}
+# Each stands for a folder that an earlier release lacks, and is wanted where this folder is there.
+_NEW_FOLDERS = {
+    "methods/__init__.py": ".",
+    "data/raw/ecoc/.gitkeep": "studies",
+    "data/raw/latin/.gitkeep": ".",
+    "data/raw/printed/.gitkeep": ".",
+}
 # The studies of earlier releases share these, and today's do not read them.
 _STUDY_HELPERS = ("studies/protocol.py", "studies/ecoc_table.py")
 # Today's dvc.yaml keeps these in DVC's cache. An earlier release's left some of them to git.
@@ -64,6 +69,10 @@ def _renew(root: Path, name: str, dry_run: bool) -> Iterator[str]:
         if notes and not dry_run:
             _write(path, data)
         yield from notes
+    elif name == layout.PARAMS.name:
+        if not dry_run:
+            _write(path, without_network(template.content(root, name)))
+        yield from (f"replaced {name}", HOW_TO_GET_A_NETWORK)
     elif state is State.OUTDATED and (edited := _held_back_by(root, name)):
         yield f"left {name}, as the new one would not work with your edited {edited}"
     elif state is State.OUTDATED or (state is State.MISSING and is_wanted):

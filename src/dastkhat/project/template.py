@@ -15,7 +15,8 @@ TEMPLATE = PACKAGE / "template" if (PACKAGE / "template").is_dir() else PACKAGE.
 ENTRIES = (
     ".dvc/config", ".dvc/.gitignore", ".dvcignore", ".gitattributes", ".gitignore",
     "dvc.yaml", "params.yaml", "prefect.yaml", "flows", "stages", "studies",
-    "methods/__init__.py", "data/raw/ecoc/.gitkeep",
+    "methods/__init__.py", "data/raw/ecoc/.gitkeep", "data/raw/latin/.gitkeep",
+    "data/raw/printed/.gitkeep",
 )  # fmt: skip
 # Prefect replaces a deployment with any other of its name, so each project gets a name of its own.
 _PREFECT, _OWN_NAME = "prefect.yaml", re.compile(rb"dastkhat-[a-z0-9-]+?-[0-9a-f]{6}\b")

@@ -89,6 +89,7 @@ class _Line(NamedTuple):
     pen: float
     is_boxed: bool
     has_separators: bool
+    is_latin: bool
 
 
 def find_candidates(
@@ -111,7 +112,8 @@ def find_candidates(
         by_size, own_height = _by_size(scores.own, model, pieces, spans, writer_height)
     scored = in_their_script(scores, model, by_size, _are_whole_marks(spans, pieces))
     pen = float(np.median([pen_width(span.mask) for span in spans]))
-    line = _Line(boxes, odds, own_height or height, pen, is_boxed, of_digits and len(pieces) > 1)
+    has_separators, is_latin = of_digits and len(pieces) > 1, bool(np.median(scored.is_latin))
+    line = _Line(boxes, odds, own_height or height, pen, is_boxed, has_separators, is_latin)
     candidates = []
     for at, (span, glyph) in enumerate(zip(spans, glyphs, strict=True)):
         legible, fence = float(scores.own[at].sum()), float(scores.fence[at]) * has_fences
@@ -147,7 +149,7 @@ def _costs(
         cost += float(np.interp(span.mask.sum() / line.pen**2, *_AS_DIGIT))
         oddness = _oddness(span.box, drop, line.height)
     shape = Shape.of(span.mask, drop, line.height) if line.has_separators else None
-    separators = separator_probabilities(shape) if shape else {}
+    separators = separator_probabilities(shape, line.is_latin) if shape else {}
     as_glyph = (max(0, 1 - sum(separators.values()))) * (1 + _LEAST_PROBABILITY / (legible + _TINY))
     least, costs = _UNLIKELY * max(probabilities.values()), {}
     for text, probability in probabilities.items():
@@ -200,10 +202,8 @@ def _by_size(
         height = max(tall)
     else:
         return by_size_in_box(probabilities, model, in_box), None
-    lengths = np.array([max(span.mask.shape) for span in spans])
-    return by_size_in_row(
-        probabilities, model.texts, lengths / height
-    ), height if is_shown else None
+    shapes = np.array([span.mask.shape for span in spans])
+    return by_size_in_row(probabilities, model.texts, shapes / height), height if is_shown else None
 
 
 def _by_text(texts: list[str], probabilities: np.ndarray) -> dict[str, float]:

@@ -22,6 +22,7 @@ class ScoredGlyphs(NamedTuple):
 
     probabilities: np.ndarray
     thresholds: np.ndarray
+    is_latin: np.ndarray
     is_untaught: np.ndarray
 
 
@@ -49,8 +50,10 @@ def in_their_script(
     Persian. `row` marks the glyphs that decide the script together."""
     shares = scores.latin_shares(row)
     is_taught = model.vote is None or model.vote.latin_threshold is not None
-    is_untaught = (shares > 1 - shares) & (not is_taught)
-    return ScoredGlyphs(*replace(scores, own=by_size).in_script(shares), is_untaught)
+    is_latin = shares > 1 - shares
+    return ScoredGlyphs(
+        *replace(scores, own=by_size).in_script(row), is_latin, is_latin & (not is_taught)
+    )
 
 
 def _variants(glyph: np.ndarray) -> list[np.ndarray]:

@@ -18,6 +18,9 @@ SEPARATORS = "/-,٬،.٫"
 # Stands for any mark with which a writer fences an amount. It is never part of a text.
 FENCE = "#"
 
+# Whatever the model's threshold, a mark must be this surely a separator, or surely none.
+SURE_OF_SEPARATOR = 0.95
+
 # The log odds at either end of a cue: 99 to 1.
 _SURE = 4.6
 # Lengths are shares of the digits' height, and angles are degrees.
@@ -83,7 +86,7 @@ def _probability(*cues: float) -> float:
     return (1 + math.tanh(min(cues) / 2)) / 2
 
 
-def separator_probabilities(shape: Shape) -> dict[str, float]:
+def separator_probabilities(shape: Shape, is_latin: bool = False) -> dict[str, float]:
     """What they lack of 1 is the probability of a digit."""
     tallness = _LEAN_FOR_HEIGHT * max(0, shape.height - _TALLEST_ONE)
     is_flat = _cue(abs(90 - abs(shape.lean)), _DASH_ANGLE)
@@ -108,6 +111,8 @@ def separator_probabilities(shape: Shape) -> dict[str, float]:
         _cue(shape.thinness, _SLASH_THINNESS),
         is_stroke,
     )
+    if is_latin:  # a 1 leans as far, so a stroke that is no taller raises no doubt by itself
+        slash = min(slash, (1 - SURE_OF_SEPARATOR) / 2 + max(0, shape.height - _TALLEST_ONE))
     low_mark = "." if is_long < 0 else "،" if shape.bow > _BOW else ","
     return {"/": slash, "-": dash, low_mark: low, "٬": high}
 

@@ -37,16 +37,17 @@ def by_size_in_box(probabilities: np.ndarray, model: Model, sizes: np.ndarray) -
     return result
 
 
-def by_size_in_row(probabilities: np.ndarray, texts: list[str], sizes: np.ndarray) -> np.ndarray:
-    """Probabilities (n, classes), lowered where a size is unusual beside the neighbours'."""
+def by_size_in_row(probabilities: np.ndarray, texts: list[str], shapes: np.ndarray) -> np.ndarray:
+    """Probabilities (n, classes), lowered where a size is unusual. `shapes` are heights and widths,
+    as shares of the neighbours' height."""
+    sizes = shapes.max(axis=1)
     curves = [_IN_ROW.get(text, _OTHER_IN_ROW) for text in texts]
     weights = np.exp(np.column_stack([np.interp(sizes, *curve) for curve in curves]))
     result = probabilities * weights
     if ZERO in texts and FIVE in texts:
         zero, five = texts.index(ZERO), texts.index(FIVE)
         result[:, zero] += _RING_IS_THE_OTHER * probabilities[:, five] * (1 - weights[:, five])
-        # This is also what stops a blot from passing for a zero.
-        result[:, five] += (
-            _RING_IS_THE_OTHER * probabilities[:, zero] * (sizes >= _IN_ROW[ZERO][0][-1])
-        )
+        # Large in both directions, unlike a zero that is a short stroke. A blot is that too.
+        is_large = shapes.prod(axis=1) > _OTHER_IN_ROW[0][-1]
+        result[:, five] += _RING_IS_THE_OTHER * probabilities[:, zero] * is_large
     return result

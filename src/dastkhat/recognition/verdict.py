@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 from dastkhat.core.text import ascii_digits
 from dastkhat.reasons.doubt import Doubt
-from dastkhat.recognition.fields import FieldKind
+from dastkhat.recognition.fields import KINDS, FieldKind
 from dastkhat.recognition.search import Hypothesis, likelihood
-from dastkhat.recognition.separators import SEPARATORS
+from dastkhat.recognition.separators import SEPARATORS, SURE_OF_SEPARATOR
 
 # Costs, in natural-log odds. A reading of the right length or shape may cost this much more than
 # the best, and more for each separator, since a kind that has them makes them likelier.
@@ -16,11 +16,9 @@ _MOST_TO_FIT, _FOR_A_SEPARATOR = 9.0, 3.0
 # A split into another number of symbols that is this likely, against the best, is an alternative.
 _ALTERNATIVE_SPLIT = 0.35
 # Against the best reading: one this likely is close, and a check may choose one this likely.
-_CLOSE, _LIKELY = 0.005, 0.1
+_CLOSE, _LIKELY = 0.005, 0.5
 # The share of fields that their writers get wrong. A check must not mend those.
 _MISWRITTEN = 0.02
-# Whatever the model's threshold, a mark must be this surely a separator, or surely none.
-_SURE_OF_SEPARATOR = 0.95
 # A person types a correction sooner than he reads a longer list.
 _MOST_ALTERNATIVES = 3
 
@@ -40,6 +38,8 @@ class Verdict(NamedTuple):
 
 
 def judge(guesses: list[Hypothesis], length: int | None, kind: FieldKind | None) -> Verdict:
+    if kind is None:
+        guesses = _by_their_shapes(guesses)
     fitting = [guess for guess in guesses if _fits(guess, guesses[0], length, kind)]
     considered = fitting or guesses
     first, doubts = considered[0], []
@@ -53,7 +53,7 @@ def judge(guesses: list[Hypothesis], length: int | None, kind: FieldKind | None)
     if chosen is not first:  # the writer may have made a slip, which only a person can tell
         doubts.append(Doubt.of("chosen-by-check", other="".join(first.text)))
     weighted = list(zip(considered, weights, strict=True))
-    confidences, unclear = _confidences(chosen, weighted)
+    confidences, unclear = _confidences(chosen, weighted, bool(kind and fitting))
     doubts += unclear
     own = next(weight for guess, weight in weighted if guess is chosen)
     alternatives = sorted((pair for pair in weighted if pair[0] is not chosen), key=lambda p: -p[1])
@@ -87,6 +87,20 @@ def judge(guesses: list[Hypothesis], length: int | None, kind: FieldKind | None)
     )
 
 
+def _by_their_shapes(guesses: list[Hypothesis]) -> list[Hypothesis]:
+    """Two strokes that make a date, or commas that make groups of three, are hardly chance. That
+    can confirm the likeliest reading or put it in doubt, but never replaces it."""
+
+    def cost(guess: Hypothesis) -> float:
+        separators = len(guess.layout) - guess.layout.count("0")
+        has_shape = separators > 1 and any(KINDS[k].fits(guess.layout) for k in ("date", "amount"))
+        return guess.cost - has_shape * 2 * _FOR_A_SEPARATOR
+
+    least = cost(guesses[0])
+    weighed = (guess._replace(cost=max(least, cost(guess))) for guess in guesses)
+    return sorted(weighed, key=lambda guess: guess.cost)
+
+
 def _plain(guess: Hypothesis) -> str:
     return ascii_digits("".join(guess.text))
 
@@ -113,14 +127,16 @@ def _checked(
 
 
 def _confidences(
-    chosen: Hypothesis, weighted: list[tuple[Hypothesis, float]]
+    chosen: Hypothesis, weighted: list[tuple[Hypothesis, float]], has_shape: bool
 ) -> tuple[list[float], list[Doubt]]:
-    """For each symbol, the share of the readings of this length that agree on it."""
+    """For each symbol, the share of the readings of this length that agree on it. In a field that
+    `has_shape`, one separator is as good as another."""
     votes: list[dict[str, float]] = [defaultdict(float) for _ in chosen.text]
     for guess, weight in weighted:
         if len(guess.text) == len(chosen.text):
-            for tally, text in zip(votes, guess.text, strict=True):
-                tally[text] += weight
+            for tally, text, own in zip(votes, guess.text, chosen.text, strict=True):
+                is_alike = has_shape and text in SEPARATORS and own in SEPARATORS
+                tally[own if is_alike else text] += weight
     confidences, doubts = [], []
     for place, (symbol, tally) in enumerate(zip(chosen.symbols, votes, strict=True), 1):
         total = sum(tally.values())
@@ -130,7 +146,8 @@ def _confidences(
         is_separator = symbol.text in SEPARATORS or (
             alternative != "" and alternative in SEPARATORS
         )
-        if confidences[-1] < symbol.threshold or (is_separator and agreed < _SURE_OF_SEPARATOR):
+        needed = SURE_OF_SEPARATOR if symbol.text in SEPARATORS else symbol.threshold
+        if confidences[-1] < needed or (is_separator and agreed < SURE_OF_SEPARATOR):
             key = "low-confidence" if agreed < symbol.legible else "not-a-character"
             doubts.append(
                 Doubt.of(f"{key}/symbol", text=symbol.text, place=place, other=alternative)

@@ -129,6 +129,8 @@ def _log_run(
             Param(key, str(value)) for key, value in {**described, **provenance.parameters}.items()
         ],
     )
+    if (curves := project / cell.curves).exists() and (points := read_json(curves)):
+        client.log_batch(run_id, metrics=[Metric(*row) for row in _curve_rows(points)])
     if sources:
         client.log_text(run_id, json.dumps(sources, indent=1), SOURCES_FILE)
     if (predictions := project / cell.predictions).exists():
@@ -136,6 +138,17 @@ def _log_run(
     client.set_terminated(run_id)
     client.log_batch(run_id, tags=[RunTag(key, value) for key, value in tags.items()])
     return str(run_id)
+
+
+def _curve_rows(points: list[dict[str, Any]]) -> list[tuple[str, float, int, int]]:
+    """Name, value, time and step."""
+    now = int(time.time() * 1000)
+    return [
+        (f"network/{key}", value, now, point["step"])
+        for point in points
+        for key, value in point.items()
+        if key != "step"
+    ]
 
 
 def _log_plots(client: Any, run_id: str, cell: Cell, predictions: Path) -> None:

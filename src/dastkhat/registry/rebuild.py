@@ -28,11 +28,12 @@ def write_rebuild_files(
     target: Path,
     dataset: str,
     provenance: Provenance,
-    trained_on: dict[str, str] | None,
+    trained_on: dict[str, dict[str, str] | None],
     own: list[OwnCode],
 ) -> None:
-    """Fill `target` with what is to be laid over a new project. `trained_on` holds the sources'
-    fingerprints as the model saw them, where those are known, and `own` the project's modules."""
+    """Fill `target` with what is to be laid over a new project. `trained_on` holds, for each data
+    set, the sources' fingerprints as the model saw them, where those are known. `own` holds the
+    project's modules."""
     shutil.copytree(
         project / "stages", target / "stages", ignore=shutil.ignore_patterns("__pycache__")
     )
@@ -42,7 +43,8 @@ def write_rebuild_files(
     _write_params(project / layout.PARAMS, target / layout.PARAMS, provenance)
     YAML().dump({"schema": "2.0", "stages": provenance.stages}, target / "dvc.lock")
     try:
-        _write_pointers(project, target, project.raw(dataset), trained_on)
+        for name, sources in trained_on.items():
+            _write_pointers(project, target, project.raw(name), sources)
     except DastkhatError as error:
         notify(f"warning: this version of {dataset} lacks its raw data's pointers, as {error}")
         write_json(target / "incomplete.json", {"cause": str(error)})

@@ -52,7 +52,8 @@ def register(
         }
         with tempfile.TemporaryDirectory() as folder:
             rebuild = Path(folder, "rebuild")
-            write_rebuild_files(project, rebuild, cell.dataset, provenance, trained_on, own)
+            sources = {cell.dataset: trained_on} | _also_trained_on(project, cell)
+            write_rebuild_files(project, rebuild, cell.dataset, provenance, sources, own)
             model_id = log_pyfunc(path, own, rebuild, run_id)
         source = f"models:/{model_id}"
         version = client.create_model_version(name, source, run_id, tags, model_id=model_id).version
@@ -74,6 +75,19 @@ def _trained_on(
         return None
     about = read_about(table)
     return about.get("raw", {} if about["demo"] else None)
+
+
+def _also_trained_on(project: ProjectFolder, cell: Cell) -> dict[str, dict[str, str] | None]:
+    """The fingerprints of the other data sets' sources, which a network learns from."""
+    params = project.params()
+    if not params.has_network:
+        return {}
+    tables = {name: layout.extra(name) for name in layout.EXTRAS}
+    tables |= {name: layout.glyphs(name) for name in params.of_other_alphabet(cell.dataset)}
+    return {
+        name: read_about(project / path).get("raw", {}) if (project / path).exists() else None
+        for name, path in tables.items()
+    }
 
 
 def _keep_own_code(project: ProjectFolder, cell: Cell) -> list[OwnCode]:

@@ -27,7 +27,8 @@ class SuspectSearch:
         """Search again whenever a retrain has left other models."""
         with self._lock:
             params = self._project.params()
-            paths = [self._project / cell.model for cell in params.production_cells()]
+            datasets = params["production"]["datasets"]
+            paths = [self._project / params.classifier_cell(name).model for name in datasets]
             models = [path.exists() and path.stat().st_mtime_ns for path in paths]
             if models != self._models and not (self._thread and self._thread.is_alive()):
                 self._models, self._notes = models, []

@@ -25,7 +25,7 @@ _COLUMNS = ("id", "source", "split", "label", "guess", "confidence")
 
 def search(queue: Path, params: Params, dataset: str) -> None:
     """List the suspects by the last model that was trained, unless that has been done."""
-    (cell,) = params.production_cells([dataset])
+    cell = params.classifier_cell(dataset)  # a network is too slow to cross-fit
     root, path = params.root, params.root / cell.model
     untrained = DastkhatError(f"Run `dastkhat retrain {dataset}` to have its labels checked.")
     if not path.exists():

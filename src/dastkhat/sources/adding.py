@@ -67,7 +67,7 @@ def add_sources(
         return
     sources = []
     for path in dict.fromkeys(paths):
-        _check_path(path, folder)
+        check_path(path, folder)
         earlier = (
             Settings.of(there) if (there := storage.place_for(path, folder)).exists() else None
         )
@@ -122,7 +122,7 @@ def _labelling(options: Options, alphabet: str) -> Settings | None:
     return Settings(label_from="manifest", labels=manifest.classes, labels_file=file)
 
 
-def _check_path(path: Path, folder: Path) -> None:
+def check_path(path: Path, folder: Path) -> None:
     if not path.exists():
         raise DataError(f"{path}: no such file or folder")
     if folder.resolve().is_relative_to(path.resolve()):

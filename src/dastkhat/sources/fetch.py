@@ -1,4 +1,4 @@
-"""Getting the public copies of Hoda, and of the ECOC paper's sets."""
+"""Getting the public copies of Hoda, MNIST, a font and the ECOC paper's sets."""
 
 import ssl
 from contextlib import closing
@@ -18,15 +18,24 @@ from dastkhat.datasets.catalogue import files_under
 from dastkhat.system.network import bypass_for_loopback, first_cause
 
 HOST = "https://raw.githubusercontent.com"
-TERMS = (
+_HODA_TERMS = (
     "The Hoda data sets are the work of H. Khosravi and E. Kabir. They are free for research and\n"
     "non-commercial use only; for any other use, of them or of a model trained on them, ask\n"
     "the authors."
 )
-ECOC_TERMS = (
+_ECOC_TERMS = (
     "The ECOC paper's sets are the work of M. Kazemi, M. Yousefnezhad and S. Nourian, who\n"
     "published them for research."
 )
+TERMS = {
+    "digits": _HODA_TERMS,
+    "letters": _HODA_TERMS,
+    "latin": "MNIST is by Y. LeCun, C. Cortes and C. Burges, commonly given as CC BY-SA 3.0.",
+    "printed": "The font Vazirmatn is the work of S. Rastikerdar, under the SIL Open Font License.",
+    ecoc_sets.NAME: _ECOC_TERMS,
+}
+_MNIST = "fgnt/mnist/ae608a02b796c9ee908c082585a5f006fe05258e"
+_FONTS = "rastikerdar/vazirmatn/6e553e33489a8f9dfaccc76860a2e3f3c1e66de7/fonts/ttf"
 _ECOC = "myousefnezhad/persianhandwriting/983d0d85840d97342a06db5dfa0b01a8c0518424"
 _DIGITS = "amir-saniyan/HodaDatasetReader/728dd5465fcf38c3c82a1d3fda721da30b2e70ed/DigitDB"
 _LETTERS = "mjasnaashari/Persian-Alphabet-MLP/6dd6084603da75863ec01687490790377181db94/HCD"
@@ -55,6 +64,23 @@ FILES = (
         f"{_LETTERS}/Persian-Character-DB-Test.cdb",
         "341d54f1a7c470ef2d9db78c992ceb7556f0b912",
     ),
+    # Each file of labels comes first, as images without their labels would stop a retrain.
+    Remote(
+        "latin", f"{_MNIST}/train-labels-idx1-ubyte.gz", "707a576bb523304d5b674de436c0779d77b7d480"
+    ),
+    Remote(
+        "latin", f"{_MNIST}/train-images-idx3-ubyte.gz", "b50e4b6bccdebde3d57f575c7fbeb24bec277f10"
+    ),
+    Remote(
+        "latin", f"{_MNIST}/t10k-labels-idx1-ubyte.gz", "a7e141541c1d08d3f2ed01eae03e644f9e2fd0c5"
+    ),
+    Remote(
+        "latin", f"{_MNIST}/t10k-images-idx3-ubyte.gz", "5ace8ea93f8d2a3741f4d267954e2ad37e1b3a39"
+    ),
+    Remote(
+        "printed", f"{_FONTS}/Vazirmatn-Regular.ttf", "64e4a8189557a17b63fd7a77794207483e592972"
+    ),
+    Remote("printed", f"{_FONTS}/Vazirmatn-Bold.ttf", "efa9b095da01d299310bdcae293e24e657fe6da9"),
     *(
         Remote(ecoc_sets.NAME, f"{_ECOC}/{'Randomly Selected/' * name.startswith('R')}{name}", blob)
         for name, blob in ecoc_sets.BLOB_IDS.items()

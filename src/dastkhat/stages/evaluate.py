@@ -2,6 +2,8 @@
 
 from pathlib import Path
 
+import numpy as np
+
 from dastkhat.core import layout, script
 from dastkhat.core.files import write_json
 from dastkhat.core.params import Params
@@ -15,7 +17,11 @@ def main(dataset: str, recipe: str, rate: int) -> None:
     model = Model.load(cell.model)
     test = Table.read(layout.features(Params.load().recipe(dataset, recipe).features), ["test"])
     with script.timed(cell.timing("evaluate")):
-        answers = model.classify(test.array("features"))
+        features = test.array("features")
+        if model.vote:
+            glyphs = Table.read(layout.glyphs(dataset), ["test"]).glyphs()
+            features = np.hstack([features, model.vote.features(glyphs)])
+        answers = model.classify(features)
     predictions = metrics.prediction_table(test, answers)
     predictions.write(cell.predictions)
     figures = {**metrics.summary(predictions), "model_bytes": cell.model.stat().st_size}
