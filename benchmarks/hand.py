@@ -22,30 +22,34 @@ from dastkhat.core.params import Params
 from dastkhat.project.create import create_project
 
 _HANDS = SHARED / "hands"
-_TAUGHT, LATER = _HANDS / "arabic-300.zip", _HANDS / "arabic-later.zip"
-_DRAWS, _DRAWN = 5, 300
+TAUGHT, LATER = _HANDS / "arabic-300.zip", _HANDS / "arabic-later.zip"
+_DRAWS, _DRAWN = 3, 300
 
 
 def teach() -> list[Row]:
-    """`ratio` is the retrain's time over that with Hoda alone. The `later` figures are on other
-    writers; for a draw from those, on the rest of their images."""
+    """The `later` figures are on other writers; for a draw from those, on the rest."""
     if not is_at_hand(LATER):
         return []
     with tempfile.TemporaryDirectory() as folder:
         scratch, hoda = Path(folder), Path(folder, "hoda")
-        create_project(hoda)
-        measure([*DASTKHAT, "retrain", "digits"], hoda)  # so that no timed run creates the stores
-        shutil.copytree(layout.RAW / "digits", hoda / layout.RAW / "digits", dirs_exist_ok=True)
+        create_like_this_project(hoda)
         rows = [_retrain(hoda, "Hoda alone")]
-        rows.append(_retrain(with_source(hoda, _TAUGHT), f"Hoda and {_TAUGHT.name}"))
+        rows.append(_retrain(with_source(hoda, TAUGHT), f"Hoda and {TAUGHT.name}"))
         for draw in range(_DRAWS):
             names = drawn_from(LATER, _DRAWN, draw)
             source = part_of_later(scratch / f"draw-{draw + 1}.zip", names)
             project = with_source(hoda, source, "--label-from", "name")
             rows.append(_retrain(project, f"Hoda and {source.name}", frozenset(names)))
         create_project(alone := scratch / "alone")
-        rows.append(_retrain(with_source(alone, _TAUGHT), f"{_TAUGHT.name} alone"))
-    return [{**row, "ratio": row["seconds"] / rows[0]["seconds"]} for row in rows]
+        rows.append(_retrain(with_source(alone, TAUGHT), f"{TAUGHT.name} alone"))
+    return rows
+
+
+def create_like_this_project(root: Path) -> None:
+    """With its data, and with DVC's cache, so that the network need not be trained again."""
+    create_project(root)
+    for folder in (layout.RAW, Path(".dvc/cache")):
+        shutil.copytree(folder, root / folder, dirs_exist_ok=True)
 
 
 def copied(project: Path, name: str) -> Path:
@@ -94,25 +98,23 @@ class Retrained(NamedTuple):
     decision: str
     model: Path
     tested: Row
-    seconds: float
 
 
 def retrained(project: Path) -> Retrained:
-    seconds = measure([*DASTKHAT, "retrain", "digits"], project).seconds
+    measure([*DASTKHAT, "retrain", "digits"], project)
     status = subprocess.check_output([*DASTKHAT, "status", "--format", "json"], cwd=project)
     decision = json.loads(status)["datasets"]["digits"]["last_retrain"]["decision"]
     (cell,) = Params.load().production_cells(["digits"])
     tested = read_json(project / cell.metrics)
-    return Retrained(decision["event"], project / cell.model, tested, seconds)
+    return Retrained(decision["event"], project / cell.model, tested)
 
 
 def _retrain(project: Path, data: str, taught: frozenset[str] = frozenset()) -> Row:
-    decision, model, tested, seconds = retrained(project)
+    decision, model, tested = retrained(project)
     return {
         "data": data,
         "decision": decision,
         **{f"later_{key}": share for key, share in scored(model, LATER, taught).items()},
         "test_size": tested["test_size"],
         **{f"test_{key}": tested[key] for key in ("accuracy", "unsure", "accuracy_when_sure")},
-        "seconds": seconds,
     }

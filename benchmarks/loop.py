@@ -1,6 +1,5 @@
 """The review loop, by the commands that a user would run."""
 
-import shutil
 import tempfile
 import zipfile
 from contextlib import ExitStack
@@ -13,6 +12,7 @@ from benchmarks.cdb import encode_cdb
 from benchmarks.hand import (
     LATER,
     copied,
+    create_like_this_project,
     drawn_from,
     label_in_name,
     part_of_later,
@@ -39,8 +39,7 @@ def learning() -> list[Row]:
     with tempfile.TemporaryDirectory() as folder:
         scratch, hoda = Path(folder), Path(folder, "hoda")
         first, second = halves(scratch)
-        create_project(hoda)
-        shutil.copytree(layout.RAW / "digits", hoda / layout.RAW / "digits", dirs_exist_ok=True)
+        create_like_this_project(hoda)
         rows = [_row(hoda, "nothing", second)]
         project = copied(hoda, "queue")
         measure([*DASTKHAT, "predict", "--queue", first], project)
@@ -64,7 +63,7 @@ def halves(folder: Path) -> tuple[Path, Path]:
 
 
 def _row(project: Path, taught: str, second: Path) -> Row:
-    decision, model, tested, _ = retrained(project)
+    decision, model, tested = retrained(project)
     return {
         "taught": taught,
         "decision": decision,

@@ -24,6 +24,7 @@ from benchmarks.tools import (
 )
 from dastkhat.core import layout
 from dastkhat.core.parallel import map_chunks, thread_count
+from dastkhat.core.params import Params
 from dastkhat.core.tables import TRAINING, Table
 from dastkhat.glyphs.geometry import fit_square
 from dastkhat.models.model import Model
@@ -103,9 +104,10 @@ def files() -> list[Row]:
         names = [name for name in archive.namelist() if name.endswith(".png")]
         for number, name in zip(range(_CELLS), itertools.cycle(names)):
             Path(folder, f"{number}.png").write_bytes(archive.read(name))
-        model = production_model("digits")
+        predict = [*DASTKHAT, "predict", "--format", "csv", folder, "--model"]
         commands = {
-            "dastkhat": [*DASTKHAT, "predict", "--model", model, "--format", "csv", folder],
+            "dastkhat": [*predict, production_model("digits")],
+            "dastkhat, with no network": [*predict, Params.load().classifier_cell("digits").model],
             "Pillow": [sys.executable, "-c", _DECODE, folder],
         }
         run = partial(subprocess.run, check=True, capture_output=True)

@@ -3,12 +3,13 @@ alphabet, spoiled and compressed forms, Latin digits and print. The tests use th
 
 import zipfile
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path, PurePosixPath
 from typing import Any
 
 import numpy as np
 
-from benchmarks.tools import SHARED, Row, is_at_hand, production_model
+from benchmarks.tools import SHARED, Row, glyphs_for_testing, is_at_hand, production_model
 from benchmarks.writer import Hand, hand, random_digits, written
 from dastkhat import FormReader, Recognizer
 from dastkhat.core import layout
@@ -16,10 +17,12 @@ from dastkhat.core.files import read_csv
 from dastkhat.core.tables import Table
 from dastkhat.core.text import ascii_digits
 from dastkhat.datasets.fonts import font_digits, fonts_by_shape
+from dastkhat.glyphs.geometry import pad
 
 Models = dict[str, Recognizer]
 
 _ROWS, _ROWS_OF_A_FONT = 1000, 20
+_MARGIN = 8
 # What a person could not tell from a character of the other alphabet.
 _LIKE_A_DIGIT, _LIKE_A_LETTER = "اه", "0159"
 # Debian's fonts-hosny-amiri, fonts-sil-scheherazade, fonts-noto-core and fonts-dejavu-core.
@@ -38,6 +41,13 @@ def counted(records: Sequence[Any], truths: Sequence[str]) -> Row:
     untouched = np.array([record.status in ("ok", "blank") for record in records])
     counts = {"right": right, "untouched": untouched, "wrong_untouched": untouched & ~right}
     return {"count": len(right), **{name: int(part.sum()) for name, part in counts.items()}}
+
+
+def of_the_test_set(recognizer: Recognizer, dataset: str) -> Row:
+    """As pictures with a white margin, through all of `predict`, and by their labels."""
+    table = glyphs_for_testing(dataset)
+    records = recognizer.predict(255 - pad(glyph, _MARGIN) for glyph in table.glyphs())
+    return counted([replace(r, text=r.label) for r in records], table.rows["label"].to_list())
 
 
 def other_alphabet(models: Models) -> dict[str, Row]:
@@ -111,7 +121,8 @@ def unseen_fonts() -> dict[str, list[Hand]]:
 
 def refusals() -> list[Row]:
     models = {kind: Recognizer.load(production_model(kind)) for kind in ("digits", "letters")}
-    found, digits = {}, models["digits"]
+    found = {f"test {kind}": of_the_test_set(model, kind) for kind, model in models.items()}
+    digits = models["digits"]
     if is_at_hand(SHARED / "forms"):
         found |= other_alphabet(models)
         found["tight crops"] = tight_crops(digits)

@@ -61,6 +61,7 @@ stages:
       - src/dastkhat/studies/ecoc_table.py
       - src/dastkhat/studies/protocol.py
       - src/dastkhat/core
+      - src/dastkhat/glyphs
       - src/dastkhat/models
       - src/dastkhat/numerics
       - src/dastkhat/evaluation/metrics.py
@@ -152,6 +153,7 @@ stages:
       - src/dastkhat/studies/claims.py
       - studies/claimed.yaml
       - src/dastkhat/core
+      - src/dastkhat/glyphs
       - src/dastkhat/models
       - src/dastkhat/evaluation/metrics.py
       - src/dastkhat/evaluation/findings.py
@@ -193,6 +195,7 @@ stages:
       - src/dastkhat/studies/sieve_charts.py
       - src/dastkhat/studies/protocol.py
       - src/dastkhat/core
+      - src/dastkhat/glyphs
       - src/dastkhat/models
       - src/dastkhat/evaluation/metrics.py
       - src/dastkhat/evaluation/findings.py

@@ -6,7 +6,7 @@ import zipfile
 import numpy as np
 import pytest
 
-from benchmarks import forms, loop, paper
+from benchmarks import forms, loop, paper, trust
 from benchmarks.hand import label_in_name, scored
 from benchmarks.pictures import boxed_row, free_row
 from benchmarks.reviewer import reviewing
@@ -14,17 +14,19 @@ from benchmarks.scans import kind_rows
 from benchmarks.tools import exactness
 from benchmarks.writer import TEXTS, hand, written
 from dastkhat import FormReader, Recognizer
+from dastkhat.core.params import read_yaml
 from dastkhat.core.tables import TRAINING, Table, read_about
 from dastkhat.core.text import ascii_digits
 from dastkhat.datasets.catalogue import Settings
 from dastkhat.datasets.sources import Source
 from dastkhat.files.cdb import Cdb
 from dastkhat.files.mat import read_mat
-from tests.projects import Project
+from tests.projects import ROOT, Project
 
 pytestmark = pytest.mark.slow
 
 MODEL = "models/digits-gradient-svm-1.model"
+VOTE = "models/digits-cnn-svm-1.model"
 
 
 @pytest.mark.parametrize(
@@ -44,10 +46,11 @@ def test_the_files_hold_the_known_counts(shared_data, name, expected):
 
 
 def with_rows(root, *recipes):
-    """The default settings, and few stages: DVC reads every one at each command."""
+    """The default settings but no network, and few stages: DVC reads every one at each command."""
     project = Project.create(root)
     with project.params() as p:
         p["grid"] = [r for r in p["grid"] if r["dataset"] == "digits" and r["recipe"] in recipes]
+        del p["network"]
     return project
 
 
@@ -56,9 +59,10 @@ def project(shared_data, tmp_path_factory):
     project = with_rows(tmp_path_factory.mktemp("real") / "project", "pca-knn", "pca-mlp")
     hoda = shared_data / "hoda"
     project.dastkhat("data", "add", "digits", hoda / "Data_hoda_full.mat", hoda / "Test 20000.cdb")
+    project.dastkhat("data", "add", "letters", hoda / "Persian-Character-DB-Test.cdb")
     sieved = [f"evaluate-sieved@row0-{rate}" for rate in (2, 3, 4)]
     stages = "evaluate@row0", *sieved, "evaluate@row1", "evaluate-production@digits"
-    project.on_two_cores().repro(*stages)
+    project.on_two_cores().repro(*stages, "train-production@letters")
     return project
 
 
@@ -99,14 +103,12 @@ def test_photos_are_read(project, shared_data, folder, count, least):
 
 
 @pytest.fixture(scope="module")
-def champions(project, shared_data, tmp_path_factory):
-    letters = with_rows(tmp_path_factory.mktemp("letters") / "project")
-    letters.dastkhat("data", "add", "letters", shared_data / "hoda/Persian-Character-DB-Test.cdb")
-    letters.repro("train-production@letters")
-    paths = {
-        "digits": project.root / MODEL,
-        "letters": letters.root / MODEL.replace("digits", "letters"),
-    }
+def champions(project):
+    return loaded(project, MODEL)
+
+
+def loaded(project, name):
+    paths = {kind: project.root / name.replace("digits", kind) for kind in ("digits", "letters")}
     return {dataset: Recognizer.load(path) for dataset, path in paths.items()}
 
 
@@ -206,6 +208,18 @@ def test_the_faults_give_their_answers(champions, shared_data):
         assert [record.text or record.status for record in records] == ["blank"] * 4 + ["۳"]
 
 
+def test_with_no_network_tight_crops_and_checked_rows_are_right(champions, shared_data):
+    assert trust.tight_crops(champions["digits"])["right"] == 14
+    for name, kind, expected in (
+        ("closing-dash.png", "amount", ("50000", "ok")),
+        ("ten-dots.png", "national-id", ("0000000000", "unsure")),
+    ):
+        (reading,) = champions["digits"].read(shared_data / "faults" / name, kind=kind)
+        assert (reading.value, reading.status) == expected
+    (slip,) = champions["digits"].read(shared_data / "faults/miswritten-id.png", kind="national-id")
+    assert slip.status == "unsure"
+
+
 def test_ring_zeros_are_read(champions, shared_data):
     records = champions["digits"].predict(shared_data / "hands/ring-zeros.zip")
     assert np.mean([r.source.split("/")[-1][0] == r.label for r in records]) >= 0.97
@@ -303,3 +317,63 @@ def test_a_flat_zip_goes_in_by_its_names(shared_data, tmp_path):
     add = ["data", "add", "digits", shared_data / "hands/ring-zeros.zip"]
     assert "pass `--label-from name`" in project.dastkhat(*add, code=1)
     assert "1,699 images in 10 classes" in project.dastkhat(*add, "--label-from", "name")
+
+
+@pytest.fixture(scope="module")
+def voting(crowned, shared_data, tmp_path_factory):
+    """With a network that has had a sixth of its training, so its figures are lower."""
+    project = crowned.copy(tmp_path_factory.mktemp("voting") / "project").on_two_cores()
+    project.dastkhat("data", "add", "latin", shared_data / "latin")
+    project.dastkhat("data", "add", "printed", *(shared_data / "fonts").glob("*.ttf"))
+    with project.params() as p:
+        p["network"] = read_yaml(ROOT / "params.yaml")["network"]
+        p["network"]["cnn-svm"]["training"]["steps"] = 1200
+    project.dastkhat("run", "evaluate-vote")
+    return project
+
+
+@pytest.fixture(scope="module")
+def with_network(voting):
+    return loaded(voting, VOTE)
+
+
+def test_the_vote_is_accurate_and_is_promoted_over_the_svm(voting):
+    digits = figures(voting, "cnn-svm-1")
+    letters = json.loads((voting.root / "reports/metrics/letters-cnn-svm-1.json").read_text())
+    assert digits["accuracy"] >= 0.996 and digits["unsure"] <= 0.035
+    assert letters["accuracy"] >= 0.973 and letters["unsure"] <= 0.05
+    assert "promoted version 2" in voting.dastkhat("promote", "digits")
+
+
+def test_the_vote_refuses_the_other_alphabet_and_spoiled_fields(with_network):
+    for name, found in trust.other_alphabet(with_network).items():
+        assert found["untouched"] <= 0.1 * found["count"], name
+    assert trust.spoiled(with_network)["wrong_untouched"] <= 1
+
+
+def test_the_vote_reads_real_paper(with_network, photographed):
+    for name, least in (("cells, digits", 167), ("cells, letters", 508), ("cells, empty", 59)):
+        sample = photographed[name]
+        assert paper.score(sample, with_network[sample.dataset], np.asarray)["right"] >= least
+    small = trust.messenger(with_network)
+    assert small["untouched"] >= 20 and small["wrong_untouched"] <= 3
+    assert trust.tight_crops(with_network["digits"])["wrong_untouched"] == 0
+
+
+def test_the_vote_reads_rows_of_latin_digits(voting, with_network):
+    held_out = Table.read(voting.root / "data/extras/latin.parquet", ["test"])
+    found = trust.composed_rows(with_network["digits"], [trust.latin_writer(held_out)], 100)
+    assert found["untouched"] >= 65 and found["wrong_untouched"] <= 3
+
+
+def test_the_vote_learns_another_style_without_training_its_network(voting, shared_data, tmp_path):
+    project, hands = voting.copy(tmp_path / "project"), shared_data / "hands"
+    project.dastkhat("data", "add", "digits", hands / "arabic-300.zip")
+    ran = project.repro("evaluate-vote@digits-cnn-svm")
+    assert "train_vote digits cnn-svm" in ran and "train_network digits cnn-svm" not in ran
+    found, tested = (
+        scored(project.root / VOTE, hands / "arabic-later.zip"),
+        figures(project, "cnn-svm-1"),
+    )
+    assert found["accuracy"] >= 0.955 and found["unsure"] <= 0.16
+    assert tested["accuracy"] >= 0.9945 and tested["unsure"] <= 0.04

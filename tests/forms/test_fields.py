@@ -5,11 +5,12 @@ import numpy as np
 import pytest
 from PIL import Image, ImageDraw
 
-from benchmarks.desk import write_order_form
+from benchmarks.desk import filled, write_order_form
 from dastkhat import FormReader
 from dastkhat.forms.lettering import font
 from dastkhat.forms.template import Template
-from tests.forms.orders import ANSWERS, TEXTS, page, photo, texts
+from dastkhat.glyphs.geometry import binarise, scale_to
+from tests.forms.orders import ANSWERS, TEXTS, hand, page, photo, texts
 
 
 def pixels_of(box, shape=(1754, 1240)):
@@ -133,3 +134,20 @@ def test_a_cross_on_a_lettered_bubble_is_not_missed(models, tmp_path):
     records = reader.read([photo(page(template, {"post": mark}), 0) for mark in marks])
     assert [record.fields["post"].text for record in records] == ["normal", "express", ""]
     assert [record.status for record in records[1:]] == ["ok", "blank"]
+
+
+def test_a_lone_ring_is_judged_against_the_pages_other_digits(models, tmp_path):
+    order = write_order_form(tmp_path)
+    order.write_text(order.read_text("utf-8").replace("type: letters", "type: digits"), "utf-8")
+    reader = FormReader.load(order, **models)
+
+    def with_a_ring(ring, others):
+        def writer(character, random):
+            side = ring if character == "5" else others
+            return binarise(scale_to(hand(character, random), side))
+
+        answers = {"postcode": "1378781978", "name": "5"}
+        pixels = filled(order, answers, np.random.default_rng(0), writer)
+        return texts(*reader.read(photo(pixels, 0)))["name"]
+
+    assert (with_a_ring(18, 18), with_a_ring(18, 45)) == ("5", "0")

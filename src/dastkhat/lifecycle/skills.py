@@ -24,8 +24,10 @@ def compare_skills(challenger: Model, champion: Model, examples: Path) -> list[C
     if not (examples.exists() and (challenger.vote or champion.vote)):
         return []
     return [
-        Comparison.of(name, _right(challenger, *images).astype(int) - _right(champion, *images))
-        for name, *images in _skills(Table.read(examples))
+        Comparison.of(
+            name, _right(challenger, glyphs, labels).astype(int) - _right(champion, glyphs, labels)
+        )
+        for name, glyphs, labels in _skills(Table.read(examples))
     ]
 
 

@@ -45,6 +45,7 @@ class FoundCell(NamedTuple):
 class _Answer(NamedTuple):
     label: str
     symbol: Symbol
+    threshold: float
     doubts: list[Doubt]
 
 
@@ -60,12 +61,18 @@ def read_cells(cells: list[FoundCell], model: Model) -> list[tuple[Prediction, E
             log.debug("%r: no writing was found, so it is blank", cell.source)
             results.append((Prediction(cell.source, **outcome("", [])), None))
             continue
-        label, symbol, doubts = answer
-        found = outcome(symbol.text, doubts)
-        log.debug(
-            "%r: %s at %.4f: %s", cell.source, symbol.text, symbol.confidence, found["status"]
+        label, symbol, threshold, doubts = answer
+        record = Prediction(
+            cell.source, label, symbol.text, symbol.confidence, **outcome(symbol.text, doubts)
         )
-        record = Prediction(cell.source, label, symbol.text, symbol.confidence, **found)
+        log.debug(
+            "%r: %s at %.4f, with a threshold of %.4f: %s",
+            cell.source,
+            symbol.text,
+            symbol.confidence,
+            threshold,
+            record.status,
+        )
         results.append((record, Evidence(cell.grey, Split([symbol], is_sure=True))))
     return results
 
@@ -94,7 +101,7 @@ def _answers(glyphs: list[FoundGlyph], model: Model) -> list[_Answer]:
             doubts.append(_model_doubt(probabilities, model.texts))
         seen = (found.box, found.glyph, found.doubt != CROWD, probabilities)
         symbol = Symbol(model.texts[code], round(float(confidences[at]), 6), *seen)
-        answers.append(_Answer(model.labels[code], symbol, doubts))
+        answers.append(_Answer(model.labels[code], symbol, scored.thresholds[at], doubts))
     return answers
 
 

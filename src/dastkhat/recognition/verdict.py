@@ -91,14 +91,16 @@ def _by_their_shapes(guesses: list[Hypothesis]) -> list[Hypothesis]:
     """Two strokes that make a date, or commas that make groups of three, are hardly chance. That
     can confirm the likeliest reading or put it in doubt, but never replaces it."""
 
-    def cost(guess: Hypothesis) -> float:
-        separators = len(guess.layout) - guess.layout.count("0")
-        has_shape = separators > 1 and any(KINDS[k].fits(guess.layout) for k in ("date", "amount"))
-        return guess.cost - has_shape * 2 * _FOR_A_SEPARATOR
+    def has_shape(layout: str) -> bool:
+        is_parted = len(layout) - layout.count("0") > 1
+        return is_parted and any(KINDS[name].fits(layout) for name in ("date", "amount"))
 
-    least = cost(guesses[0])
-    weighed = (guess._replace(cost=max(least, cost(guess))) for guess in guesses)
-    return sorted(weighed, key=lambda guess: guess.cost)
+    gain = 2 * _FOR_A_SEPARATOR
+    best = next((guess for guess in guesses if has_shape(guess.layout)), guesses[0])
+    if best is not guesses[0]:
+        gain = min(gain, best.cost - guesses[0].cost)
+    first, *others = (g._replace(cost=g.cost - gain * has_shape(g.layout)) for g in guesses)
+    return [first, *sorted(others, key=lambda guess: guess.cost)]
 
 
 def _plain(guess: Hypothesis) -> str:
