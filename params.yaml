@@ -115,7 +115,7 @@ production:
 network:
   cnn-svm:
     training: {steps: 7000, demo_steps: 150, width: 32, learning_rate: 0.004}
-    vote: {weight: 0.4, least_unsure: {digits: 0.01, letters: 0.03}}
+    vote: {weight: 0.4, least_unsure: {digits: 0.009, letters: 0.03}}
 
 # A challenger becomes champion only if some source clearly gains, and none clearly loses.
 promotion:

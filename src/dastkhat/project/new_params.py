@@ -34,7 +34,7 @@ NETWORK = """\
 network:
   cnn-svm:
     training: {steps: 7000, demo_steps: 150, width: 32, learning_rate: 0.004}
-    vote: {weight: 0.4, least_unsure: {digits: 0.01, letters: 0.03}}
+    vote: {weight: 0.4, least_unsure: {digits: 0.009, letters: 0.03}}
 """
 HOW_TO_GET_A_NETWORK = (
     "kept your production recipe. To change to cnn-svm, which makes fewer errors and knows what is "

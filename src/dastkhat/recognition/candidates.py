@@ -12,9 +12,16 @@ from dastkhat.imaging.glyph import finish
 from dastkhat.imaging.printed import Box
 from dastkhat.imaging.rows import Piece
 from dastkhat.models.model import Model
+from dastkhat.models.scores import Scores
 from dastkhat.recognition.scoring import in_their_script, score_glyphs
 from dastkhat.recognition.separators import FENCE, Shape, separator_probabilities
-from dastkhat.recognition.sizes import FIVE, ZERO, by_size_in_box, by_size_in_row
+from dastkhat.recognition.sizes import (
+    FIVE,
+    ZERO,
+    by_size_in_box,
+    by_size_in_row,
+    with_small_zeros_legible,
+)
 
 # Lengths are shares of the digits' height, and costs are natural-log odds.
 _MOST_PIECES, _WIDEST_TRIED = 6, 2.2
@@ -109,7 +116,7 @@ def find_candidates(
     scores = score_glyphs(glyphs, model)
     by_size, own_height = scores.own, None
     if of_digits:
-        by_size, own_height = _by_size(scores.own, model, pieces, spans, writer_height)
+        scores, by_size, own_height = _by_size(scores, model, pieces, spans, writer_height)
     scored = in_their_script(scores, model, by_size, _are_whole_marks(spans, pieces))
     pen = float(np.median([pen_width(span.mask) for span in spans]))
     has_separators, is_latin = of_digits and len(pieces) > 1, bool(np.median(scored.is_latin))
@@ -176,18 +183,19 @@ def usual_height(heights: Sequence[float]) -> float:
 
 
 def _by_size(
-    probabilities: np.ndarray,
+    scores: Scores,
     model: Model,
     pieces: list[Piece],
     spans: list[_Span],
     writer_height: float | None,
-) -> tuple[np.ndarray, float | None]:
-    """With the digits' height, less the zeros and commas that make up most of an amount. A ring
-    may be taken for ۵, so that digit shows the height only if nothing better does."""
+) -> tuple[Scores, np.ndarray, float | None]:
+    """The scores, their probabilities by size, and the digits' height without the zeros and commas
+    that make up most of an amount. A ring may be taken for ۵, so fives alone show that height only
+    if nothing better does."""
     singles = [(at, span.box) for at, span in enumerate(spans) if span.end == span.start + 1]
     boxes = np.array([box for _, box in singles])
     on_line = [
-        (model.texts[probabilities[at].argmax()], box.height)
+        (model.texts[scores.own[at].argmax()], box.height)
         for at, box in singles
         if box.top < _middle(boxes, box) < box.top + box.height
     ]
@@ -201,9 +209,11 @@ def _by_size(
     elif tall and len(pieces) > 1:
         height = max(tall)
     else:
-        return by_size_in_box(probabilities, model, in_box), None
-    shapes = np.array([span.mask.shape for span in spans])
-    return by_size_in_row(probabilities, model.texts, shapes / height), height if is_shown else None
+        return scores, by_size_in_box(scores.own, model, in_box), None
+    shapes = np.array([span.mask.shape for span in spans]) / height
+    if model.vote and is_shown:
+        scores = with_small_zeros_legible(scores, model.texts, shapes)
+    return scores, by_size_in_row(scores.own, model.texts, shapes), height if is_shown else None
 
 
 def _by_text(texts: list[str], probabilities: np.ndarray) -> dict[str, float]:

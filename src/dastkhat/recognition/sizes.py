@@ -1,10 +1,13 @@
 """What a glyph's size says. Alone it says nothing, as pictures have any resolution; against the
 writer's other glyphs, a small ring is ۰ and a large one ۵."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from dastkhat.core.text import PERSIAN_DIGITS
 from dastkhat.models.model import Model
+from dastkhat.models.scores import Scores
 
 ZERO, FIVE = PERSIAN_DIGITS[0], PERSIAN_DIGITS[5]
 # The log odds of ۰ against ۵ at these sizes, as shares of a box's side. They are modest between,
@@ -35,6 +38,17 @@ def by_size_in_box(probabilities: np.ndarray, model: Model, sizes: np.ndarray) -
     total, result = weighted.sum(axis=1, keepdims=True), probabilities.copy()
     result[:, pair] = weighted * (zero + five)[:, None] / np.where(total > 0, total, 1)
     return result
+
+
+def with_small_zeros_legible(scores: Scores, texts: list[str], shapes: np.ndarray) -> Scores:
+    """A network sees no size, so it may take a zero that the pen went round twice for a blot.
+    `shapes` are heights and widths, as shares of the neighbours' height."""
+    legible, is_zero = scores.own.sum(axis=1), np.array(texts)[scores.own.argmax(axis=1)] == ZERO
+    is_small = is_zero & (shapes.max(axis=1) < _IN_ROW[ZERO][0][0]) & (legible > 0)
+    gain = np.maximum(1, (1 - scores.dash - scores.fence)[is_small] / legible[is_small])
+    own = scores.own.copy()
+    own[is_small] *= gain[:, None]
+    return replace(scores, own=own)
 
 
 def by_size_in_row(probabilities: np.ndarray, texts: list[str], shapes: np.ndarray) -> np.ndarray:

@@ -38,16 +38,14 @@ class Verdict(NamedTuple):
 
 
 def judge(guesses: list[Hypothesis], length: int | None, kind: FieldKind | None) -> Verdict:
-    if kind is None:
-        guesses = _by_their_shapes(guesses)
     fitting = [guess for guess in guesses if _fits(guess, guesses[0], length, kind)]
-    considered = fitting or guesses
+    considered = _by_their_shapes(fitting or guesses)
     first, doubts = considered[0], []
     if length is not None and (count := first.layout.count("0")) != length:
         doubts.append(Doubt.of("wrong-length", count=count, length=length))
     chosen, weights = first, [likelihood(guess, first) for guess in considered]
     if kind and fitting:
-        chosen, weights = _checked(fitting, weights, kind)
+        chosen, weights = _checked(considered, weights, kind)
     if kind and (objection := kind.objection(_plain(chosen))):
         doubts.append(objection)
     if chosen is not first:  # the writer may have made a slip, which only a person can tell
@@ -88,18 +86,21 @@ def judge(guesses: list[Hypothesis], length: int | None, kind: FieldKind | None)
 
 
 def _by_their_shapes(guesses: list[Hypothesis]) -> list[Hypothesis]:
-    """Two strokes that make a date, or commas that make groups of three, are hardly chance. That
-    can confirm the likeliest reading or put it in doubt, but never replaces it."""
+    """Strokes that make a date, or commas that make groups of three, are hardly chance. That can
+    confirm the likeliest reading, and two such marks can put it in doubt. It is never replaced."""
 
-    def has_shape(layout: str) -> bool:
-        is_parted = len(layout) - layout.count("0") > 1
-        return is_parted and any(KINDS[name].fits(layout) for name in ("date", "amount"))
+    def separators(guess: Hypothesis) -> int:
+        count = len(guess.layout) - guess.layout.count("0")
+        is_enough = count > 1 or (count and guess.layout == guesses[0].layout)
+        has_shape = is_enough and any(KINDS[name].fits(guess.layout) for name in ("date", "amount"))
+        return min(2, count) if has_shape else 0
 
-    gain = 2 * _FOR_A_SEPARATOR
-    best = next((guess for guess in guesses if has_shape(guess.layout)), guesses[0])
+    gain, best = _FOR_A_SEPARATOR, next(filter(separators, guesses), guesses[0])
     if best is not guesses[0]:
-        gain = min(gain, best.cost - guesses[0].cost)
-    first, *others = (g._replace(cost=g.cost - gain * has_shape(g.layout)) for g in guesses)
+        gain = min(gain, (best.cost - guesses[0].cost) / 2)
+    first, *others = (
+        guess._replace(cost=guess.cost - gain * separators(guess)) for guess in guesses
+    )
     return [first, *sorted(others, key=lambda guess: guess.cost)]
 
 
