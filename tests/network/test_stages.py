@@ -37,7 +37,7 @@ def project(tmp_path_factory, prefect_url):
         tmp_path_factory.mktemp("net") / "project", PREFECT_API_URL=prefect_url
     )
     with project.shrink(letters=False, network=True).hasten().params() as p:
-        p["network"]["cnn-svm"]["training"] |= {"demo_steps": 200, "width": 8}
+        p["network"]["cnn-svm"]["training"]["demo"] = {"steps": 200, "width": 8}
         p["datasets"]["digits"]["demo_per_class"] = 100
     project.dastkhat("run")
     return project

@@ -41,16 +41,10 @@ def check_hooks(value: Any, key: str) -> dict[str, str]:
 
 
 NETWORK_RECIPE = "cnn-svm"
+_TRAINING = {"steps": whole(1), "width": whole(1), "learning_rate": number(0)}
 _NETWORK = section(
     {
-        "training": section(
-            {
-                "steps": whole(1),
-                "demo_steps": whole(1),
-                "width": whole(1),
-                "learning_rate": number(0),
-            }
-        ),
+        "training": section(_TRAINING, {"demo": section({}, _TRAINING)}),
         "vote": section({"weight": number(0, 1)}, {"least_unsure": named(number(0, 1))}),
     }
 )

@@ -29,11 +29,12 @@ NETWORK = """\
 # The recipe cnn-svm: a network votes with production.recipe, and the two are promoted as one.
 # Without this section, production.recipe is promoted alone.
 #   steps: each is 64 examples, and takes about 0.1 s.
+#   demo: what differs on demo glyphs.
 #   weight: the classifier's share of the vote.
 #   least_unsure: at least this share of the held-out answers is marked unsure.
 network:
   cnn-svm:
-    training: {steps: 7000, demo_steps: 150, width: 32, learning_rate: 0.004}
+    training: {steps: 7000, width: 32, learning_rate: 0.004, demo: {steps: 400, width: 12}}
     vote: {weight: 0.4, least_unsure: {digits: 0.009, letters: 0.03}}
 """
 HOW_TO_GET_A_NETWORK = (

@@ -24,9 +24,9 @@ def main(dataset: str, recipe: str) -> None:
         else:
             from dastkhat.network.training import train
 
-            steps = settings["demo_steps" if table.about["demo"] else "steps"]
-            shape = settings["width"], settings["learning_rate"]
-            onnx, curves = train(table, steps, *shape, params["seed"])
+            for_demo = settings.pop("demo", {})
+            settings |= for_demo if table.about["demo"] else {}
+            onnx, curves = train(table, seed=params["seed"], **settings)
     with atomic(layout.network(dataset)) as scratch:
         scratch.write_bytes(onnx)
     write_json(cell.curves, curves)
