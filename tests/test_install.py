@@ -53,7 +53,7 @@ def test_the_pins_resolve_from_wheels(tmp_path, platform):
     output = Project(ROOT).run(
         *UV, "pip", "install", "--dry-run", *target, *wheels, "-r", "requirements.txt"
     )
-    assert "+ numba==" in output
+    assert "+ numba==" in output and ("+ jaxlib==" in output) == (platform != PLATFORMS[1])
     assert not any(f"+ {name}==" in output for name in ("faiss-cpu", "pytest", "mypy", "ruff"))
 
 
@@ -94,6 +94,7 @@ def test_make_run_works_from_a_zip_and_a_light_install_predicts_with_every_model
     with project.hasten().params() as p:
         p["datasets"]["digits"]["demo_per_class"] = 40
         p["datasets"]["letters"]["demo_per_class"] = 15
+        p["network"]["cnn-svm"]["training"]["demo"] = {"steps": 20, "width": 4}
         # These rows bring no further method.
         spare = re.compile(r"digits pca-knn\d|letters (equal|pca-knn\d|pca-mlp|wavelet-c45)")
         p["grid"] = [r for r in p["grid"] if not spare.match(f"{r['dataset']} {r['recipe']}")]
@@ -108,7 +109,7 @@ def test_make_run_works_from_a_zip_and_a_light_install_predicts_with_every_model
 
     light = install(tmp_path / "light", "--no-deps", root, "-r", ROOT / "requirements-predict.txt")
     reader, rows = Project(root, bin=light), project.table()
-    assert len(rows) == 11 and {row["demo"] for row in rows} == {"true"}
+    assert len(rows) == 13 and {row["demo"] for row in rows} == {"true"}
     for row in rows:
         cells = {f"{label}.png": picture(label, alphabet=row["dataset"]) for label in range(10)}
         records = reader.predict("--model", row["model"], write_files(tmp_path / "cells", cells))
