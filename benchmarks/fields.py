@@ -49,7 +49,17 @@ def separated() -> list[Row]:
     measure("date, tilted", [TEXTS["date"](random) for _ in range(_VARIANTS)], tilt=15)
     measure("ten digits, tilted", _pairs(random, 5, "", 5), tilt=15)
     measure("two lines", _pairs(random, 5, " ", 5), tilt=5)
-    return rows
+    amounts = [TEXTS["amount"](random) for _ in range(_VARIANTS)]
+    ends = zip(
+        random.choice([*"-=#×", "", ""], _VARIANTS),
+        random.choice([*"-=#×"], _VARIANTS),
+        strict=True,
+    )
+    fenced = [
+        written(a + text + b, writer, random) for text, (a, b) in zip(amounts, ends, strict=True)
+    ]
+    found = exactness(recognizer.read(fenced, kind="amount"), amounts)
+    return [*rows, {"field": "amount, fenced", "as": "amount", **found}]
 
 
 def _pairs(random: Random, first: int, between: str, second: int) -> list[str]:

@@ -29,6 +29,12 @@ _STROKES = {
     "٬": ((0.28, 0.42), (10, 40), (-0.7, -0.52), (0, 0.18)),
     ".": ((0.01, 0.06), (0, 180), (0.42, 0.6), (0, 0)),
 }
+# The ends of each stroke, in a square of side 1.
+_FENCES = {
+    "=": [(0, 0.3, 1, 0.3), (0, 0.7, 1, 0.7)],
+    "×": [(0, 0, 1, 1), (0, 1, 1, 0)],
+    "#": [(0, 0.3, 1, 0.3), (0, 0.7, 1, 0.7), (0.4, 0, 0.25, 1), (0.8, 0, 0.65, 1)],
+}
 
 
 def hand(glyphs: Sequence[np.ndarray], digits: Sequence[str]) -> Hand:
@@ -74,6 +80,8 @@ TEXTS: dict[str, Callable[[Random], str]] = {
 
 def _separator(mark: str, height: float, pen: float, random: Random) -> tuple[np.ndarray, float]:
     """Its ink, and how many pixels its centre lies below the middle."""
+    if mark in _FENCES:
+        return _fence(mark, height, pen, random), 0
     length, lean, drop, bow = (random.uniform(*ends) for ends in _STROKES[mark])
     along = np.linspace(-0.5, 0.5, 9)
     across = bow * (1 - 4 * along**2) + random.normal(0, 0.008, len(along))
@@ -84,6 +92,14 @@ def _separator(mark: str, height: float, pen: float, random: Random) -> tuple[np
     width = pen * random.uniform(*((1.1, 1.5) if mark == "." else (0.75, 1.1)))
     cv2.polylines(canvas, [points], False, 255, round(width * _FINE))
     return crop(cv2.resize(canvas, (_HEIGHT,) * 2, interpolation=cv2.INTER_AREA)), drop * height
+
+
+def _fence(mark: str, height: float, pen: float, random: Random) -> np.ndarray:
+    ends = np.array(_FENCES[mark]).reshape(-1, 2, 2)
+    ends = (ends + random.normal(0, 0.06, ends.shape)) * height * random.uniform(0.6, 1)
+    canvas = np.zeros((_HEIGHT,) * 2, np.uint8)
+    points = np.round(ends + _HEIGHT / 3).astype(np.int32)
+    return crop(cv2.polylines(canvas, list(points), False, 255, max(1, round(0.8 * pen))))
 
 
 def _line(text: str, writer: Hand, random: Random) -> np.ndarray:

@@ -138,7 +138,7 @@ def test_marks_at_the_ends_of_an_amount_are_no_digits(text):
 
 
 def test_a_fence_hides_neither_a_zero_nor_a_field_that_holds_only_a_dash():
-    assert "may be" in verdict("500-", {3: {"-": 0.6, "0": 0.4}}, "amount")[1]
+    assert "may be" in verdict("500-", {3: {"-": 0.9, "0": 0.1}}, "amount")[1]
     for text in ("-", "5-00"):
         found, doubts, _ = verdict(text, {}, "amount")
         assert found == text and "not a valid amount" in doubts

@@ -179,6 +179,8 @@ def _cuts(profile: np.ndarray, height: float) -> list[int]:
         return []
     ink, clear, cuts = profile.astype(float), max(2, round(_NARROWEST_PART * height)), list[int]()
     ink[:clear] = ink[-clear:] = np.inf
+    if profile.max() - ink.min() <= 1:  # an even stroke, such as a dash, has no neck
+        return []
     while len(cuts) < len(ink) / (_DIGIT_WIDTH * height) and np.isfinite(ink.min()):
         cuts.append(cut := int(ink.argmin()))
         ink[max(0, cut - clear) : cut + clear] = np.inf

@@ -164,7 +164,7 @@ def _costs(
             costs[text] = (
                 cost + float(parting.sum()) + oddness - math.log(probability * as_glyph + _TINY)
             )
-    if fence > legible:
+    if fence > 1 - fence:  # or a digit that is struck out would be dropped in silence
         separators[FENCE] = fence
     for text, probability in separators.items():
         is_loose = (line.odds[[span.start, span.end]] != _CUT) & (text != "-")
@@ -206,7 +206,7 @@ def _by_size(
         height = usual_height(tall or boxes[:, 3].tolist())
     elif writer_height:
         height = writer_height
-    elif tall and len(pieces) > 1:
+    elif tall and (len(pieces) > 2 or boxes[:, 3].min() < _TALL * max(tall)):
         height = max(tall)
     else:
         return scores, by_size_in_box(scores.own, model, in_box), None
@@ -259,8 +259,10 @@ def _joined_odds(pieces: list[Piece], boxes: np.ndarray, height: float) -> np.nd
     overlap = np.clip(-gaps / np.minimum(width[1:], width[:-1]), 0, 1)
     odds = np.clip(_GAP_STEEPNESS * narrow, *_BY_GAP) + _BY_OVERLAP * overlap
     odds -= np.interp(gaps / height, *_FAR_APART)
-    marks = np.array([piece.mark for piece in pieces])
-    return np.pad(np.where(marks[1:] == marks[:-1], _CUT, odds), 1)
+    # The pieces of two marks may take turns, as in `=`.
+    marks = [piece.mark for piece in pieces]
+    is_cut = [not set(marks[:at]).isdisjoint(marks[at:]) for at in range(1, len(marks))]
+    return np.pad(np.where(is_cut, _CUT, odds), 1)
 
 
 def _oddness(box: Box, drop: float, height: float) -> float:

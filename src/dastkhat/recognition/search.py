@@ -20,12 +20,14 @@ _FENCED = re.compile(f"({FENCE}*[^{FENCE}]+{FENCE}*)?")
 
 
 class Hypothesis(NamedTuple):
-    """One reading of a line. `layout` is its text with 0 for every digit or letter."""
+    """One reading of a line. `layout` is its text with 0 for every digit or letter. `fences` counts
+    the marks at its ends that were left out."""
 
     cost: float
     text: tuple[str, ...]
     layout: str
     symbols: tuple[Candidate, ...]
+    fences: int = 0
 
 
 def best_guesses(
@@ -59,7 +61,9 @@ def best_guesses(
 def _without_fences(guess: Hypothesis) -> Hypothesis:
     symbols = tuple(symbol for symbol in guess.symbols if symbol.text != FENCE)
     text = tuple(symbol.text for symbol in symbols)
-    return Hypothesis(guess.cost, text, guess.layout.strip(FENCE), symbols)
+    return Hypothesis(
+        guess.cost, text, guess.layout.strip(FENCE), symbols, guess.layout.count(FENCE)
+    )
 
 
 def _extended(guess: Hypothesis, candidate: Candidate, is_last: bool) -> Hypothesis:

@@ -55,11 +55,7 @@ def judge(guesses: list[Hypothesis], length: int | None, kind: FieldKind | None)
     doubts += unclear
     own = next(weight for guess, weight in weighted if guess is chosen)
     alternatives = sorted((pair for pair in weighted if pair[0] is not chosen), key=lambda p: -p[1])
-    splits = [
-        guess
-        for guess, weight in weighted
-        if len(guess.text) != len(chosen.text) and weight > _ALTERNATIVE_SPLIT * own
-    ]
+    splits = [guess for guess, weight in weighted if _is_other_split(guess, chosen, weight / own)]
     if any(symbol.is_untaught for symbol in chosen.symbols):
         doubts.insert(0, Doubt("untaught-script"))
     if splits:
@@ -102,6 +98,12 @@ def _by_their_shapes(guesses: list[Hypothesis]) -> list[Hypothesis]:
         guess._replace(cost=guess.cost - gain * separators(guess)) for guess in guesses
     )
     return [first, *sorted(others, key=lambda guess: guess.cost)]
+
+
+def _is_other_split(guess: Hypothesis, chosen: Hypothesis, odds: float) -> bool:
+    """A fence that may be a zero is held to a separator's standard, as it makes a tenfold sum."""
+    least = _ALTERNATIVE_SPLIT if guess.fences == chosen.fences else 1 - SURE_OF_SEPARATOR
+    return len(guess.text) != len(chosen.text) and odds > least
 
 
 def _plain(guess: Hypothesis) -> str:
