@@ -7,9 +7,13 @@ import pytest
 
 from dastkhat import DastkhatError, Recognizer
 from dastkhat.core.files import file_hash
+from dastkhat.core.text import PERSIAN_DIGITS
+from dastkhat.datasets.reviewed import class_folder
+from dastkhat.models.model import Model
+from dastkhat.review.pictures import glyph_picture
 from dastkhat.stages import train_network
 from tests.projects import Project
-from tests.samples import picture, write_cdb
+from tests.samples import drawn, picture, write_cdb, write_files
 
 pytestmark = pytest.mark.slow
 
@@ -66,12 +70,14 @@ def test_the_same_seed_gives_the_same_bytes_on_more_cores(project, tmp_path):
 
 def test_reviewed_crops_leave_the_long_training_alone(project, tmp_path):
     taught = project.copy(tmp_path / "taught")
-    for label in range(10):
-        (folder := taught.root / f"data/raw/digits/dastkhat-review/{label}").mkdir(parents=True)
-        for number in range(3):
-            (folder / f"{number}.png").write_bytes(picture(label, seed=number))
+    crops = {
+        f"{class_folder(str(label), PERSIAN_DIGITS[label])}/{n}.png": glyph_picture(glyph[::-1])
+        for n, (label, glyph) in enumerate(drawn("digits", 4, seed=1))
+    }
+    write_files(taught.root / "data/raw/digits/dastkhat-review", crops)
     ran = {command.split()[0] for command in taught.repro("train-vote")}
     assert "train_vote" in ran and "train_network" not in ran
+    assert len(Model.load(taught.root / MODEL).style_thresholds) == 1
     assert Recognizer.load(taught.root / MODEL).predict(picture(3, seed=9))[0].label == "3"
 
 

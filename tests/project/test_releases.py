@@ -116,7 +116,10 @@ def test_the_second_release_works_on_with_its_reviews(tmp_path, prefect_url):
     project.run("dvc", "gc", "--workspace", "--force")  # which loses the raw files from the cache
 
     install_todays_code(project)
-    assert project.dastkhat("review", "export") == exported
+    lines = zip(
+        project.dastkhat("review", "export").splitlines(), exported.splitlines(), strict=True
+    )
+    assert all(line.startswith(earlier) for line, earlier in lines)  # new columns come last
     works_without_an_upgrade(project, record)
     assert trained_on_reviewed() == 3
 

@@ -41,12 +41,14 @@ _NEEDED = (
 def signature() -> Any:
     """Callers rely on these names and their order. Each mode has columns that the other lacks."""
     from mlflow.models import ModelSignature
-    from mlflow.types import ColSpec, ParamSchema, ParamSpec, Schema
+    from mlflow.types import ColSpec, DataType, ParamSchema, ParamSpec, Schema
+    from mlflow.types.schema import Array
 
     names = ("source", "label", "text", "confidence", "status", "error", "model", "reason", "pages")
     later, of_one_mode = ("reason_codes", "value"), ("label", "digits", "corrected_from", "value")
+    types: dict[str, Any] = {"confidence": "double", "reason_codes": Array(DataType.string)}
     outputs: list[Any] = [
-        ColSpec("double" if name == "confidence" else "string", name, name not in of_one_mode)
+        ColSpec(types.get(name, "string"), name, name not in of_one_mode)
         for name in dict.fromkeys((*names, "digits", "corrected_from", *later))
     ]
     inputs: list[Any] = [ColSpec("binary", "image"), ColSpec("string", "source", required=False)]

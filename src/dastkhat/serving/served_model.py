@@ -68,7 +68,7 @@ def _answer(
     ]
     answer = {**pages[0], "source": source, "pages": json.dumps(pages, ensure_ascii=False)}
     # An earlier release, which the caller may have imported already, gives no codes.
-    answer["reason_codes"] = " ".join(answer.get("reason_codes", ()))
+    answer["reason_codes"] = list(answer.get("reason_codes", ()))
     if "digits" in answer:
         answer["digits"] = json.dumps(answer["digits"], ensure_ascii=False)
     return answer
