@@ -95,8 +95,12 @@ def verdict(text, doubts, kind=None, length=None):
 def test_a_check_chooses_the_one_likely_reading_that_passes_and_leaves_it_unsure():
     text, doubts, instead_of = verdict(ID, {3: {"3": 0.6, "2": 0.4}}, "national-id")
     assert (text, instead_of) == (ID, "0013345679") and "fails the check" in doubts
-    assert verdict(ID, {3: {"2": 0.7, "3": 0.3}}, "national-id") == (ID, "", "")
-    assert "may be 3" in verdict(ID, {3: {"2": 0.7, "3": 0.3}})[1]
+
+
+def test_a_check_settles_a_small_doubt_and_no_real_one():
+    assert verdict(ID, {3: {"2": 0.9, "3": 0.1}}, "national-id") == (ID, "", "")
+    assert "may be 3" in verdict(ID, {3: {"2": 0.9, "3": 0.1}})[1]
+    assert "may be 3" in verdict(ID, {3: {"2": 0.7, "3": 0.3}}, "national-id")[1]
 
 
 def test_a_check_does_not_choose_an_unlikely_reading():

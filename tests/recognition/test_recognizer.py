@@ -44,7 +44,7 @@ def test_each_format_keeps_its_predictions(demo_model, version):
     answers = model.classify(model.extract(table.glyphs()))
     assert answers.codes.tolist() == expected["codes"]
     # OpenCV 4, the last with wheels for Intel Macs, interpolates more coarsely.
-    tolerance = 2e-2 if cv2.__version__.startswith("4.") else 2e-3
+    tolerance = 5e-3 if cv2.__version__.startswith("4.") else 2e-3
     assert np.allclose(answers.confidence, expected["confidence"], atol=tolerance)
 
 

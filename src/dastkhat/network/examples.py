@@ -15,7 +15,7 @@ from dastkhat.models.network import KINDS, network_image
 from dastkhat.models.training import is_cross_fitted
 from dastkhat.network import marks
 from dastkhat.network.latin_strokes import latin_digit
-from dastkhat.network.variation import Random, varied
+from dastkhat.network.variation import Random, slightly_varied, varied
 
 _COLUMNS = ("id", "label", "split", "height", "width", "pixels")
 # These are written alike in both alphabets, so neither is taught as foreign to the other.
@@ -122,16 +122,21 @@ class ExampleStream:
     def parts(self) -> list[str]:
         return list(self._makers)
 
-    def take(self, count: int, parts: list[str] | None = None) -> list[Example]:
+    def take(self, count: int, parts: list[str] | None = None, mild: float = 0) -> list[Example]:
+        """`mild` is the share of them that is varied only slightly."""
         names = parts or self.parts
         shares, random = np.array([_SHARES[name] for name in names]), self._random
         examples = [
             self._makers[names[at]]()
             for at in random.choice(len(names), count, p=shares / shares.sum())
         ]
-        return [item if random.random() < _UNCHANGED else self._varied(item) for item in examples]
+        return [
+            item if random.random() < _UNCHANGED else self._varied(item, mild) for item in examples
+        ]
 
-    def _varied(self, example: Example) -> Example:
+    def _varied(self, example: Example, mild: float) -> Example:
+        if self._random.random() < mild:
+            return example._replace(glyph=slightly_varied(example.glyph, self._random))
         glyph = varied(example.glyph, self._random, is_printed=example.is_printed)
         return example._replace(glyph=glyph)
 

@@ -25,6 +25,9 @@ _BATCH = 64
 # their odds are summed over a row.
 _CLASS_SMOOTHING, _KIND_SMOOTHING = 0.05, 0.003
 _KIND_WEIGHT, _WEIGHT_DECAY, _WARM_UP = 0.5, 0.05, 0.1
+# The share of examples that keep their detail, at the first step and at the last. With fewer
+# glyphs than this it shrinks, as the network would learn them by heart.
+_MILD, _MANY_GLYPHS = (0.1, 0.6), 50_000
 _POINTS_ON_CURVE, _MOST_HELD_OUT = 20, 512
 _BATCHES_FOR_MOMENTS = 40
 
@@ -56,9 +59,10 @@ def train(table: Table, steps: int, width: int, learning_rate: float, seed: int)
 
     look = jax.jit(loss_of)
     stream, state = ExampleStream(table, seed), optimiser.init(weights)
+    mild = np.multiply(_MILD, min(1, len(part_of(table, "handwritten")) / _MANY_GLYPHS))
     held_out, losses, curves = _held_out(table), [], []
     for done in progress(range(1, steps + 1), f"network for {table.about['dataset']}"):
-        examples = stream.take(_BATCH)
+        examples = stream.take(_BATCH, mild=float(np.interp(done, (0, steps), mild)))
         weights, state, loss, errors = step(weights, state, Batch.of(examples))
         note_errors(examples, np.asarray(errors))
         losses.append(float(loss))
@@ -67,7 +71,10 @@ def train(table: Table, steps: int, width: int, learning_rate: float, seed: int)
             if right := [look(weights, b)[1][0].own.argmax(axis=1) == b.codes for b in held_out]:
                 point["holdout_accuracy"] = float(np.mean(right))
             curves.append({key: round(value, 5) for key, value in point.items()})
-    seen = [look(weights, Batch.of(stream.take(_BATCH)))[1][1] for _ in range(_BATCHES_FOR_MOMENTS)]
+    seen = [
+        look(weights, Batch.of(stream.take(_BATCH, mild=mild[-1])))[1][1]
+        for _ in range(_BATCHES_FOR_MOMENTS)
+    ]
     moments = jax.tree.map(lambda *parts: np.mean(parts, axis=0), *seen)
     return Trained(to_onnx(jax.tree.map(np.asarray, weights), moments, layers), curves)
 

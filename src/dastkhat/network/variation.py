@@ -16,6 +16,7 @@ _CANVAS = WORKING_SIDE * 3 // 2
 _PLACES = np.dstack([*np.indices((_CANVAS, _CANVAS))[::-1] - _CANVAS / 2]).astype(np.float32)
 # Standard deviations: of the turn in radians, the slant, the log stretch, and a bend in pixels.
 _TURN, _SLANT, _STRETCH, _BEND = 0.09, 0.12, 0.13, 2.4
+_SLIGHTLY = 0.6
 # Scanned data sets have thick strokes, and a ballpoint's are thin, so most glyphs get another pen.
 _THIN, _THICK, _BROAD_NIB = 0.36, 0.08, 0.05
 # These shares are photographed coarsely, and lose a stripe where print was taken out.
@@ -34,13 +35,19 @@ def varied(glyph: np.ndarray, random: Random, *, is_printed: bool = False) -> np
     return crop(drawn) if drawn.any() else glyph
 
 
-def _warped(glyph: np.ndarray, random: Random) -> np.ndarray:
+def slightly_varied(glyph: np.ndarray, random: Random) -> np.ndarray:
+    """With its own pen and all its detail, such as the teeth that tell ۲ from ۳."""
+    moved = binarise(_warped(crop(glyph), random, _SLIGHTLY))
+    return crop(moved) if moved.any() else glyph
+
+
+def _warped(glyph: np.ndarray, random: Random, strength: float = 1.0) -> np.ndarray:
     glyph = scale_to(pad(glyph, 1), WORKING_SIDE)
-    turn, slant, stretch = random.normal(0, (_TURN, _SLANT, _STRETCH))
+    turn, slant, stretch = strength * random.normal(0, (_TURN, _SLANT, _STRETCH))
     cos, sin = np.cos(turn), np.sin(turn)
     linear = np.array([[cos, -sin], [sin, cos]]) @ np.array([[np.exp(stretch), slant], [0, 1]])
     places = cv2.transform(_PLACES, np.column_stack([linear, np.divide(glyph.shape[::-1], 2)]))
-    bends = random.normal(0, _BEND, (4, 4, 2)).astype(np.float32)
+    bends = random.normal(0, strength * _BEND, (4, 4, 2)).astype(np.float32)
     places += cv2.resize(bends, (_CANVAS, _CANVAS), interpolation=cv2.INTER_CUBIC)
     return cv2.remap(glyph, places, None, cv2.INTER_LINEAR)
 

@@ -18,15 +18,13 @@ _SEPARATOR = re.compile(r"\D")
 @dataclass(frozen=True)
 class FieldKind:
     """`pattern` says where digits and separators stand, and `shape` says so in words. `fault` gives
-    what is wrong with a text of that shape, if anything. About one such text in `strictness`
-    passes by chance. `normalised` gives its value. Writers may put marks at both ends of one that
-    `has_fences`."""
+    what is wrong with a text of that shape, if anything. `normalised` gives its value. Writers may
+    put marks at both ends of one that `has_fences`."""
 
     title: str
     pattern: str
     shape: str
     fault: Callable[[str], str] = lambda text: ""
-    strictness: int = 1
     has_fixed_length: bool = True
     normalised: Callable[[str], str] = lambda text: _SEPARATOR.sub("", text)
     has_fences: bool = False
@@ -92,13 +90,11 @@ def _date(text: str) -> str:
 
 
 KINDS = {
-    "national-id": FieldKind(
-        "national id", r"\d{10}|\d{3}-\d{6}-\d", "10 digits", _national_id, 10
-    ),
+    "national-id": FieldKind("national id", r"\d{10}|\d{3}-\d{6}-\d", "10 digits", _national_id),
     "postcode": FieldKind("postcode", r"\d{5}-?\d{5}", "10 digits, perhaps with a dash after five"),
     "mobile": FieldKind("mobile number", r"\d{4}-?\d{3}-?\d{4}", "11 digits", _mobile),
-    "card": FieldKind("card number", r"\d{4}(-?)\d{4}\1\d{4}\1\d{4}", "16 digits", _card, 10),
-    "sheba": FieldKind("Sheba number", r"(\d-?){23}\d", "24 digits after its IR", _sheba, 97),
+    "card": FieldKind("card number", r"\d{4}(-?)\d{4}\1\d{4}\1\d{4}", "16 digits", _card),
+    "sheba": FieldKind("Sheba number", r"(\d-?){23}\d", "24 digits after its IR", _sheba),
     "date": FieldKind(
         "date",
         r"(\d\d){1,2}([-/.,،٫])\d\d?\2\d\d?|(\d\d){3,4}",

@@ -17,8 +17,9 @@ _MOST_TO_FIT, _FOR_A_SEPARATOR = 9.0, 3.0
 _ALTERNATIVE_SPLIT = 0.35
 # Against the best reading: one this likely is close, and a check may choose one this likely.
 _CLOSE, _LIKELY = 0.005, 0.5
-# The share of fields that their writers get wrong. A check must not mend those.
-_MISWRITTEN = 0.02
+# A reading that fails the check keeps this share of its weight. With less, the check would settle a
+# real doubt in favour of the valid number, and so hide a writer's slip.
+_FAILING = 0.25
 # A person types a correction sooner than he reads a longer list.
 _MOST_ALTERNATIVES = 3
 
@@ -126,8 +127,7 @@ def _checked(
     close = [at for at, weight in enumerate(weights) if passes[at] and weight >= _CLOSE]
     if not passes[0] and not (len(close) == 1 and weights[close[0]] >= _LIKELY):
         return fitting[0], weights
-    failing = _MISWRITTEN / kind.strictness
-    checked = [weight * (1 if ok else failing) for weight, ok in zip(weights, passes, strict=True)]
+    checked = [weight * (1 if ok else _FAILING) for weight, ok in zip(weights, passes, strict=True)]
     return fitting[close[0]], checked
 
 
