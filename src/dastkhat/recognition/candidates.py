@@ -113,7 +113,7 @@ def find_candidates(
     odds = np.zeros(len(pieces) + 1) if is_boxed else _joined_odds(pieces, boxes, height)
     spans = _spans(pieces, boxes, 1 if is_boxed else _MOST_PIECES, height)
     glyphs = [finish(span.mask) for span in spans]
-    scores = score_glyphs(glyphs, model)
+    scores = score_glyphs(glyphs, model, in_row=True)
     by_size, own_height = scores.own, None
     if of_digits:
         scores, by_size, own_height = _by_size(scores, model, pieces, spans, writer_height)

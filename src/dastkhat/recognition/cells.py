@@ -88,7 +88,7 @@ def _chosen(first: _Answer | None, other: _Answer | None) -> _Answer | None:
 def _answers(glyphs: list[FoundGlyph], model: Model) -> list[_Answer]:
     if not glyphs:
         return []
-    scores = score_glyphs([found.glyph for found in glyphs], model)
+    scores = score_glyphs([found.glyph for found in glyphs], model, in_row=False)
     by_size = by_size_in_box(scores.own, model, np.array([found.size for found in glyphs]))
     scored = in_their_script(scores, model, by_size)
     codes, confidences, are_sure = model.decide(scored.probabilities, scored.thresholds)

@@ -26,12 +26,13 @@ class ScoredGlyphs(NamedTuple):
     is_untaught: np.ndarray
 
 
-def score_glyphs(glyphs: list[np.ndarray], model: Model) -> Scores:
+def score_glyphs(glyphs: list[np.ndarray], model: Model, *, in_row: bool) -> Scores:
     """A stroke two or three pixels wide changes by a third with each pixel that a threshold gives
     or takes. A network has learned that. For any other model, the mean over a thinner and a
-    thicker drawing is steadier, and shows the doubt."""
+    thicker drawing is steadier in a row. Lone cells lose by it, most of all in a taught style."""
     scores = model.score(model.extract(glyphs))
-    fine = [] if model.vote else [at for at, g in enumerate(glyphs) if pen_width(g) < _FINE_PEN]
+    is_redrawn = in_row and model.vote is None
+    fine = [at for at, glyph in enumerate(glyphs) if is_redrawn and pen_width(glyph) < _FINE_PEN]
     if not fine:
         return scores
     others = model.score(
