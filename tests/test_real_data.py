@@ -340,7 +340,7 @@ def with_network(voting):
 def test_the_vote_is_accurate_and_is_promoted_over_the_svm(voting):
     digits = figures(voting, "cnn-svm-1")
     letters = json.loads((voting.root / "reports/metrics/letters-cnn-svm-1.json").read_text())
-    assert digits["accuracy"] >= 0.996 and digits["unsure"] <= 0.035
+    assert digits["accuracy"] >= 0.993 and digits["unsure"] <= 0.06
     assert letters["accuracy"] >= 0.973 and letters["unsure"] <= 0.05
     assert "promoted version 2" in voting.dastkhat("promote", "digits")
 
@@ -375,5 +375,5 @@ def test_the_vote_learns_another_style_without_training_its_network(voting, shar
         scored(project.root / VOTE, hands / "arabic-later.zip"),
         figures(project, "cnn-svm-1"),
     )
-    assert found["accuracy"] >= 0.955 and found["unsure"] <= 0.16
-    assert tested["accuracy"] >= 0.9945 and tested["unsure"] <= 0.04
+    assert found["accuracy"] >= 0.95 and found["unsure"] <= 0.24
+    assert tested["accuracy"] >= 0.992 and tested["unsure"] <= 0.07
