@@ -1,6 +1,6 @@
 """A trained model: its parts, and how their scores become answers."""
 
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field, fields, replace
 from functools import reduce
 from pathlib import Path
 from typing import Any, NamedTuple, Self
@@ -63,6 +63,10 @@ class Model:
         """The extractor's features, and after them the network's."""
         features = self.parts["features"].estimator.transform(self.normalise(glyphs))
         return np.hstack([features, self.vote.features(glyphs)]) if self.vote else features
+
+    def extractor(self) -> Self:
+        """Only what `extract` needs, as the classifiers would be slow to send to a worker."""
+        return replace(self, parts={role: self.parts[role] for role in ("preprocess", "features")})
 
     def style_features(self, features: np.ndarray) -> np.ndarray:
         return features[:, : -self.vote.width] if self.vote else features

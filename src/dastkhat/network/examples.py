@@ -1,7 +1,7 @@
 """What a network learns from: the real glyphs, and the stream of examples made from them."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import cv2
@@ -104,7 +104,7 @@ def part_of(table: Table, name: str, split: str = "train") -> Table:
 
 
 def _large(table: Table) -> Table:
-    return replace(table, rows=table.rows.filter(~is_cross_fitted(table)))
+    return table.where(~is_cross_fitted(table))
 
 
 def _as_part(table: Table, name: str) -> pl.DataFrame:

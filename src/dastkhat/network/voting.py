@@ -93,9 +93,7 @@ def _add_latin(model: Model, vote: Vote, recipe: ProductionRecipe, examples: Tab
     latin = Table(latin.rows.sort("id"), {"labels": model.labels})
     training, holdout = latin.part("train"), latin.part("holdout")
     training.rows = training.rows.head(_MOST_LATIN)
-    extractor = Model(
-        model.labels, model.texts, {r: model.parts[r] for r in ("preprocess", "features")}
-    )
+    extractor = replace(model.extractor(), vote=None)
     rows = training.derive("features", extractor.extract(training.glyphs()))
     classifier = replace(recipe.classifier)
     fit_with_copies(

@@ -82,10 +82,6 @@ def add_styles(
     for the `foreign` marks."""
     classifier = model.parts["classifier"].estimator
     classes, masks = np.union1d(classifier.classes_, small.codes()), style_masks(small)
-    # Workers need only the features, and the classifier would be slow to send.
-    extractor = replace(
-        model, parts={role: model.parts[role] for role in ("preprocess", "features")}
-    )
     others = TrainingRows(
         model.style_features(main.array("features")), main.codes(), np.full(len(main), -1)
     )
@@ -93,7 +89,7 @@ def add_styles(
     styles, cross_fitted = [], []
     for mask in masks:
         own, own_glyphs = small.where(mask), glyphs.where(mask)
-        rows = _style_rows(extractor, others, own, own_glyphs, copies, seed)
+        rows = _style_rows(model.extractor(), others, own, own_glyphs, copies, seed)
         features = rows.features[: len(own)]
         gate_rows = _rows_for_gate(classifier, others.features, strangers, features)
         style, scores = _fit_style(classifier, rows, gate_rows, own_glyphs, classes)
