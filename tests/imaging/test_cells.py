@@ -103,6 +103,14 @@ def test_a_glyph_that_fills_a_soft_picture_keeps_its_strokes():
     assert min(scores) > 0.8
 
 
+@pytest.mark.parametrize("radius", range(10, 17))
+def test_the_bowl_of_a_letter_is_no_frame(radius):
+    bowl = np.zeros((48, 48), np.uint8)
+    cv2.ellipse(bowl, (24, 24), (radius, radius), 0, -50, 230, 255, 2)
+    glyph = crop(cv2.circle(bowl, (24, 22), 2, 255, -1))
+    assert similarity(find(encode(Image.fromarray(255 - pad(glyph, 8)))), glyph) > 0.9
+
+
 def test_a_letter_keeps_its_dots():
     glyph = drawn("letters", 1)[1][1]
     found = find(PAPERS["solid frame"](glyph, np.random.default_rng(0)))

@@ -84,7 +84,7 @@ def find_frame(grey: np.ndarray) -> list[Print]:
     if not across.lines and not down.lines:
         return [Print.none(ink)]
     cleared, lines = without_lines(ink, across.lines, down.lines)
-    signs = signs_of_a_pen(ink, lines, across.lines, down.lines)
+    signs = signs_of_a_pen(ink, lines, across.lines, down.lines, _SIDE)
     if all(signs) or _is_cut_out(ink, across.lines + down.lines):
         return [Print.none(ink)]
     (top, bottom), (left, right) = across.inside, down.inside

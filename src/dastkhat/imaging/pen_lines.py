@@ -11,10 +11,11 @@ _THICK, _WAVY = 0.07, 0.0025
 
 
 def signs_of_a_pen(
-    ink: Ink, printed: np.ndarray, across: list[Line], down: list[Line]
+    ink: Ink, printed: np.ndarray, across: list[Line], down: list[Line], side: float
 ) -> tuple[bool, bool]:
     """Whether the lines are all thick, and all wavy. Neither counts unless most of the other ink
-    hangs on them. `printed` is their mask."""
+    hangs on them, or all are shorter than a frame's `side`, as in the bowl of ن with its loose dot.
+    `printed` is their mask."""
     lines = across + down
     is_thick = all(2 * line.radius - 1 > _THICK * len(line.rows) for line in lines)
     if not is_thick and any(line.share == 1 for line in lines):
@@ -22,7 +23,8 @@ def signs_of_a_pen(
     is_wavy = all(_is_wavy(line, ink.strength) for line in across) and all(
         _is_wavy(line, cv2.transpose(ink.strength)) for line in down
     )
-    if (is_thick or is_wavy) and _bears_the_ink(ink, printed, lines):
+    are_short = all(line.share < side for line in lines)
+    if (is_thick or is_wavy) and (are_short or _bears_the_ink(ink, printed, lines)):
         return is_thick, is_wavy
     return False, False
 
