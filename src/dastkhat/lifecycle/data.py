@@ -25,12 +25,12 @@ def add_data(
     """With a `form`, the paths are photos of it."""
     if form and (options.labels or options.label_from):
         raise OptionError("--form gives the labels, so leave out --labels and --label-from")
-    if _means_the_ecoc_sets(project, dataset):
+    if _is_built_in(project, dataset, ecoc_sets.NAME):
         if form or options != Options():
             raise OptionError("the ECOC paper's sets take no options")
         _add_ecoc_sets(project, paths)
         return
-    if _is_extra(project, dataset):
+    if _is_built_in(project, dataset, *layout.EXTRAS):
         if form or options != Options():
             raise OptionError(f"{dataset} takes no options")
         with project.lock():
@@ -50,7 +50,7 @@ def add_data(
 
 
 def remove_data(project: ProjectFolder, dataset: str, names: Sequence[str]) -> None:
-    if not (_means_the_ecoc_sets(project, dataset) or _is_extra(project, dataset)):
+    if not _is_built_in(project, dataset, ecoc_sets.NAME, *layout.EXTRAS):
         _alphabet(project, dataset)
     folder = project.raw(dataset)
     with project.lock():
@@ -70,7 +70,7 @@ def remove_data(project: ProjectFolder, dataset: str, names: Sequence[str]) -> N
 def fetch_data(project: ProjectFolder, datasets: Sequence[str], mirror: str | None) -> None:
     from dastkhat.sources.fetch import FILES, HOST, TERMS, download
 
-    extras = [name for name in layout.EXTRAS if _is_extra(project, name)]
+    extras = [name for name in layout.EXTRAS if _is_built_in(project, name, *layout.EXTRAS)]
     wanted = set(datasets or ["digits", "letters", *extras * project.params().has_network])
     if unknown := wanted - TERMS.keys():
         raise OptionError(f"{', '.join(TERMS)} can be fetched, not {min(unknown)}")
@@ -119,14 +119,9 @@ def _champion(project: ProjectFolder, dataset: str) -> Model | None:
         return None
 
 
-def _is_extra(project: ProjectFolder, dataset: str) -> bool:
-    """A data set of the project's may have such a name too."""
-    return dataset in layout.EXTRAS and dataset not in project.params()["datasets"]
-
-
-def _means_the_ecoc_sets(project: ProjectFolder, dataset: str) -> bool:
-    """A data set of the project's may have that name too."""
-    return dataset == ecoc_sets.NAME and dataset not in project.params()["datasets"]
+def _is_built_in(project: ProjectFolder, dataset: str, *names: str) -> bool:
+    """Whether it means one of these. A data set of the project's may have such a name too."""
+    return dataset in names and dataset not in project.params()["datasets"]
 
 
 def _add_ecoc_sets(project: ProjectFolder, paths: Sequence[Path]) -> None:
