@@ -89,17 +89,24 @@ def font(zero=0x06F0, has_urdu=False):
 
 def pdf(content, side=100, picture=("", b"")):
     """One square page, whose `content` may use the font /F and the picture /I."""
-    streams = [("", content.encode()), picture]
-    objects = [
-        b"<< /Type /Catalog /Pages 2 0 R >>",
-        b"<< /Type /Pages /Kids [3 0 R] /Count 1 >>",
+    return pdf_of(
+        "<< /Type /Catalog /Pages 2 0 R >>",
+        "<< /Type /Pages /Kids [3 0 R] /Count 1 >>",
         f"<< /Type /Page /Parent 2 0 R /MediaBox [0 0 {side} {side}] /Contents 4 0 R /Resources "
         "<< /XObject << /I 5 0 R >> /Font << /F << /Type /Font /Subtype /Type1 "
-        "/BaseFont /Helvetica >> >> >> >>".encode(),
-        *(
-            f"<< {keys} /Length {len(data)} >>\nstream\n".encode() + data + b"\nendstream"
-            for keys, data in streams
-        ),
-    ]
+        "/BaseFont /Helvetica >> >> >> >>",
+        ("", content.encode()),
+        picture,
+    )
+
+
+def pdf_of(*parts):
+    """Each object is its text, or a stream's keys and data."""
+
+    def stream(keys, data):
+        data = bytes(data)
+        return f"<< {keys} /Length {len(data)} >>\nstream\n".encode() + data + b"\nendstream"
+
+    objects = [part.encode() if isinstance(part, str) else stream(*part) for part in parts]
     body = b"".join(b"%d 0 obj\n%s\nendobj\n" % item for item in enumerate(objects, 1))
     return b"%PDF-1.4\n" + body + b"trailer\n<< /Root 1 0 R >>\n%%EOF\n"

@@ -11,6 +11,7 @@ from PIL import ExifTags, Image, UnidentifiedImageError
 
 from dastkhat.core.errors import DataError
 from dastkhat.files.formats import is_heif, is_pdf
+from dastkhat.imaging import tiff
 from dastkhat.imaging.page import TOO_LARGE, Page, check_size, from_array
 
 # A JPEG can be decoded at a fraction of its size; for one glyph this much detail is plenty.
@@ -38,10 +39,11 @@ def open_pages(data: bytes, *, full_size: bool = False) -> list[Callable[[], Pag
 
         return pdf.open_pages(data)
     with _pillow_errors():
+        tiff.prepare(data)
         picture = Image.open(io.BytesIO(data), formats=_heif() if is_heif(data) else _FORMATS)
     if picture.format != "TIFF":
         return [partial(_decode, picture, None, full_size)]
-    return [partial(_decode, picture, index, full_size) for index in range(_count_pages(picture))]
+    return [partial(_decode, picture, index, full_size) for index in tiff.page_indices(picture)]
 
 
 def from_pillow(picture: Image.Image) -> Page:
@@ -73,20 +75,6 @@ def _heif() -> list[str]:
     return ["AVIF", "HEIF"]  # some brands serve both
 
 
-def _count_pages(tiff: Image.Image) -> int:
-    """A page that cannot be reached counts as the last, so that its loss is reported."""
-    count = 1
-    try:
-        with warnings.catch_warnings(action="ignore"):
-            while True:
-                tiff.seek(count)
-                count += 1
-    except EOFError:
-        return count
-    except Exception:  # as in `_pillow_errors`
-        return count + 1
-
-
 def _decode(picture: Image.Image, index: int | None, full_size: bool) -> Page:
     with _pillow_errors():
         if index is not None:
@@ -99,6 +87,7 @@ def _decode(picture: Image.Image, index: int | None, full_size: bool) -> Page:
 
 def _upright(picture: Image.Image) -> Page:
     stretch = _stretch(picture)
+    black = tiff.black_if_reversed(picture)
     picture.load()  # which turns a TIFF, and clears its tag
     if (turn := _TURNS.get(_orientation(picture))) is not None:
         picture = picture.transpose(turn)
@@ -106,7 +95,8 @@ def _upright(picture: Image.Image) -> Page:
         plain = "L" if picture.mode in ("1", "L") else "RGB"
         mode = "RGBA" if picture.has_transparency_data else plain
         picture = picture if picture.mode == mode else picture.convert(mode)
-    return Page(from_array(np.asarray(picture)), stretch)
+    pixels = np.asarray(picture)
+    return Page(from_array(black - pixels.clip(max=black) if black else pixels), stretch)
 
 
 def _orientation(picture: Image.Image) -> int:
@@ -119,7 +109,7 @@ def _orientation(picture: Image.Image) -> int:
 
 
 def _stretch(picture: Image.Image) -> float:
-    given = picture.info.get("dpi") or picture.info.get("resolution")
+    given = tiff.resolution(picture) if picture.format == "TIFF" else picture.info.get("dpi")
     if picture.format not in ("TIFF", "PNG") or not given or not all(value > 0 for value in given):
         return 1.0
     ratio, (least, most) = float(given[0]) / float(given[1]), _UNEQUAL_RESOLUTIONS

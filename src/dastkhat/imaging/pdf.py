@@ -1,7 +1,7 @@
 """Drawing the pages of a PDF."""
 
-import math
 import threading
+import weakref
 from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager
 from functools import partial
@@ -10,27 +10,40 @@ import pypdfium2 as pdfium
 
 from dastkhat.core.errors import DataError
 from dastkhat.imaging.page import Page, check_size, from_array
+from dastkhat.imaging.pdf_pictures import check_pictures, objects, scan_scale, scans
 
 # Pixels to a point: 200 dpi shows a pen's stroke. A scan is drawn at its own resolution.
 _USUAL_SCALE = 200 / 72
-# A picture that covers this much of its page is the scan of that page.
-_SCAN_COVERS = 0.5
-# Pictures may lie in groups within groups; PDFium itself goes no deeper.
-_DEEPEST_GROUP = 64
 _ONE_AT_A_TIME = threading.RLock()  # PDFium is not safe for threads
+
+
+class _Document:
+    """Closes its PDF under the lock, in whichever thread drops the last of its pages."""
+
+    def __init__(self, data: bytes) -> None:
+        self.pdf = pdfium.PdfDocument(data)
+        weakref.finalize(self, _close, self.pdf)
+        # Without this, a fillable PDF's fields and what was typed in them are not drawn.
+        if self.pdf.init_forms():
+            pdfium.raw.FPDF_RemoveFormFieldHighlight(self.pdf.formenv)
+
+
+def _close(pdf: pdfium.PdfDocument) -> None:
+    with _ONE_AT_A_TIME:
+        pdf.close()
 
 
 def open_pages(data: bytes) -> list[Callable[[], Page]]:
     with _pdfium():
-        document = pdfium.PdfDocument(data)
-        return [partial(_draw, document, index) for index in range(len(document))]
+        document = _Document(data)
+        return [partial(_draw, document, index) for index in range(len(document.pdf))]
 
 
 def is_typeset(data: bytes) -> bool:
     """Whether it opens with typed text that is no scan's, as a paper or a letter does."""
     with _pdfium(), closing(pdfium.PdfDocument(data)) as document:
         page = document[0]
-        return bool(_objects(page, pdfium.raw.FPDF_PAGEOBJ_TEXT)) and not _scan_scales(page)
+        return bool(objects(page, pdfium.raw.FPDF_PAGEOBJ_TEXT)) and not scans(page)
 
 
 @contextmanager
@@ -46,28 +59,12 @@ def _pdfium() -> Iterator[None]:
         raise DataError(f"a truncated or damaged PDF ({error})") from None
 
 
-def _draw(document: pdfium.PdfDocument, index: int) -> Page:
-    with _pdfium(), closing(document[index]) as page:
-        for picture in _objects(page, pdfium.raw.FPDF_PAGEOBJ_IMAGE):
-            check_size(*picture.get_px_size())
+def _draw(document: _Document, index: int) -> Page:
+    with _pdfium(), closing(document.pdf[index]) as page:
+        check_pictures(page)
         width, height = page.get_size()
         # Just under the scan's scale, as the size is rounded up and one more pixel would blur it.
-        scale = max(_scan_scales(page), default=_USUAL_SCALE) * (1 - 1e-6)
+        scale = (scan_scale(page) or _USUAL_SCALE) * (1 - 1e-6)
         check_size(width * scale, height * scale)
         with closing(page.render(scale, rev_byteorder=True)) as bitmap:
             return Page(from_array(bitmap.to_numpy()[..., :3].copy()))
-
-
-def _objects(page: pdfium.PdfPage, kind: int) -> list[pdfium.PdfObject]:
-    return list(page.get_objects([kind], max_depth=_DEEPEST_GROUP))
-
-
-def _scan_scales(page: pdfium.PdfPage) -> list[float]:
-    """The pixels to a point of each picture that is a scan of the page."""
-    scales = []
-    for picture in _objects(page, pdfium.raw.FPDF_PAGEOBJ_IMAGE):
-        left, bottom, right, top = picture.get_bounds()
-        area = (right - left) * (top - bottom)
-        if area > _SCAN_COVERS * math.prod(page.get_size()):
-            scales.append(math.sqrt(math.prod(picture.get_px_size()) / area))
-    return scales
