@@ -116,7 +116,7 @@ production:
 network:
   cnn-svm:
     training: {steps: 7000, width: 32, learning_rate: 0.004, demo: {steps: 400, width: 12}}
-    vote: {weight: 0.4, least_unsure: {digits: 0.009, letters: 0.03}}
+    vote: {weight: 0.4, least_unsure: {digits: 0.009, letters: 0.035}}
 
 # A challenger becomes champion only if some source clearly gains, and none clearly loses.
 promotion:

@@ -94,7 +94,7 @@ class Model:
         """Calibrated log scores (n, classes), before any small source has its say."""
         classifier = self.parts["classifier"].estimator
         if self.vote:
-            return self.vote.own_scores(classifier, features, classes)
+            return self.vote.own_scores(classifier, features, classes, self.vote.temperatures)
         return scores_over(classifier, features, classes) / self.temperature
 
     def joined(self, features: np.ndarray, main: np.ndarray, styles: list[np.ndarray]) -> Scores:
@@ -108,7 +108,8 @@ class Model:
             return Scores.of_one_script(own, thresholds)
         classifier = self.parts["latin"].estimator if "latin" in self.parts else None
         latin = self.label_probabilities(
-            self.vote.latin_scores(classifier, features, classes), classes
+            self.vote.latin_scores(classifier, features, classes, self.vote.latin_temperatures),
+            classes,
         )
         # The network never saw a small source, so it does not judge what a gate knows to be one's.
         kinds, in_main = self.vote.kinds(features), shares[:, 0]

@@ -17,11 +17,14 @@ _WEIGHTS = {"other alphabet": 3}
 # Under these log odds of being Latin, a glyph is not worth the time of the Latin classifier.
 _WORTH_ASKING = -3.0
 
+# The network's, the classifier's and the vote's.
+Temperatures = Sequence[float]
+
 
 @dataclass
 class Vote:
     """`codes` are the model's, for the network's classes. `weight` is the classifier's share of
-    the vote. Each script has three temperatures: the network's, the classifier's and the vote's.
+    the vote. Each script has its own temperatures.
 
     Without real Latin digits a model has no `latin_threshold`: it knows that script when it sees
     it, but is never sure of an answer.
@@ -31,8 +34,8 @@ class Vote:
     codes: list[int]
     weight: float
     embedding_scale: float = 1.0
-    temperatures: Sequence[float] = (1.0, 1.0, 1.0)
-    latin_temperatures: Sequence[float] = (1.0, 1.0, 1.0)
+    temperatures: Temperatures = (1.0, 1.0, 1.0)
+    latin_temperatures: Temperatures = (1.0, 1.0, 1.0)
     latin_threshold: float | None = None
 
     @property
@@ -56,19 +59,21 @@ class Vote:
     def kinds(self, features: np.ndarray) -> dict[str, np.ndarray]:
         return dict(zip(KINDS, softmax(self.heads(features).kinds).T, strict=True))
 
-    def own_scores(self, classifier: Any, features: np.ndarray, classes: np.ndarray) -> np.ndarray:
+    def own_scores(
+        self, classifier: Any, features: np.ndarray, classes: np.ndarray, temperatures: Temperatures
+    ) -> np.ndarray:
         """Calibrated log scores. The classifier knows only handwriting, so has no say on print."""
         heads = self.heads(features)
         say = softmax(heads.kinds[:, [_HANDWRITTEN, _PRINTED]])[:, 0]
-        return self._joined(heads.own, classifier, features, classes, say, self.temperatures)
+        return self._joined(heads.own, classifier, features, classes, say, temperatures)
 
     def latin_scores(
-        self, classifier: Any, features: np.ndarray, classes: np.ndarray
+        self, classifier: Any, features: np.ndarray, classes: np.ndarray, temperatures: Temperatures
     ) -> np.ndarray:
         """The same as Latin digits. There may be no classifier."""
         say = (self.latin_odds(features) > _WORTH_ASKING) * float(classifier is not None)
         network = self.heads(features).latin
-        return self._joined(network, classifier, features, classes, say, self.latin_temperatures)
+        return self._joined(network, classifier, features, classes, say, temperatures)
 
     def latin_odds(self, features: np.ndarray) -> np.ndarray:
         kinds = self.heads(features).kinds.astype(np.float64)
@@ -81,7 +86,7 @@ class Vote:
         features: np.ndarray,
         classes: np.ndarray,
         say: np.ndarray,
-        temperatures: Sequence[float],
+        temperatures: Temperatures,
     ) -> np.ndarray:
         of_network, of_classifier, of_vote = temperatures
         scores = spread_over(network.astype(np.float64), self.codes, classes) / of_network

@@ -15,8 +15,10 @@ from dastkhat.models.blend import scores_over, spread_over
 from dastkhat.models.model import Model, Part
 from dastkhat.models.network import run_network
 from dastkhat.models.training import is_cross_fitted
-from dastkhat.models.vote import Vote
+from dastkhat.models.vote import Temperatures, Vote
 from dastkhat.network.examples import ExampleStream, part_of
+from dastkhat.network.latin_strokes import latin_digit
+from dastkhat.network.variation import slightly_varied
 from dastkhat.production.calibration import choose_threshold, fit_temperature, threshold_leaving
 from dastkhat.production.copies import fit_with_copies
 from dastkhat.production.recipe import ProductionRecipe
@@ -29,6 +31,7 @@ _FOREIGN_PARTS = ("latin", "composed latin", "other alphabet", "spoiled", "dash"
 _LEAST_LATIN = 20
 # More would slow every retrain, and the network learns from them all.
 _MOST_LATIN = 12_000
+_COMPOSED_OF_A_DIGIT = 100
 
 
 def fit_vote(
@@ -50,7 +53,8 @@ def fit_vote(
     main = ~small & (features.rows["split"] == "train").to_numpy()
     features = _with_network(vote, features, glyphs, needed=~main | small.any())
     holdout = features.where(~small).part("holdout")
-    _calibrate(model, vote, holdout)
+    truth = holdout.codes()[:, None] == model.classes
+    vote.temperatures = _temperatures(model, vote, "classifier", holdout.array("features"), truth)
     if len(part_of(examples, "latin", "holdout")) >= _LEAST_LATIN:
         _add_latin(model, vote, recipe, examples)
     foreign = _foreign_marks(examples, recipe.seed) if small.any() else []
@@ -78,13 +82,19 @@ def _outputs(job: tuple[bytes, list[np.ndarray]]) -> np.ndarray:
     return run_network(*job)
 
 
-def _calibrate(model: Model, vote: Vote, holdout: Table) -> None:
-    features, classes = holdout.array("features"), model.classes
-    truth = holdout.codes()[:, None] == classes
-    of_network = fit_temperature(spread_over(vote.heads(features).own, vote.codes, classes), truth)
-    vote.temperatures = of_network, model.temperature, 1.0
-    of_vote = fit_temperature(model.main_scores(features, classes), truth)
-    vote.temperatures = of_network, model.temperature, of_vote
+def _temperatures(
+    model: Model, vote: Vote, role: str, features: np.ndarray, truth: np.ndarray
+) -> Temperatures:
+    """For the script of the classifier in that `role`, from held-out glyphs."""
+    classifier, classes, heads = model.parts[role].estimator, model.classes, vote.heads(features)
+    narrow = features[:, : classifier.n_features_in_]
+    head, joined = (
+        (heads.latin, vote.latin_scores) if role == "latin" else (heads.own, vote.own_scores)
+    )
+    of_network = fit_temperature(spread_over(head, vote.codes, classes), truth)
+    of_classifier = fit_temperature(scores_over(classifier, narrow, classes), truth)
+    scores = joined(classifier, features, classes, (of_network, of_classifier, 1.0))
+    return of_network, of_classifier, fit_temperature(scores, truth)
 
 
 def _add_latin(model: Model, vote: Vote, recipe: ProductionRecipe, examples: Table) -> None:
@@ -92,7 +102,8 @@ def _add_latin(model: Model, vote: Vote, recipe: ProductionRecipe, examples: Tab
     latin = examples.where(pl.col("part").is_in(["latin", "printed latin"]))
     latin = Table(latin.rows.sort("id"), {"labels": model.labels})
     training, holdout = latin.part("train"), latin.part("holdout")
-    training.rows = training.rows.head(_MOST_LATIN)
+    composed = _composed_latin(examples.about["labels"], recipe.seed)
+    training.rows = pl.concat([training.rows.head(_MOST_LATIN), composed], how="diagonal_relaxed")
     extractor = replace(model.extractor(), vote=None)
     rows = training.derive("features", extractor.extract(training.glyphs()))
     classifier = replace(recipe.classifier)
@@ -101,20 +112,28 @@ def _add_latin(model: Model, vote: Vote, recipe: ProductionRecipe, examples: Tab
     )
     model.parts["latin"] = Part.of(classifier)
 
-    features, classes = model.extract(holdout.glyphs()), model.classes
-    truth = holdout.codes()[:, None] == classes
-    narrow = features[:, : classifier.n_features_in_]
-    of_classifier = fit_temperature(scores_over(classifier, narrow, classes), truth)
-    of_network = fit_temperature(
-        spread_over(vote.heads(features).latin, vote.codes, classes), truth
-    )
-    vote.latin_temperatures = of_network, of_classifier, 1.0
-    of_vote = fit_temperature(vote.latin_scores(classifier, features, classes), truth)
-    vote.latin_temperatures = of_network, of_classifier, of_vote
+    features, truth = model.extract(holdout.glyphs()), holdout.codes()[:, None] == model.classes
+    vote.latin_temperatures = _temperatures(model, vote, "latin", features, truth)
     codes, confidence, _ = model.decide(model.score(features).latin)
     vote.latin_threshold = max(
         choose_threshold(confidence, codes == holdout.codes(), recipe.target_error),
         threshold_leaving(confidence, recipe.least_unsure),
+    )
+
+
+def _composed_latin(labels: list[str], seed: int) -> pl.DataFrame:
+    """Without these the classifier would outvote the network on a crossed 7, or a 1 with a foot."""
+    random, wanted = np.random.default_rng(seed), labels * _COMPOSED_OF_A_DIGIT
+    glyphs = [slightly_varied(latin_digit(label, random), random) for label in wanted]
+    return pl.DataFrame(
+        {
+            "id": [f"composed-{number}" for number in range(len(glyphs))],
+            "label": wanted,
+            "split": "train",
+            "height": [len(glyph) for glyph in glyphs],
+            "width": [glyph.shape[1] for glyph in glyphs],
+            "pixels": [glyph.tobytes() for glyph in glyphs],
+        }
     )
 
 

@@ -35,7 +35,7 @@ NETWORK = """\
 network:
   cnn-svm:
     training: {steps: 7000, width: 32, learning_rate: 0.004, demo: {steps: 400, width: 12}}
-    vote: {weight: 0.4, least_unsure: {digits: 0.009, letters: 0.03}}
+    vote: {weight: 0.4, least_unsure: {digits: 0.009, letters: 0.035}}
 """
 HOW_TO_GET_A_NETWORK = (
     "kept your production recipe. To change to cnn-svm, which makes fewer errors and knows what is "
