@@ -12,9 +12,10 @@ from dastkhat.core.text import ascii_digits
 from dastkhat.datasets.alphabets import LETTERS
 from dastkhat.datasets.demo import draw
 from dastkhat.forms.blank import Blank
+from dastkhat.forms.field import Shares
 from dastkhat.forms.lettering import font
 from dastkhat.forms.markers import draw_marker
-from dastkhat.forms.template import Shares, Template
+from dastkhat.forms.template import Template
 from dastkhat.glyphs.geometry import scale_to
 
 Hand = Callable[[str, Random], np.ndarray]

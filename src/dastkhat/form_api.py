@@ -6,7 +6,7 @@ from typing import Self
 
 from dastkhat.api import Recognizer
 from dastkhat.forms import reader
-from dastkhat.forms.form import Form
+from dastkhat.forms.form import Form, load_forms
 
 ModelSource = Recognizer | str | os.PathLike[str] | None
 
@@ -22,12 +22,15 @@ class FormReader(reader.FormReader):
         digits: ModelSource = None,
         letters: ModelSource = None,
     ) -> Self:
-        """From a template's file. `digits` and `letters` are each a `Recognizer` or what it can
-        load, and by default the project's champion. One that no field needs is not loaded."""
-        form = Form.load(Path(template))
-        needed = {field.type for field in form.fields}
+        """From a template's file, or a folder of them. `digits` and `letters` are each a
+        `Recognizer` or what it can load, and by default the project's champion. One that no field
+        needs is not loaded."""
+        path = Path(template)
+        forms = load_forms(path) if path.is_dir() else [Form.load(path)]
+        needed = {field.type for form in forms for page in form.pages for field in page.fields}
         given = {"digits": digits, "letters": letters}
-        return cls(form, {kind: _recognizer(kind, given[kind]) for kind in given if kind in needed})
+        models = {kind: _recognizer(kind, given[kind]) for kind in given if kind in needed}
+        return cls(forms if path.is_dir() else forms[0], models)
 
 
 def _recognizer(dataset: str, source: ModelSource) -> Recognizer:

@@ -10,7 +10,8 @@ from PIL import Image
 
 from benchmarks.desk import ORDER_TEMPLATE
 from dastkhat import DastkhatError, FormReader
-from dastkhat.forms.template import Field, Shares, Template
+from dastkhat.forms.field import Field, Shares
+from dastkhat.forms.template import Template
 from dastkhat.forms.template_text import template_text
 
 FIRST_VERSION = """\
@@ -60,7 +61,7 @@ def test_the_first_version_opens_however_it_was_saved(path, data):
 @pytest.mark.parametrize(
     ("old", "new", "line", "cause"),
     [
-        ("version: 1", "version: 2\nnew: key", 1, "needs a newer dastkhat"),
+        ("version: 1", "version: 3\nnew: key", 1, "needs a newer dastkhat"),
         ("version: 1", "", 1, "version is missing"),
         ("order.png", "gone.png", 2, "gone.png: No such file"),
         ("order.png", "order.png\npage: 2", 2, "it has no page 2"),

@@ -1,63 +1,147 @@
-"""Writing the records of pages, with columns for each field."""
+"""Writing the records of documents, with columns for each field."""
 
 import json
 import sys
 from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, redirect_stdout
 from dataclasses import asdict, replace
+from pathlib import Path
+from typing import NamedTuple, Self
 
-from dastkhat.cli.output import Format, Notes, csv_cell, record_fields, write_csv_row
-from dastkhat.core.errors import notify
+from dastkhat.cli.output import Notes, csv_cell, write_csv_row
+from dastkhat.core.errors import DataError, OptionError, notify
+from dastkhat.core.files import atomic
 from dastkhat.core.progress import progress
-from dastkhat.core.text import spreadsheet_safe, visible
+from dastkhat.core.text import ascii_digits, printable, spreadsheet_safe, visible
+from dastkhat.forms.field import Field
+from dastkhat.forms.flat import Column, FlatRow, flat_columns, flat_rows, pages_text, row_headings
+from dastkhat.forms.form import Form
 from dastkhat.forms.records import FieldReading, FormReading
 from dastkhat.forms.template import columns
 
-# A table is written as the pages come, so its columns are as wide as most fields.
+# A table is written as the documents come, so its columns are as wide as most fields.
 _STATUS_WIDTH, _FIELD_WIDTH = 6, 11
 
 
-def write_pages(
-    pages: Iterator[FormReading],
-    types: dict[str, str],
-    output_format: Format,
-    in_ascii: bool,
-    keep_zeros: bool,
+class Style(NamedTuple):
+    format: str
+    in_ascii: bool
+    keep_zeros: bool
+
+    @classmethod
+    def of(cls, given: str | None, output: Path | None, in_ascii: bool, keep_zeros: bool) -> Self:
+        suffix = output.suffix.lower().lstrip(".") if output else ""
+        chosen = given or (suffix if suffix in ("csv", "jsonl", "xlsx") else "table")
+        if chosen == "xlsx" and not output:
+            raise OptionError("--format xlsx needs --output FILE")
+        if output and output.is_dir():
+            raise DataError(f"{printable(str(output))}: a folder, where --output needs a file")
+        return cls(chosen, in_ascii, keep_zeros)
+
+
+class EmptyPages:
+    """Counts those that are passed over."""
+
+    def __init__(self) -> None:
+        self._count, self._first = 0, ""
+
+    def add(self, source: str) -> None:
+        self._count, self._first = self._count + 1, self._first or source
+
+    def tell(self) -> None:
+        if self._count:
+            notify(visible(f"Empty pages passed over: {self._count:,}, such as {self._first}."))
+
+
+def write_documents(
+    records: Iterator[FormReading], forms: list[Form], style: Style, output: Path | None
 ) -> int:
-    """Write to stdout, and return how many were errors. `types` are the fields', by name."""
-    errors, names, notes = 0, list(types), Notes()
-    for index, page in enumerate(progress(pages, "pages read", prints=True)):
-        if page.status == "error":
-            errors += 1
-            notify(visible(f"error: {page.source}: {page.error}"))
-        fields = {
-            name: FieldReading(**record_fields(field, in_ascii and types[name] != "choice"))
-            for name, field in page.fields.items()
-        }
-        page = replace(page, fields=fields)
-        notes.add(page.status, page.source, list(_notes(page)))
-        if output_format == "jsonl":
-            print(json.dumps(asdict(page), ensure_ascii=False))
-        elif output_format == "csv":
-            _write_csv(page, names, keep_zeros, index == 0)
+    """Write to the file or to stdout, and return how many were errors."""
+    errors, fields = 0, {form.name: form.template.fields for form in forms}
+
+    def told() -> Iterator[FormReading]:
+        nonlocal errors
+        for record in progress(records, "documents read", prints=output is None):
+            if record.status == "error":
+                errors += 1
+                notify(visible(f"error: {record.source}: {record.error}"))
+            elif style.in_ascii:
+                record = replace(record, fields=_in_ascii(record.fields, fields[record.form]))
+            yield record
+
+    if style.format == "xlsx" and output:
+        from dastkhat.forms.xlsx import write_xlsx
+
+        write_xlsx(told(), forms, output)
+        return errors
+    with _printing_to(output):
+        if style.format == "jsonl":
+            for record in told():
+                print(json.dumps(asdict(record), ensure_ascii=False), flush=True)
+        elif style.format == "csv":
+            _write_csv(told(), forms, style.keep_zeros)
         else:
-            _write_line(page, names, index == 0)
-        sys.stdout.flush()
-    if output_format == "table":
-        notes.tell()
+            _write_table(told(), forms)
     return errors
 
 
-def _write_csv(page: FormReading, names: list[str], keep_zeros: bool, is_first: bool) -> None:
-    row = {key: spreadsheet_safe(getattr(page, key)) for key in ("source", "status", "error")}
-    for name in names:
-        field = page.fields.get(name, FieldReading(status="error"))
-        row |= zip(
-            columns(name), (csv_cell("text", field.text, keep_zeros), field.status), strict=True
+@contextmanager
+def _printing_to(output: Path | None) -> Iterator[None]:
+    if output is None:
+        yield
+        return
+    with (
+        atomic(output) as scratch,
+        scratch.open("w", encoding="utf-8", newline="") as file,
+        redirect_stdout(file),
+    ):
+        yield
+
+
+def _in_ascii(
+    readings: dict[str, FieldReading], fields: Iterable[Field]
+) -> dict[str, FieldReading]:
+    """An option's name and a code's text stay as they are."""
+    found = dict(readings)
+    for field in (field for field in fields if field.type not in ("choice", "barcode")):
+        own = readings[field.name]
+        found[field.name] = replace(
+            own,
+            text=ascii_digits(own.text),
+            reason=ascii_digits(own.reason),
+            corrected_from=ascii_digits(own.corrected_from),
+            rows=tuple(_in_ascii(row, field.columns) for row in own.rows),
         )
-    row |= {"model": page.model, "reason": spreadsheet_safe(" | ".join(_notes(page)))}
-    values = {name: page.fields.get(name, FieldReading()).value for name in names}
-    cells = {name: csv_cell("value", value, keep_zeros) for name, value in values.items()}
-    write_csv_row(with_later_columns(row, page.reason_codes, cells), is_first=is_first)
+    return found
+
+
+def _write_csv(records: Iterator[FormReading], forms: list[Form], keep_zeros: bool) -> None:
+    """Forms share the columns that have one name."""
+    own, of_row = [column for form in forms for column in flat_columns(form)], row_headings(forms)
+    rows = (_csv_row(r, row, own, of_row, keep_zeros) for r in records for row in flat_rows(r))
+    for index, row in enumerate(rows):
+        write_csv_row(row, is_first=index == 0)
+        sys.stdout.flush()
+
+
+def _csv_row(
+    record: FormReading, flat: FlatRow, own: list[Column], of_row: list[str], keep_zeros: bool
+) -> dict[str, str]:
+    row = {key: spreadsheet_safe(getattr(record, key)) for key in ("source", "status", "error")}
+    values, looked_up = {}, {}
+    for column in own:
+        field = flat.fields.get(name := column.field.name, FieldReading())
+        status = field.status if name in flat.fields else "error" * bool(record.error)
+        row |= zip(columns(name), (csv_cell("text", field.text, keep_zeros), status), strict=True)
+        values[name] = csv_cell("value", field.value, keep_zeros)
+        for key, heading in column.lookup_headings.items():
+            looked_up[heading] = csv_cell("value", field.lookup.get(key, ""), keep_zeros)
+    row |= {"model": record.model, "reason": spreadsheet_safe(" | ".join(flat.notes))}
+    row = with_later_columns(row, record.reason_codes, values)
+    place = {"table": flat.table, "row": str(flat.number or "")}
+    later = {"form": record.form, "pages": pages_text(record), **{k: place[k] for k in of_row}}
+    later = {key: spreadsheet_safe(text) for key, text in later.items()} | looked_up
+    return row | {heading: cell for heading, cell in later.items() if heading not in row}
 
 
 def with_later_columns(
@@ -68,21 +152,31 @@ def with_later_columns(
     return row | {column: cell for column, cell in later.items() if column not in row}
 
 
-def _write_line(page: FormReading, names: list[str], is_first: bool) -> None:
-    def line(status: str, texts: list[str], source: str) -> str:
-        cells = [t.ljust(max(_FIELD_WIDTH, len(n))) for t, n in zip(texts, names, strict=True)]
-        return visible("  ".join([status.ljust(_STATUS_WIDTH), *cells, source]))
+def _write_table(records: Iterator[FormReading], forms: list[Form]) -> None:
+    """The headings come again whenever the form changes."""
+    notes, by_name, form = Notes(), {form.name: form for form in forms}, None
+    for index, record in enumerate(records):
+        if index == 0 and record.model:
+            notify(f"model: {record.model}")
+        form, before = by_name.get(record.form, form or forms[0]), form
+        of_row, names = row_headings([form]), [c.field.name for c in flat_columns(form)]
+        if form is not before:
+            if len(forms) > 1:
+                print("\n" * bool(index) + form.name)
+            print(_line("status", [*of_row, *names], [*of_row, *names], "source"))
+        rows = list(flat_rows(record))
+        for row in rows:
+            place = {"table": row.table, "row": str(row.number or "-")}
+            fields = [row.fields.get(name, FieldReading()) for name in names]
+            texts = [field.text + "?" * (field.status == "unsure") or "-" for field in fields]
+            cells = [*(place[key] for key in of_row), *texts]
+            print(_line(record.status, cells, [*of_row, *names], record.source), flush=True)
+        notes.add(
+            record.status, record.source, list(dict.fromkeys(n for r in rows for n in r.notes))
+        )
+    notes.tell()
 
-    if is_first:
-        if page.model:
-            notify(f"model: {page.model}")
-        print(line("status", names, "source"))
-    fields = [page.fields.get(name, FieldReading()) for name in names]
-    texts = [field.text + "?" * (field.status == "unsure") or "-" for field in fields]
-    print(line(page.status, texts, page.source), flush=True)
 
-
-def _notes(page: FormReading) -> Iterator[str]:
-    for name, field in page.fields.items():
-        if field.reason:
-            yield f"{name}: {field.reason}"
+def _line(status: str, texts: list[str], names: list[str], source: str) -> str:
+    cells = [t.ljust(max(_FIELD_WIDTH, len(n))) for t, n in zip(texts, names, strict=True)]
+    return visible("  ".join([status.ljust(_STATUS_WIDTH), *cells, source]))

@@ -1,14 +1,14 @@
 """`dastkhat form …`"""
 
+from contextlib import nullcontext
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Literal
 
 import typer
 
 from dastkhat.cli.recognise import (
     DaskOption,
     DigitsOption,
-    FormatOption,
     KeepZeros,
     Queue,
     records_of,
@@ -27,7 +27,8 @@ Output = Annotated[
 ]
 Force = Annotated[bool, typer.Option("--force", help="Replace files that are already there.")]
 _DRAFT_ADVICE = """Rename the fields and options, and delete those that you do not need.
-Set `type: letters` where letters are written. A field of digits can take `check: KIND`."""
+Set `type: letters` where letters are written. A field of digits can take `check: KIND`.
+Set `version: 2` for several pages, tables, text, signatures and rules."""
 
 
 @app.command()
@@ -91,13 +92,18 @@ def sheet(
 
 @app.command()
 def read(
-    template: Annotated[Path, typer.Argument(metavar="FORM.yaml", help="The form's template.")],
+    template: Annotated[
+        Path, typer.Argument(metavar="FORMS", help="A form's template, or a folder of templates.")
+    ],
     paths: Annotated[list[Path], typer.Argument(help="Photos, scans, PDFs, folders, archives.")],
     digits_model: Annotated[
         str | None, typer.Option(help="A model's path or MLflow URI. By default, the champion.")
     ] = None,
     letters_model: Annotated[str | None, typer.Option(help="The same, for letters.")] = None,
-    output_format: FormatOption = "table",
+    output_format: Annotated[
+        Literal["table", "csv", "jsonl", "xlsx"] | None,
+        typer.Option("--format", help="By default, as --output ends, or else a table."),
+    ] = None,
     digits: DigitsOption = "persian",
     keep_zeros: KeepZeros = False,
     explain: Annotated[
@@ -105,15 +111,25 @@ def read(
     ] = None,
     dask: DaskOption = None,
     queue: Queue = False,
+    output: Annotated[
+        Path | None, typer.Option("--output", "-o", help="Write to this file, once all is read.")
+    ] = None,
 ) -> None:
-    """Read the fields of each page."""
-    from dastkhat.cli.form_output import write_pages
+    """Sort a pile into documents, and read their fields."""
+    from dastkhat.cli.form_output import EmptyPages, Style, write_documents
     from dastkhat.form_api import FormReader
 
+    style = Style.of(output_format, output, digits == "ascii", keep_zeros)
     reader = FormReader.load(template, digits=digits_model, letters=letters_model)
     warn_of_demo(reader.demo)
-    with records_of(reader._job(explain), paths, dask, queue) as pages:
-        errors = write_pages(pages, reader.fields, output_format, digits == "ascii", keep_zeros)
+    job, empty = reader._job(explain), EmptyPages()
+    with (
+        records_of(job, paths, dask, queue)
+        if queue
+        else nullcontext(reader.iter_read(paths, explain=explain, dask=dask, on_empty=empty.add))
+    ) as records:
+        errors = write_documents(records, job.forms, style, output)
+    empty.tell()
     raise typer.Exit(int(errors > 0))
 
 

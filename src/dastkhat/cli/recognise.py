@@ -25,12 +25,13 @@ DigitsOption = Annotated[
     Literal["persian", "ascii"], typer.Option(help="How to write digits in `text`.")
 ]
 KindOption = Annotated[
-    Literal["national-id", "postcode", "mobile", "card", "sheba", "date", "amount"] | None,
+    Literal["national-id", "postcode", "mobile", "card", "sheba", "date", "amount", "decimal"]
+    | None,
     typer.Option("--as", help="What the rows hold. One that fails its check is `unsure`."),
 ]
 KeepZeros = Annotated[
     bool,
-    typer.Option("--keep-zeros", help='In CSV, write digits as ="007", which Excel keeps whole.'),
+    typer.Option("--keep-zeros", help='In CSV, write numbers as ="007", which Excel keeps whole.'),
 ]
 DaskOption = Annotated[
     str | None,

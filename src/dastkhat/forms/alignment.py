@@ -12,7 +12,7 @@ from dastkhat.core.text import listed
 from dastkhat.forms.blank import Blank
 from dastkhat.forms.fitting import RoughPlacement, fit_bend, fit_flat
 from dastkhat.forms.homographies import Landmarks, Survey, by_details, by_frames, is_possible
-from dastkhat.forms.markers import Marker, find_markers
+from dastkhat.forms.markers import Marker
 from dastkhat.forms.pattern import Pattern
 from dastkhat.forms.placement import Area, Canvas, Photo, Placement
 
@@ -62,7 +62,7 @@ class Aligner:
     def align(self, photo: Photo) -> Placement:
         """Raises DataError with the cause."""
         family, own = self.blank.markers
-        seen = find_markers(photo.grey, family) if own else []
+        seen = photo.markers(family) if own else []
         by_markers = self._fits(self._by_markers(seen), photo)
         if by_markers and not self._objection(by_markers[0]):
             placement = by_markers[0].placement
@@ -70,6 +70,12 @@ class Aligner:
             placement = self._by_print(photo, self._cause(seen, by_markers))
         self._check_markers(placement, seen)
         return placement
+
+    def share_of_markers(self, photo: Photo) -> float:
+        """The share of the blank's that the photo shows."""
+        family, own = self.blank.markers
+        seen = {marker.number for marker in photo.markers(family)} if own else set()
+        return sum(marker.number in seen for marker in own) / max(1, len(own))
 
     @cached_property
     def _patterns(self) -> dict[float, Pattern]:
@@ -161,7 +167,9 @@ class Aligner:
     def _objection(self, fit: _Fit) -> str:
         if fit.is_shown.sum() < _LEAST_SHOWN * len(fit.is_shown):
             return "more than half of the form would lie outside the picture"
-        kinds = {"print": fit.is_shown, "lettering": fit.is_shown & self._fine.is_lettering}
+        # A scan in black and white loses its hairlines.
+        counted = fit.is_shown & (fit.is_there | ~self._fine.is_hairline)
+        kinds = {"print": counted, "lettering": fit.is_shown & self._fine.is_lettering}
         for kind, tiles in kinds.items():
             if (
                 tiles.sum() >= _FEWEST_TILES

@@ -8,13 +8,15 @@ from typing import Self
 import numpy as np
 
 from dastkhat.core.errors import DataError
+from dastkhat.forms.field import Shares
 from dastkhat.forms.markers import Marker, find_family
 from dastkhat.forms.placement import SIDE, Area, Canvas, Photo, Placement
-from dastkhat.forms.template import Shares
 from dastkhat.imaging.decode import open_pages
 
 # A4 at 300 dpi.
 _LARGEST = 3600
+# A longer file is a pile that was given in place of the blank.
+_MOST_PAGES = 40
 # A marker may be hidden or cut off along with this many units of what is around it.
 _AROUND_MARKER = 12
 
@@ -28,11 +30,19 @@ class Blank:
 
     @classmethod
     def load(cls, path: Path, page: int = 1) -> Self:
+        return cls.load_pages(path, page)[page]
+
+    @classmethod
+    def load_pages(cls, path: Path, only: int | None = None) -> dict[int, Self]:
+        """By their numbers, from 1."""
         try:
             pages = open_pages(path.read_bytes(), full_size=True)
-            if page > len(pages):
-                raise DataError(f"it has no page {page}")
-            return cls(Photo(pages[page - 1]().grey(_LARGEST)), len(pages))
+            if only and only > len(pages):
+                raise DataError(f"it has no page {only}")
+            if not only and len(pages) > _MOST_PAGES:
+                raise DataError(f"it has {len(pages)} pages, and a form at most {_MOST_PAGES}")
+            numbers = [only] if only else range(1, len(pages) + 1)
+            return {n: cls(Photo(pages[n - 1]().grey(_LARGEST)), len(pages)) for n in numbers}
         except OSError as error:
             raise DataError(f"{path}: {error.strerror}") from None
         except DataError as error:

@@ -8,10 +8,10 @@ import cv2
 import numpy as np
 
 from dastkhat.core.errors import DataError
-from dastkhat.forms.form import Form
+from dastkhat.forms.field import Field
 from dastkhat.forms.frames import DEPTH
 from dastkhat.forms.rows import Written
-from dastkhat.forms.template import Field
+from dastkhat.forms.sorting import Sorter, photo_of
 from dastkhat.imaging.lines import kernel
 from dastkhat.imaging.rows import Piece, Row
 from dastkhat.reasons.doubt import Doubt
@@ -42,9 +42,9 @@ class CutPage:
 
 @dataclass(frozen=True)
 class CutJob:
-    """`fields` are those of the form that are wanted, and have a label."""
+    """`fields` are those of the one form that are wanted, and have a label."""
 
-    form: Form
+    sorter: Sorter
     fields: list[Field]
     explain: Path | None = None
 
@@ -53,13 +53,15 @@ class CutJob:
 
     def _cut(self, picture: Picture) -> CutPage:
         try:
-            photo, placement = self.form.find_in(picture)
+            _, index, placement = self.sorter.find(photo := photo_of(picture))
         except DataError as error:
             return CutPage(picture.source, error=str(error))
+        rows = self.sorter.forms[0].pages[index].rows
         found = [
             cell
             for item in self.fields
-            for cell in _cells(item, self.form.rows[item.name].look(photo, placement))
+            if item.name in rows
+            for cell in _cells(item, rows[item.name].look(photo, placement))
         ]
         cells = [cell for cell in found if cell]
         return CutPage(picture.source, cells, len(found) - len(cells))

@@ -9,8 +9,8 @@ from dastkhat.forms.blank import Blank
 from dastkhat.forms.boxes import PrintedBox
 from dastkhat.forms.cells import cells_on_blank
 from dastkhat.forms.drawing import MARGIN, ZOOM, Note, draw
+from dastkhat.forms.field import Field
 from dastkhat.forms.placement import Area, Canvas, joined
-from dastkhat.forms.template import Field
 
 # In units: a lone square of up to 9 mm on A4 is for a tick, and a higher box than this is no field.
 _LARGEST_TICK, _HIGHEST_FIELD = 30, 130

@@ -23,6 +23,8 @@ _LEAST_EDGES = 0.1
 _CHANCE, _FAR_COST = 0.3, 0.1
 # Print is compared within this many pixels of it, which leaves out most of the handwriting.
 _BESIDE = 4
+# A line that has less than this share of the usual print's strength is a hairline.
+_HAIRLINE = 0.55
 # The gaps of a dotted line are narrower than this many pixels.
 _DOT_GAP = 3
 
@@ -57,7 +59,8 @@ def _softened(grey: np.ndarray) -> np.ndarray:
 class Pattern:
     """`tiles` (n, 2) are the middles of squares of `side` pixels. `directions` (n, 2, 2) are those
     across and along each one's edges, and `edges` (n, 2) how much of them each direction has.
-    A tile that `is_lettering` has more of text or pictures than of lines."""
+    A tile that `is_lettering` has more of text or pictures than of lines. One that
+    `is_hairline` has lines that are far paler than the blank's other print."""
 
     canvas: Canvas
     ink: np.ndarray
@@ -67,11 +70,12 @@ class Pattern:
     directions: np.ndarray
     edges: np.ndarray
     is_lettering: np.ndarray
+    is_hairline: np.ndarray
 
     @classmethod
     def of(cls, blank: np.ndarray, canvas: Canvas, side: int, without: list[Area]) -> Self:
         """`blank` is as it lies on the canvas. No tile is centred in the areas `without`."""
-        ink, is_print = _softened(blank), thin_ink(blank) > _PALEST_PRINT
+        ink, is_print = _softened(blank), (strength := thin_ink(blank)) > _PALEST_PRINT
         for area in without:
             is_print[canvas.window(area)] = False
         beside = cv2.dilate(is_print.view(np.uint8), kernel(2 * _BESIDE + 1, 2 * _BESIDE + 1))
@@ -87,7 +91,10 @@ class Pattern:
             long_lines(inked, side, _DOT_GAP) | long_lines(inked.T, side, _DOT_GAP).T, None
         )
         is_lettering = 2 * _sums(inked & ruled, tiles, side) < _sums(inked, tiles, side)
-        return cls(canvas, ink, beside, side, tiles, directions.swapaxes(1, 2), edges, is_lettering)
+        peaks = cv2.dilate(strength, kernel(side - 1, side - 1))[tiles[:, 1], tiles[:, 0]]
+        is_hairline = ~is_lettering & (peaks < _HAIRLINE * np.median(peaks if len(peaks) else 0))
+        kinds = is_lettering, is_hairline
+        return cls(canvas, ink, beside, side, tiles, directions.swapaxes(1, 2), edges, *kinds)
 
     @property
     def points(self) -> np.ndarray:

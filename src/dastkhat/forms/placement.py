@@ -11,6 +11,8 @@ from typing import NamedTuple, Self
 import cv2
 import numpy as np
 
+from dastkhat.forms.markers import Marker, find_markers
+
 SIDE = 1000
 # A placement is smooth, so it is worked out for one pixel in this many, each way.
 _STEP = 8
@@ -50,6 +52,11 @@ class Area(NamedTuple):
         return Area(
             self.left - margin, self.top - margin, self.width + 2 * margin, self.height + 2 * margin
         )
+
+    def gaps_to(self, areas: np.ndarray) -> np.ndarray:
+        """For areas (n, 4): the wider of the gaps across and down, or under 0 if it overlaps."""
+        middles, sides = areas[:, :2] + areas[:, 2:] / 2, areas[:, 2:] + self[2:]
+        return np.asarray((np.abs(middles - self.centre) - sides / 2).max(axis=1))
 
     def holds(self, points: np.ndarray) -> np.ndarray:
         return np.asarray((np.abs(points - self.centre) <= np.array(self[2:]) / 2).all(axis=-1))
@@ -153,6 +160,15 @@ class Photo:
     @property
     def area(self) -> Area:
         return Area(0, 0, *self.grey.shape[::-1])
+
+    def markers(self, family: str) -> list[Marker]:
+        if family not in self._markers:
+            self._markers[family] = find_markers(self.grey, family)
+        return self._markers[family]
+
+    @cached_property
+    def _markers(self) -> dict[str, list[Marker]]:
+        return {}
 
     @cached_property
     def _halved(self) -> "Photo":

@@ -10,10 +10,10 @@ from PIL import Image, ImageDraw
 from dastkhat.core.files import atomic
 from dastkhat.core.text import PERSIAN_DIGITS
 from dastkhat.datasets.alphabets import LETTERS
+from dastkhat.forms.field import Field, Shares
 from dastkhat.forms.lettering import font
 from dastkhat.forms.markers import draw_marker
 from dastkhat.forms.placement import Area
-from dastkhat.forms.template import Field, Shares
 
 _DPI = 300
 # Lengths are in millimetres. The margin is more than printers need.

@@ -1,91 +1,68 @@
 """A form's template: the YAML file that names its blank and its fields."""
 
-import re
-from collections.abc import Collection, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import NamedTuple, Self
+from typing import Self
 
 from dastkhat.core.errors import DataError, SettingError
 from dastkhat.core.rules import suggest
-from dastkhat.core.text import PERSIAN_DIGITS, canonical, printable, visible
-from dastkhat.datasets.alphabets import LETTERS
-from dastkhat.forms.yaml_nodes import Mistake, YamlEntry, read_document
-from dastkhat.recognition.fields import KINDS
+from dastkhat.core.text import printable, visible
+from dastkhat.forms.field import Field, cell_name
+from dastkhat.forms.field_keys import path_in, read_field
+from dastkhat.forms.yaml_nodes import Mistake, YamlEntry, check_keys, read_document
 
-VERSION = 1
-_KEYS = {
-    "digits": ("type", "box", "cells", "check", "label"),
-    "letters": ("type", "box", "cells", "label"),
-    "choice": ("type", "options"),
-}
-# A table has these columns beside those of the fields.
-_OWN_COLUMNS = ("source", "status", "error", "model", "reason")
-# Rounded shares may add up to a little more than the page.
-_ROUNDING = 0.005
-# As a share of the page: half a millimetre on A4.
-_SMALLEST_BOX = 0.002
-
-
-class Shares(NamedTuple):
-    """A box, as shares of the blank's width and height."""
-
-    left: float
-    top: float
-    width: float
-    height: float
-
-
-@dataclass(frozen=True)
-class Field:
-    """A `choice` has `options` and no `box`. `label` is the character that each cell should hold,
-    and `line` is where the template has the field."""
-
-    name: str
-    type: str
-    box: Shares | None = None
-    options: dict[str, Shares] = field(default_factory=dict)
-    cells: int | None = None
-    check: str | None = None
-    label: str | None = None
-    line: int = 0
+VERSION = 2
+# By the template's version: the columns that a table has beside those of the fields.
+_OF_A_PAGE = ("source", "status", "error", "model", "reason")
+_OWN_COLUMNS = {1: _OF_A_PAGE, 2: (*_OF_A_PAGE, "reason_codes", "form", "pages", "table", "row")}
+# Each box takes memory and time. The densest answer sheets have about a thousand.
+_MOST_BOXES = 10_000
 
 
 @dataclass(frozen=True)
 class Template:
-    """`page` is the one of the file `blank` that it describes, from 1."""
+    """`page` is the one of the file `blank` that it describes, from 1, or None if it describes
+    them all. The rules across fields name a table's column as TABLE.COLUMN."""
 
     path: Path
     blank: Path
     blank_line: int
-    page: int
+    page: int | None
     fields: list[Field]
+    version: int
+    name: str
 
     @classmethod
     def load(cls, path: Path) -> Self:
         with blame(path):
             top = read_document(path).keyed()
-            _check_version(top)
-            _check_keys(top, ("version", "blank", "page", "fields"), ("blank", "fields"), 1, "")
-            fields = [_field(name, entry) for name, entry in top["fields"].keyed().items()]
-            if not fields:
-                raise Mistake(top["fields"].line, "fields is empty")
-            _check_names(fields)
-            page = top["page"].whole() if "page" in top else 1
-            blank = path.parent / top["blank"].text().replace("\\", "/")
-            return cls(path, blank, top["blank"].line, page, fields)
+            version = _version(top)
+            keys = ("version", "name", "blank", "page", "fields")
+            check_keys(top, keys, ("blank", "fields"), 1, "")
+            if version == 1 and "name" in top:
+                raise Mistake(top["name"].line, "name needs `version: 2`")
+            page = top["page"].whole() if "page" in top else 1 if version == 1 else None
+            fields = _fields(top["fields"], path.parent, version)
+            for field in fields:
+                if page and field.page not in (None, page):
+                    cause = f"it is on page {field.page}, but the template is only of page {page}"
+                    raise Mistake(field.line, f"{field.name}: {cause}")
+            name = top["name"].text() if "name" in top else printable(path.stem)
+            blank = path_in(path.parent, top["blank"])
+            return cls(path, blank, top["blank"].line, page, fields, version, name)
 
 
 @contextmanager
-def blame(path: Path, line: int | None = None) -> Iterator[None]:
-    """Name the template and its line in a failure."""
+def blame(path: Path, line: int | None = None, field: str = "") -> Iterator[None]:
+    """Name the template, its line and the field in a failure."""
     try:
         yield
     except (Mistake, DataError) as error:
         line = error.line if isinstance(error, Mistake) else line
         place = printable(str(path)) + (f", line {line}" if line else "")
-        raise SettingError(visible(f"{place}: {error}")) from None
+        raise SettingError(visible(f"{place}: {field and field + ': '}{error}")) from None
 
 
 def columns(name: str) -> tuple[str, str]:
@@ -98,83 +75,82 @@ def review_columns(name: str) -> tuple[str, ...]:
     return (*columns(name), f"{name}_review")
 
 
-def _check_version(top: dict[str, YamlEntry]) -> None:
-    """Before the keys, of which a later version may have others."""
+def _version(top: dict[str, YamlEntry]) -> int:
+    """Checked before the keys, of which a later version may have others."""
     if "version" not in top:
         raise Mistake(1, f"version is missing: a template starts with `version: {VERSION}`")
     if (version := top["version"].whole()) > VERSION:
         raise Mistake(
             top["version"].line, f"a template of version {version} needs a newer dastkhat"
         )
+    return version
 
 
-def _check_keys(
-    given: dict[str, YamlEntry],
-    known: Collection[str],
-    needed: Collection[str],
-    line: int,
-    owner: str,
-) -> None:
-    for key, entry in given.items():
-        if key not in known:
-            raise Mistake(entry.line, f"{owner}unknown key {key} ({suggest(key, known)})")
-    for key in needed:
-        if key not in given:
-            raise Mistake(line, f"{owner}{key} is missing")
+def _fields(entry: YamlEntry, folder: Path, version: int) -> list[Field]:
+    fields, boxes = [], 0
+    for name, item in entry.keyed().items():
+        fields.append(field := read_field(name, item, folder, version))
+        boxes += len(field.boxes) * (field.rows or 1)
+        if boxes > _MOST_BOXES:
+            raise Mistake(field.line, f"{name}: the template has over {_MOST_BOXES:,} boxes")
+    if not fields:
+        raise Mistake(entry.line, "fields is empty")
+    _check_names(fields, version)
+    return [_with_full_names(field, fields) for field in fields]
 
 
-def _field(name: str, entry: YamlEntry) -> Field:
-    given = entry.keyed()
-    if "type" not in given:
-        _check_keys(given, {*_KEYS["digits"], "options"}, ["type"], entry.line, f"{name}: ")
-    kind = given["type"].one_of(_KEYS)
-    for key in given.keys() & {*_KEYS["digits"], "options"} - {*_KEYS[kind]}:
-        raise Mistake(given[key].line, f"{name}: a field of type {kind} takes no {key}")
-    _check_keys(given, _KEYS[kind], _KEYS[kind][:2], entry.line, f"{name}: ")
-    if kind == "choice":
-        options = {option: _box(box) for option, box in given["options"].keyed().items()}
-        if not options:
-            raise Mistake(given["options"].line, f"{name}: options is empty")
-        return Field(name, kind, options=options, line=entry.line)
-    return Field(
-        name,
-        kind,
-        _box(given["box"]),
-        cells=given["cells"].whole() if "cells" in given else None,
-        check=given["check"].one_of(KINDS) if "check" in given else None,
-        label=_label(given["label"], kind) if "label" in given else None,
-        line=entry.line,
-    )
+def _check_names(fields: list[Field], version: int) -> None:
+    """The columns of two tables may share names, as a row of the output is of one table."""
+    taken = set(_OWN_COLUMNS[version])
+    for field in fields:
+        taken |= _free_columns(field, taken)
+    for table in fields:
+        with_own = set(taken)
+        for column in table.columns:
+            with_own |= _free_columns(column, with_own)
+            for row in range(1, table.rows + 1):
+                _free_columns(replace(column, name=cell_name(table.name, row, column.name)), taken)
 
 
-def _box(entry: YamlEntry) -> Shares:
-    numbers = entry.numbers()
-    if len(numbers) != len(Shares._fields):
-        raise entry.mistake(f"must be left, top, width and height, not {len(numbers)} numbers")
-    box = Shares(*numbers)
-    if min(box) < -_ROUNDING or max(box) > 1 + _ROUNDING:
-        raise entry.mistake("must be in shares of the page, from 0 to 1")
-    if min(box.width, box.height) < _SMALLEST_BOX:
-        raise entry.mistake("is too small to hold anything")
-    if max(box.left + box.width, box.top + box.height) > 1 + _ROUNDING:
-        raise entry.mistake("runs off the page: it is left, top, width and height")
-    return box
+def _free_columns(field: Field, taken: set[str]) -> set[str]:
+    if clash := taken.intersection(review_columns(field.name)):
+        cause = f"the table already has a column {min(clash)}: give the field another name"
+        raise Mistake(field.line, f"{field.name}: {cause}")
+    return set(review_columns(field.name))
 
 
-def _label(entry: YamlEntry, kind: str) -> str:
-    text = canonical(entry.text())
-    if kind == "digits" and re.fullmatch("[0-9]", text):
-        return PERSIAN_DIGITS[int(text)]
-    if kind == "letters" and len(text) == 1 and text in LETTERS:
-        return text
-    wanted = "digit" if kind == "digits" else "Persian letter"
-    raise entry.mistake(f"must be the one {wanted} that each cell holds, not {entry.text()!r}")
+def _with_full_names(field: Field, fields: list[Field], table: Field | None = None) -> Field:
+    """With its rules across fields checked, and each column that they name given its table's."""
+    if field.columns:
+        own = tuple(_with_full_names(column, fields, field) for column in field.columns)
+        return replace(field, columns=own)
+    if not (field.rules.equals or field.rules.sum_of):
+        return field
+    known = {f.name: f for f in fields if not f.columns}
+    known |= {f"{t.name}.{column.name}": column for t in fields for column in t.columns}
+
+    def full_name(key: str, name: str) -> str:
+        tables = [table] if table and f"{table.name}.{name}" in known else fields
+        found = [name] if name in known else [f"{t.name}.{name}" for t in tables]
+        found = [name for name in found if name in known]
+        if cause := _objection(key, [known[name] for name in found], field):
+            hint = "" if found else f" ({suggest(name, known)})"
+            raise Mistake(field.line, f"{field.name}: {key} names {name}, {cause}{hint}")
+        return found[0]
+
+    equals = field.rules.equals and full_name("equals", field.rules.equals)
+    sum_of = tuple(full_name("sum_of", name) for name in field.rules.sum_of)
+    if equals and known[equals] not in [*fields, *(table.columns if table else ())]:
+        raise Mistake(field.line, f"{field.name}: equals names {equals}, which has many values")
+    return replace(field, rules=replace(field.rules, equals=equals, sum_of=sum_of))
 
 
-def _check_names(fields: list[Field]) -> None:
-    taken = set(_OWN_COLUMNS)
-    for item in fields:
-        if clash := taken.intersection(review_columns(item.name)):
-            cause = f"the table already has a column {min(clash)}: give the field another name"
-            raise Mistake(item.line, f"{item.name}: {cause}")
-        taken.update(review_columns(item.name))
+def _objection(key: str, found: list[Field], field: Field) -> str:
+    """Why a rule of the field cannot name what was `found` by that name."""
+    if len(found) != 1:
+        return "which several tables have: write TABLE.COLUMN" if found else "which is no field"
+    if found[0] is field:
+        return "which is the field itself"
+    if key == "sum_of" and (found[0].type != "digits" or found[0].check == "date"):
+        return "which holds no number"
+    return "which has no value to compare" if found[0].type in ("text", "signature") else ""

@@ -4,12 +4,13 @@ import json
 import os
 from pathlib import Path
 
-from dastkhat.forms.template import VERSION, Field, Shares
+from dastkhat.forms.field import Field, Shares
 
 
 def template_text(path: Path, blank: Path, page: int, fields: list[Field], advice: str) -> str:
-    """`path` is where it will be saved, and `advice` a comment above its fields."""
-    lines = [f"version: {VERSION}", f"blank: {_quoted(_way(path.parent, blank))}"]
+    """`path` is where it will be saved, and `advice` a comment above its fields. It has the lowest
+    version that holds it, which gives a record for each page."""
+    lines = ["version: 1", f"blank: {_quoted(_way(path.parent, blank))}"]
     lines += [f"page: {page}"] * (page > 1)
     lines += [f"# {line}" for line in advice.splitlines()]
     lines += ["# A box is left, top, width and height, as shares of the blank page.", "fields:"]

@@ -15,6 +15,8 @@ from dastkhat.core.text import canonical, detect_encoding, visible
 
 # Templates are a few kilobytes. What is far larger is a picture, given in the template's place.
 _LARGEST = 1 << 20
+# Merges can double at each level, and can go round in a circle.
+_MOST_MERGES = 100
 _NUMBER = re.compile(r"[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)(e-?[0-9]+)?")
 _NOT_A_TEMPLATE = "not a template, which is a YAML file such as `form new` writes"
 # What editors and copying from a page leave in a file, unseen. A half-space belongs to its word.
@@ -40,14 +42,22 @@ class YamlEntry:
 
     def keyed(self) -> dict[str, "YamlEntry"]:
         """Its own keys come after those that it merges in with `<<`."""
+        return self._keyed([])
+
+    def _keyed(self, merged_in: list[Node]) -> dict[str, "YamlEntry"]:
+        """`merged_in` gathers every mapping that was merged so far."""
         if not isinstance(self.node, MappingNode):
             raise self.mistake("must be keys with values, as in `key: value`")
         merged, own = dict[str, YamlEntry](), dict[str, YamlEntry]()
         for key_node, node in self.node.value:
             line = key_node.start_mark.line + 1
             key = YamlEntry(key_node, f"a key of {self.name or 'the file'}", line).text()
-            if key == "<<" and node is not self.node:
-                merged |= YamlEntry(node, self.name, line).keyed()
+            if key == "<<":
+                for other in node.value[::-1] if isinstance(node, SequenceNode) else [node]:
+                    merged_in.append(other)
+                    if len(merged_in) > _MOST_MERGES:
+                        raise self.mistake(f"merges itself, or more than {_MOST_MERGES} others")
+                    merged |= YamlEntry(other, self.name, line)._keyed(merged_in)
             elif key in own:
                 raise Mistake(line, f"{key} is already on line {own[key].line}")
             else:
@@ -74,19 +84,39 @@ class YamlEntry:
             raise self.mistake(f"must be a whole number from 1 to 9999, not {self.text()!r}")
         return int(text)
 
-    def numbers(self) -> list[float]:
-        if not isinstance(self.node, SequenceNode):
-            raise self.mistake("must be a list of numbers, as in [0.1, 0.2, 0.5, 0.05]")
-        texts = [
-            YamlEntry(node, f"each part of {self.name}", self.line).text()
-            for node in self.node.value
-        ]
+    def flag(self) -> bool:
+        return self.one_of(("true", "false", "yes", "no")) in ("true", "yes")
+
+    def texts(self) -> list[str]:
+        if not isinstance(self.node, SequenceNode) or not self.node.value:
+            raise self.mistake("must be a list, as in [first, second]")
+        parts = [YamlEntry(n, f"each part of {self.name}", self.line) for n in self.node.value]
         # A Persian keyboard's comma does not part a list in YAML.
-        parts = [canonical(part) for text in texts for part in text.split("،")]
+        return [text.strip() for part in parts for text in part.text().split("،")]
+
+    def numbers(self) -> list[float]:
+        if not isinstance(self.node, SequenceNode) or not self.node.value:
+            raise self.mistake("must be a list of numbers, as in [0.1, 0.2, 0.5, 0.05]")
+        parts = [canonical(text) for text in self.texts()]
         for part in parts:
             if not _NUMBER.fullmatch(part):
                 raise self.mistake(f"must be a list of numbers, and {part!r} is none")
         return [float(part) for part in parts]
+
+
+def check_keys(
+    given: dict[str, YamlEntry],
+    known: Collection[str],
+    needed: Collection[str],
+    line: int,
+    owner: str,
+) -> None:
+    for key, entry in given.items():
+        if key not in known:
+            raise Mistake(entry.line, f"{owner}unknown key {key} ({suggest(key, known)})")
+    for key in needed:
+        if key not in given:
+            raise Mistake(line, f"{owner}{key} is missing")
 
 
 def read_document(path: Path) -> YamlEntry:

@@ -202,7 +202,7 @@ def _by_size(
     tall = [height for text, height in on_line if text != ZERO]
     is_shown = any(text not in (ZERO, FIVE) for text, _ in on_line)
     in_box = np.array([pieces[span.start].size or np.nan for span in spans])
-    if is_shown or not np.isfinite(in_box).any():
+    if is_shown or not (writer_height or np.isfinite(in_box).any()):
         height = usual_height(tall or boxes[:, 3].tolist())
     elif writer_height:
         height = writer_height

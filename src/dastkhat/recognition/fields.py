@@ -89,6 +89,11 @@ def _date(text: str) -> str:
     return ""
 
 
+def _decimal(text: str) -> str:
+    whole, *decimals = _SEPARATOR.split(text)
+    return f"{whole.lstrip('0') or '0'}.{''.join(decimals).rstrip('0')}".rstrip(".")
+
+
 KINDS = {
     "national-id": FieldKind("national id", r"\d{10}|\d{3}-\d{6}-\d", "10 digits", _national_id),
     "postcode": FieldKind("postcode", r"\d{5}-?\d{5}", "10 digits, perhaps with a dash after five"),
@@ -110,6 +115,14 @@ KINDS = {
         has_fixed_length=False,
         normalised=lambda text: _SEPARATOR.sub("", text).lstrip("0") or "0",
         has_fences=True,
+    ),
+    "decimal": FieldKind(
+        "number",
+        # A low stroke may be read as a comma. Before three digits that may part thousands.
+        r"\d+([/.٫]\d+|[,،]\d\d?)?",
+        "digits, perhaps with a decimal mark",
+        has_fixed_length=False,
+        normalised=_decimal,
     ),
 }
 

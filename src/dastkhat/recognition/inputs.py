@@ -1,5 +1,6 @@
 """Turning whatever a caller passes as images into a stream of named pictures."""
 
+import hashlib
 import os
 from collections.abc import Iterable, Iterator
 from pathlib import Path, PurePosixPath
@@ -20,17 +21,31 @@ from dastkhat.imaging.page import Page, from_array
 
 class Picture(NamedTuple):
     """A page, or the bytes of a file that holds one, or else an `error`. It can be sent to
-    another process. `is_glyph` marks Hoda's records, which need no cleaning."""
+    another process. `is_glyph` marks Hoda's records, which need no cleaning. `file` is the file
+    of several pages that it came from, or else its folder."""
 
     source: str
     content: Page | bytes = b""
     is_glyph: bool = False
     error: str = ""
+    file: str = ""
 
     @property
     def size(self) -> int:
         """In bytes."""
         return len(self.content) if isinstance(self.content, bytes) else self.content.pixels.nbytes
+
+    def digest(self, manner: str = "") -> bytes:
+        """The same whenever this picture comes with this `manner`."""
+        digest = hashlib.blake2b(manner.encode(), digest_size=16)
+        if self.error:
+            digest.update(f"{self.source} {self.error}".encode(errors="replace"))
+        elif isinstance(self.content, bytes):
+            digest.update(self.content)
+        else:
+            digest.update(repr(self.content.pixels.shape).encode())
+            digest.update(self.content.pixels.tobytes())
+        return digest.digest()
 
     def page(self, *, full_size: bool = False) -> Page:
         """Raises DataError."""
@@ -61,16 +76,21 @@ def _is_single(images: Any) -> bool:
     )
 
 
+def _folder(source: str) -> str:
+    return str(PurePosixPath(source).parent)
+
+
 def _guarded(source: str, found: Iterator[Picture]) -> Iterator[Picture]:
     try:
         yield from found
     except DataError as error:
-        yield Picture(source, error=str(error))
+        yield Picture(source, error=str(error), file=_folder(source))
 
 
 def _from_pixels(source: str, image: Any) -> Iterator[Picture]:
     is_pillow = isinstance(image, Image.Image)
-    yield Picture(source, from_pillow(image) if is_pillow else Page(from_array(image)))
+    page = from_pillow(image) if is_pillow else Page(from_array(image))
+    yield Picture(source, page, file=_folder(source))
 
 
 def _from_entries(entries: Iterator[Entry], source: str) -> Iterator[Picture]:
@@ -85,7 +105,7 @@ def _from_entry(entry: Entry) -> Iterator[Picture]:
     data, source = entry.read(), entry.name
     file_format = identify(data)
     if file_format == "picture":
-        yield Picture(source, data)
+        yield Picture(source, data, file=_folder(source))
     elif file_format == "pages":
         yield from _from_pages(source, data)
     else:
@@ -97,9 +117,10 @@ def _from_entry(entry: Entry) -> Iterator[Picture]:
 def _from_pages(source: str, data: bytes) -> Iterator[Picture]:
     """These are decoded here, or every worker would need the whole file."""
     pages = open_pages(data)
+    file = source if len(pages) > 1 else _folder(source)
     for number, decode in enumerate(pages, 1):
         name = f"{source}#{number}" if len(pages) > 1 else source
         try:
-            yield Picture(name, decode())
+            yield Picture(name, decode(), file=file)
         except DataError as error:
-            yield Picture(name, error=str(error))
+            yield Picture(name, error=str(error), file=file)

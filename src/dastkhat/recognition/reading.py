@@ -1,6 +1,7 @@
 """From the writing of a row to its record."""
 
 import math
+from collections.abc import Callable
 from itertools import pairwise
 
 import numpy as np
@@ -38,10 +39,11 @@ def read_row(
     length: int | None = None,
     kind: FieldKind | None = None,
     writer_height: float | None = None,
+    odds: Callable[[str], float] | None = None,
 ) -> tuple[Reading, Split]:
     """A record with no source or model yet, and how it was split. `scale` takes an x and a y of
     the picture that the row was found in to those of the page. `writer_height` is that of the
-    digits in the page's other boxes."""
+    digits in the page's other boxes. `odds` says how likely a text is before it is read."""
     of_digits, doubts = reads_digits(model), list(row.doubts)
     texts, symbols, alternatives, instead_of = [], list[Symbol](), [], ""
     is_split_sure = not row.doubts and len(row.lines) == 1
@@ -49,7 +51,8 @@ def read_row(
     for pieces in row.lines:
         wanted = (length, kind) if len(row.lines) == 1 else (None, None)
         candidates, height = find_candidates(pieces, model, of_digits, has_fences, writer_height)
-        verdict = judge(best_guesses(candidates, len(pieces), any(wanted), has_fences), *wanted)
+        guesses = best_guesses(candidates, len(pieces), any(wanted), has_fences)
+        verdict = judge(guesses, *wanted, odds, 1 if of_digits else -1)
         if not verdict.guess.symbols:
             continue
         layout_doubts = _layout_doubts(verdict, pieces, of_digits, *wanted)

@@ -1,6 +1,7 @@
 """A row's text as a value that a program can use: ASCII, and in one form however it was written."""
 
 import re
+from decimal import Decimal
 
 from dastkhat.core.text import ascii_digits
 from dastkhat.recognition.fields import FieldKind
@@ -19,3 +20,10 @@ def value_of(text: str, kind: FieldKind | None) -> str:
     if decimal := _DECIMAL.fullmatch(plain):
         return ".".join(decimal.groups())
     return plain if _PARTED.fullmatch(plain) or not any(map(str.isdecimal, plain)) else ""
+
+
+def as_number(value: str) -> Decimal | None:
+    """A date gives one that sorts as dates do."""
+    if re.fullmatch(r"[0-9]{4}/[0-9]{2}/[0-9]{2}", value):
+        return Decimal(value.replace("/", ""))
+    return Decimal(value) if re.fullmatch(r"[0-9]+(\.[0-9]+)?", value) else None

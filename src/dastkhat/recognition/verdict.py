@@ -2,6 +2,7 @@
 
 import logging
 from collections import defaultdict
+from collections.abc import Callable
 from typing import NamedTuple
 
 from dastkhat.core.text import ascii_digits
@@ -38,7 +39,14 @@ class Verdict(NamedTuple):
     is_split_sure: bool
 
 
-def judge(guesses: list[Hypothesis], length: int | None, kind: FieldKind | None) -> Verdict:
+def judge(
+    guesses: list[Hypothesis],
+    length: int | None,
+    kind: FieldKind | None,
+    odds: Callable[[str], float] | None = None,
+    direction: int = 1,
+) -> Verdict:
+    """`odds` says how likely a text is before it is read. A `direction` of -1 is from the right."""
     fitting = [guess for guess in guesses if _fits(guess, guesses[0], length, kind)]
     considered = _by_their_shapes(fitting or guesses)
     first, doubts = considered[0], []
@@ -47,10 +55,18 @@ def judge(guesses: list[Hypothesis], length: int | None, kind: FieldKind | None)
     chosen, weights = first, [likelihood(guess, first) for guess in considered]
     if kind and fitting:
         chosen, weights = _checked(considered, weights, kind)
+    key = "chosen-by-check"
+    if odds:
+        texts = ["".join(guess.text[::direction]) for guess in considered]
+        weights = [weight * odds(text) for weight, text in zip(weights, texts, strict=True)]
+        best = considered[weights.index(max(weights))]
+        if best is not chosen and odds(texts[0]) < odds("".join(best.text[::direction])):
+            chosen, key = best, "chosen-by-check/list"
+    instead_of = "".join(first.text[::direction]) * (chosen is not first)
     if kind and (objection := kind.objection(_plain(chosen))):
         doubts.append(objection)
     if chosen is not first:  # the writer may have made a slip, which only a person can tell
-        doubts.append(Doubt.of("chosen-by-check", other="".join(first.text)))
+        doubts.append(Doubt.of(key, other=instead_of))
     weighted = list(zip(considered, weights, strict=True))
     confidences, unclear = _confidences(chosen, weighted, bool(kind and fitting))
     doubts += unclear
@@ -74,7 +90,7 @@ def judge(guesses: list[Hypothesis], length: int | None, kind: FieldKind | None)
         chosen,
         confidences,
         doubts,
-        instead_of="".join(first.text) * (chosen is not first),
+        instead_of,
         alternatives=[
             guess for guess, weight in alternatives[:_MOST_ALTERNATIVES] if weight >= _CLOSE * own
         ],

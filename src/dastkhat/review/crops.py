@@ -1,6 +1,5 @@
 """A reading job that also returns the crops that the queue stores. Any process can do it."""
 
-import hashlib
 import json
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -8,6 +7,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
+from dastkhat.core.errors import OptionError
 from dastkhat.models.model import Model
 from dastkhat.recognition.evidence import Evidence, Symbol
 from dastkhat.recognition.inputs import Picture
@@ -87,21 +87,32 @@ class QueueJob:
             only = QueueField.read_by(job.model, job.name, holds, check=job.kind, length=job.length)
             manner = f"read {only.dataset} {job.kind} {job.length}"
             return cls(job, "read", [only], [job.model], manner, job.explain)
-        own = job.form.fields
+        if job.is_pile:
+            raise OptionError(
+                "--queue takes one template of version 1. For documents, check the cells that "
+                "`--format xlsx` tints."
+            )
+        own = job.forms[0].template.fields
         fields = [_form_field(job, item) for item in own]
         manner = json.dumps([[f.name, f.type, f.check, f.cells, f.box, f.options] for f in own])
         models = [job.models.get(item.type) for item in own]
         return cls(job, "form read", fields, models, manner, job.explain)
 
     def __call__(self, batch: Batch) -> list[StoredRecord]:
-        examined = replace(self.job, explain=self.explain).examine(batch)
+        job = replace(self.job, explain=self.explain)
+        if isinstance(job, PredictJob | ReadJob):
+            examined: list[Any] = job.examine(batch)
+        else:
+            from dastkhat.forms.documents import examine_pages
+
+            examined = examine_pages(job, batch)
         return [
             self._stored(number, picture, *found)
             for (number, picture), found in zip(batch, examined, strict=True)
         ]
 
     def _stored(self, number: int, picture: Picture, record: Any, evidence: Any) -> StoredRecord:
-        key, items = _key(self.manner, picture), []
+        key, items = picture.digest(self.manner), []
         if record.status == "error":
             return StoredRecord(record, key, [])
         for own, model in zip(self.fields, self.models, strict=True):
@@ -122,18 +133,6 @@ def _form_field(job: "FormJob", item: Any) -> QueueField:
         return QueueField("choice", item.name, texts=list(item.options))
     model, model_name = job.models[item.type], job.names[item.type]
     return QueueField.read_by(model, model_name, item.type, item.name, check=item.check)
-
-
-def _key(manner: str, picture: Picture) -> bytes:
-    digest = hashlib.blake2b(manner.encode(), digest_size=16)
-    if picture.error:
-        digest.update(f"{picture.source} {picture.error}".encode(errors="replace"))
-    elif isinstance(picture.content, bytes):
-        digest.update(picture.content)
-    else:
-        digest.update(repr(picture.content.pixels.shape).encode())
-        digest.update(picture.content.pixels.tobytes())
-    return digest.digest()
 
 
 def _with_pictures(item: StoredItem, evidence: Evidence, model: Model | None) -> StoredItem:

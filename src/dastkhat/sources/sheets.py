@@ -16,8 +16,9 @@ from dastkhat.core.text import listed, printable, visible
 from dastkhat.datasets.alphabets import resolve
 from dastkhat.datasets.sources import Sample, content_digest
 from dastkhat.forms.collect import CutJob, CutPage, LabelledCell
+from dastkhat.forms.field import Field
 from dastkhat.forms.form import Form
-from dastkhat.forms.template import Field
+from dastkhat.forms.sorting import Sorter
 from dastkhat.imaging.page import Page
 from dastkhat.imaging.steps import look_at_cell
 from dastkhat.labels.agreement import Agreement
@@ -35,7 +36,7 @@ _STRUCK_OUT = Doubt("struck-out/cell")
 def add_sheets(into: Destination, paths: Sequence[Path], template: Path, options: Options) -> None:
     """Each page is checked by itself, as one of another side would hide among many good ones."""
     form, alphabet, champion = Form.load(template), into.alphabet, into.champion
-    job, errors, count = CutJob(form, _labelled(form, alphabet, template)), [], 0
+    job, errors, count = CutJob(Sorter([form]), _labelled(form, alphabet, template)), [], 0
     for path in paths:
         if not path.exists():
             raise DataError(f"{path}: no such file or folder")
@@ -64,12 +65,14 @@ def add_sheets(into: Destination, paths: Sequence[Path], template: Path, options
 
 
 def _labelled(form: Form, alphabet: str, template: Path) -> list[Field]:
-    fields = [field for field in form.fields if field.label and alphabet in (field.type, "any")]
+    rows = {name: row for page in form.pages for name, row in page.rows.items()}
+    fields = [field for page in form.pages for field in page.fields]
+    fields = [field for field in fields if field.label and alphabet in (field.type, "any")]
     if not fields:
         sort = "" if alphabet == "any" else f" of {alphabet}"
         raise DataError(f"{template}: no field{sort} has a `label`, so there is nothing to learn")
     for field in fields:
-        if not form.rows[field.name].cells:
+        if not rows[field.name].cells:
             raise DataError(f"{template}, line {field.line}: {field.name} has a label but no cells")
     return fields
 
