@@ -5,10 +5,13 @@ import os
 from collections.abc import Callable
 
 from benchmarks import (
+    bubbles,
+    documents,
     fields,
     forms,
     hand,
     loop,
+    office,
     paper,
     pipeline,
     promotion,
@@ -32,7 +35,12 @@ BENCHMARKS: dict[str, Callable[[], list[Row]]] = {
     "paper": paper.photographed,
     "forms": forms.accuracy,
     "trust": trust.refusals,
+    "office": office.piles,
+    "bubbles": bubbles.answer_sheets,
+    "lexicon": documents.lexicon,
     "pages": forms.speed,
+    "sorting": documents.sorting,
+    "pile": documents.long_pile,
     "kinds": scans.kinds,
     "cells": scans.cells,
     "rows": scans.rows,

@@ -98,22 +98,24 @@ def filled(
         answer = answers.get(field.name, "")
         if isinstance(answer, dict):
             for option, mark in answer.items():
-                _mark(cover, field.options[option], MARKS[mark], random)
+                put_mark(cover, field.options[option], MARKS[mark], random)
         elif field.box:
             text = answer.ljust(field.cells or 11)
-            _write(cover, field.box, text[::-1] if field.type == "letters" else text, random, hand)
+            put_text(
+                cover, field.box, text[::-1] if field.type == "letters" else text, random, hand
+            )
     sheet = Sheet(np.dstack([grey] * 3).astype(np.float32), random).paint(cover, BLUE)
     return sheet.pixels.round().astype(np.uint8)
 
 
-def _mark(cover: np.ndarray, box: Shares, strokes: list[Stroke], random: Random) -> None:
+def put_mark(cover: np.ndarray, box: Shares, strokes: list[Stroke], random: Random) -> None:
     left, top, width, height = np.multiply(box, cover.shape[::-1] * 2)
     for stroke in strokes:
         points = (stroke + random.normal(0, 0.02, (len(stroke), 2))) * (width, height) + (left, top)
         cv2.polylines(cover, [points.round().astype(np.int32)], False, 255, 3, cv2.LINE_AA)
 
 
-def _write(cover: np.ndarray, box: Shares, text: str, random: Random, hand: Hand) -> None:
+def put_text(cover: np.ndarray, box: Shares, text: str, random: Random, hand: Hand) -> None:
     left, top, width, height = np.multiply(box, cover.shape[::-1] * 2)
     pitch = width / len(text)
     for place, character in enumerate(text):

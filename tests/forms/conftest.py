@@ -3,6 +3,7 @@ import pytest
 from benchmarks.desk import write_order_form
 from dastkhat import FormReader
 from tests.forms.orders import as_letters
+from tests.forms.piles import write_office
 
 
 @pytest.fixture(scope="session")
@@ -24,3 +25,13 @@ def order(tmp_path_factory):
 @pytest.fixture(scope="session")
 def reader(order, models):
     return FormReader.load(order, **models)
+
+
+@pytest.fixture(scope="session")
+def office(tmp_path_factory):
+    return write_office(tmp_path_factory.mktemp("office"))
+
+
+@pytest.fixture(scope="session")
+def office_reader(office, models):
+    return FormReader.load(office, **models)

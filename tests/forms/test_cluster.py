@@ -2,6 +2,7 @@
 
 import io
 import subprocess
+from dataclasses import asdict
 
 import pytest
 from PIL import Image
@@ -9,6 +10,7 @@ from PIL import Image
 from dastkhat.core.files import file_hash
 from dastkhat.project.create import create_project
 from tests.forms.orders import page
+from tests.forms.piles import LOAN_ANSWERS, MARKS_ANSWERS, as_pdf, back_of, scan, written
 from tests.projects import Project, dask_cluster
 from tests.samples import picture, write_files
 
@@ -53,6 +55,15 @@ def test_workers_give_the_same_records_even_if_one_dies(tmp_path, order, models,
             workers[0].kill()
             assert records(first + reading.stdout.read()) == expected
         assert reading.returncode == 0 and len(expected) == len(pages)
+
+
+def test_workers_give_the_same_documents(office, office_reader, tmp_path):
+    first, second = written(office / "loan.yaml", LOAN_ANSWERS)
+    (marks,) = written(office / "marks.yaml", MARKS_ANSWERS)
+    pile = as_pdf(map(scan, (second, first, first, back_of(first), marks)))
+    with dask_cluster(tmp_path / "elsewhere") as (address, _):
+        remote = list(map(asdict, office_reader.iter_read(pile, dask=address)))
+    assert remote == list(map(asdict, office_reader.read(pile))) and len(remote) == 3
 
 
 def test_a_missing_scheduler_is_named(tmp_path, demo_model):

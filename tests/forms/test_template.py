@@ -13,6 +13,7 @@ from dastkhat import DastkhatError, FormReader
 from dastkhat.forms.field import Field, Shares
 from dastkhat.forms.template import Template
 from dastkhat.forms.template_text import template_text
+from tests.forms.piles import LOAN, MARKS
 
 FIRST_VERSION = """\
 version: 1
@@ -77,6 +78,7 @@ def test_the_first_version_opens_however_it_was_saved(path, data):
         ("0.420, 0.355", "0,420, 0,355", 5, "not 6 numbers"),
         ("  amount:", "  name:", 7, "name is already on line 5"),
         ("  amount:", "  name_status:", 7, "already has a column name_status"),
+        ("cells: 8", "required: true", 5, "required needs `version: 2`"),
         ("    type: choice", "\ttype: choice", 9, "it has a tab"),
     ],
 )
@@ -87,6 +89,44 @@ def test_a_mistake_gets_its_line_and_cause(order, models, old, new, line, cause)
         FormReader.load(wrong, **models)
 
 
+@pytest.mark.parametrize(
+    ("text", "old", "new", "line", "cause"),
+    [
+        (LOAN, "equals: number", "equals: numbr", 15, "did you mean number"),
+        (LOAN, "equals: number", "equals: again", 15, "the field itself"),
+        (LOAN, "equals: number", "sum_of: [name]", 15, "holds no number"),
+        (LOAN, "text, page: 2", "text, page: 3", 16, "the blank has no page 3"),
+        (LOAN, "length: 6", "length: 7", 5, "more than its 6 cells"),
+        (LOAN, "length: 6", "pattern: '(1'", 5, "no regular expression"),
+        (LOAN, "length: 6", "min_confidence: 90", 5, "from 0 to 1"),
+        (LOAN, "length: 6", "min: 9, max: 1", 5, "is more than max"),
+        (LOAN, "length: 6", "lexicon: gone.csv", 5, "gone.csv: cannot be read"),
+        (LOAN, "car:", "new car:", 10, "has a space"),
+        (LOAN, "  code:", "  pages:", 14, "already has a column pages"),
+        (MARKS, "sum_of: [mark]", "equals: mark", 11, "has many values"),
+        (MARKS, "  total:", "  mark:", 10, "already has a column mark"),
+        (MARKS, "rows: 4", "rows: 9999", 5, "over 10,000 boxes"),
+        (MARKS, "column: id", "column: number", 9, "has no column number"),
+    ],
+    ids=lambda value: str(value)[:20],
+)
+def test_a_mistake_in_the_second_version_too(office, models, text, old, new, line, cause):
+    (wrong := office / "wrong.txt").write_text(text.replace(old, new), "utf-8")
+    with pytest.raises(DastkhatError, match=f"wrong.txt, line {line}: .*{cause}"):
+        FormReader.load(wrong, **models)
+
+
+def test_merges_work_and_one_that_never_ends_is_refused(path):
+    head = "version: 2\nblank: a.png\nfields:\n  a0: &a0 {type: digits, box: [.1, .1, .1, .1]}\n"
+    path.write_text(head + "  b: {<<: [{cells: 3}, *a0], type: letters}")
+    assert Template.load(path).fields[1] == Field("b", "letters", (0.1,) * 4, cells=3, line=5)
+    doubling = "".join(f"  a{n + 1}: &a{n + 1} {{<<: *a{n}, <<: *a{n}}}\n" for n in range(30))
+    for rest in (doubling, "  b: &b {<<: *b}", "  b: &b {<<: {<<: *b}}"):
+        path.write_text(head + rest)
+        with pytest.raises(DastkhatError, match="merges itself, or more than 100 others"):
+            Template.load(path)
+
+
 def test_a_picture_is_no_template_and_digits_are_no_letters(order, models):
     with pytest.raises(DastkhatError, match=r"order\.png: not a template"):
         FormReader.load(order.with_suffix(".png"), **models)
@@ -95,12 +135,13 @@ def test_a_picture_is_no_template_and_digits_are_no_letters(order, models):
 
 
 @given(
-    st.integers(0, len(FIRST_VERSION)),
+    st.sampled_from([FIRST_VERSION, LOAN, MARKS]),
+    st.integers(0, len(LOAN)),
     st.integers(0, 30),
     st.text("0.1-e ,:[]{}&*!|>'\"#?\n\t\x00یa", max_size=5),
 )
-def test_damage_gives_a_template_or_a_clear_error(path, start, length, typed):
-    path.write_text(FIRST_VERSION[:start] + typed + FIRST_VERSION[start + length :], "utf-8")
+def test_damage_gives_a_template_or_a_clear_error(path, text, start, length, typed):
+    path.write_text(text[:start] + typed + text[start + length :], "utf-8")
     with suppress(DastkhatError):
         assert Template.load(path).fields
 

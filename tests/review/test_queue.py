@@ -125,7 +125,7 @@ def test_the_commands_queue_export_and_delete_a_pile_of_forms(desk, order, model
     assert list(row)[2:6] == ["error", "postcode", "postcode_status", "postcode_review"]
     assert (row["source"], row["status"], bad["status"]) == ("'=1+1.png", "unsure", "error")
     assert (row["date"], row["date_status"], row["date_review"]) == (
-        "1403/07/18",
+        '="1403/07/18"',
         "ok",
         "corrected",
     )

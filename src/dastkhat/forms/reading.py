@@ -8,7 +8,7 @@ from typing import ClassVar
 import numpy as np
 
 from dastkhat.core.errors import DataError
-from dastkhat.forms.choices import choice_evidence, read_choice
+from dastkhat.forms.choices import choice_evidence, read_choice, with_lettered_bubbles
 from dastkhat.forms.empty_pages import is_empty
 from dastkhat.forms.form import Form, FormPage
 from dastkhat.forms.other_words import has_other_words
@@ -91,6 +91,7 @@ class FormJob:
             for name, boxes in page.choices.items()
         }
         log.debug("%r, tick boxes: %s", result.source, ticks)
+        ticks = with_lettered_bubbles(ticks)
         marked = [
             page.choices[name][option].area
             for name, own in ticks.items()

@@ -13,7 +13,7 @@ _REMEMBERED, _OF_ONE_TEXT = 5000, 20
 # It is sought by this many of its longest texts, as one may be misread.
 _KEYS = 2
 # This share of its texts are the same, and this share of its marks lie within this many units.
-_SAME_TEXTS, _SAME_MARKS, _NEAR = 0.7, 0.8, 1.5
+_SAME_TEXTS, _SAME_MARKS, _NEAR = 0.7, 0.8, 1.0
 # Marks shorter than this many units may be dirt on the scanner's glass. This many are compared.
 _SHORTEST_MARK, _MOST_MARKS = 5, 200
 

@@ -33,27 +33,32 @@ _BESIDE = 0.8
 _THROUGH, _OUT_OF_FILLED, _FILLED = 0.25, 0.45, 0.45
 # A printed box is the option's if their sizes are within this share.
 _ALIKE = 0.4
+# A bubble's middle is this share of its side wide. Beside it, this percentile of the tones is paper.
+_MIDDLE, _PAPER = 0.75, 98
 # A tick needs less detail than a glyph.
 _FEWEST_PIXELS = 7
 
 
 class Tick(NamedTuple):
     """`amount` is the mean strength of the ink in the box, and 0 if it has none. Where the box has
-    print inside, which may hide a mark, `weight` is all its ink over all that on the blank."""
+    print inside, which may hide a mark, `darkness` is that of its middle: in the photo, and on the
+    blank."""
 
     is_marked: bool = False
     amount: float = 0.0
     doubt: Doubt | None = None
-    weight: float | None = None
+    darkness: tuple[float, float] | None = None
 
 
 @dataclass(frozen=True)
 class TickBox:
-    """`others` marks what on the frame's canvas belongs to other boxes and fields."""
+    """`others` marks what on the frame's canvas belongs to other boxes and fields. Only a box with
+    print inside has a `darkness`, which is that on the blank."""
 
     area: Area
     frame: Frame
     others: np.ndarray
+    darkness: float | None
 
     @classmethod
     def of(cls, blank: Blank, boxes: list[PrintedBox], area: Area, others: list[Area]) -> Self:
@@ -64,25 +69,24 @@ class TickBox:
                 break
         frame = Frame.of(blank, area, min(area[2:]), _MARGIN)
         near_others = frame.mask([other.grown(_THROUGH * min(area[2:])) for other in others])
-        return cls(area, frame, near_others > frame.mask([area]))
+        middle = frame.mask([area.grown(-_THROUGH * min(area[2:]))])
+        is_lettered = (frame.printed[middle] > _PALE_PRINT / 2).any()
+        darkness = _darkness(blank.view(frame.canvas), frame, area) if is_lettered else None
+        return cls(area, frame, near_others > frame.mask([area]), darkness)
 
     def look(self, photo: Photo, placement: Placement) -> Tick:
         fitted = self.frame.fit(photo, placement)
         cause = hindrance(self.area, self.frame, fitted, photo, _FEWEST_PIXELS)
-        tick = self._tick(fitted)._replace(weight=self._weight(fitted))
+        tick = self._tick(fitted)
+        if self.darkness:
+            seen = _darkness(fitted.grey, self.frame, self.area)
+            tick = tick._replace(darkness=(seen, self.darkness))
         # A filling hides the frame too.
         return (
             tick._replace(doubt=cause)
             if cause and not (cause == HIDDEN and tick.is_marked)
             else tick
         )
-
-    def _weight(self, fitted: Fitted) -> float | None:
-        side, printed = min(self.area[2:]), self.frame.printed
-        if not (printed[self.frame.mask([self.area.grown(-_THROUGH * side)])] > _PALE_PRINT).any():
-            return None
-        whole = self.frame.mask([self.area.grown(2 * _BLUR * side)])
-        return float(fitted.ink.strength[whole].sum() / printed[whole].sum())
 
     def _tick(self, fitted: Fitted) -> Tick:
         blur = 2 * round(_BLUR * DEPTH) + 1
@@ -126,3 +130,16 @@ class TickBox:
         is_filled = is_pen[inside].mean() > _FILLED
         is_through = np.minimum(before, after).max() > _THROUGH
         return bool(is_through or (is_filled and max(*before, *after) > _OUT_OF_FILLED))
+
+
+def _darkness(grey: np.ndarray, frame: Frame, area: Area) -> float:
+    """The share of the light that a box's middle takes away, which blur hardly changes. The paper
+    is that of its darkest side, as a shadow on the box falls there too."""
+    left, top, width, height = frame.box(area)
+    middle = np.zeros(grey.shape, np.uint8)
+    centre, axes = (left + width / 2, top + height / 2), (_MIDDLE * width, _MIDDLE * height)
+    cv2.ellipse(middle, (centre, axes, 0), 1, -1)
+    steps = np.array([(1, 0), (-1, 0), (0, 1), (0, -1)]) * min(area[2:])
+    sides = [area._replace(left=area.left + x, top=area.top + y) for x, y in steps]
+    paper = min(np.percentile(grey[frame.canvas.window(side)], _PAPER) for side in sides)
+    return float(1 - cv2.mean(grey, middle)[0] / max(1, paper))
