@@ -6,7 +6,7 @@ import zipfile
 import numpy as np
 import pytest
 
-from benchmarks import forms, loop, paper, trust
+from benchmarks import forms, loop, office, paper, trust
 from benchmarks.hand import label_in_name, scored
 from benchmarks.pictures import boxed_row, free_row
 from benchmarks.reviewer import reviewing
@@ -14,6 +14,7 @@ from benchmarks.scans import kind_rows
 from benchmarks.tools import exactness
 from benchmarks.writer import TEXTS, hand, written
 from dastkhat import FormReader, Recognizer
+from dastkhat.core.files import read_csv
 from dastkhat.core.params import read_yaml
 from dastkhat.core.tables import TRAINING, Table, read_about
 from dastkhat.core.text import ascii_digits
@@ -377,3 +378,39 @@ def test_the_vote_learns_another_style_without_training_its_network(voting, shar
     )
     assert found["accuracy"] >= 0.95 and found["unsure"] <= 0.24
     assert tested["accuracy"] >= 0.992 and tested["unsure"] <= 0.07
+
+
+def test_a_mixed_pile_gives_its_documents(with_network):
+    records, pairs = office.read_pile("mixed", with_network)
+    truth = read_csv(office.OFFICE / "mixed.csv")
+    pages = [" ".join((page or "#-").split("#")[-1] for page in r.pages) for r in records]
+    assert list(zip((r.form for r in records), pages, strict=True)) == [
+        (row["form"], row["pages"]) for row in truth
+    ]
+    codes = [code for record in records for code in record.reason_codes]
+    assert codes.count("page-missing") == 1 and "required" in codes
+    assert office.counted(office.with_values(pairs))["untouched"] >= 70
+    assert office.counted(pairs)["wrong_untouched"] <= 1
+
+
+def test_grade_lists_and_slips_are_read(with_network):
+    pairs = office.read_pile("grades", with_network)[1]
+    ids, grades = ([p for p in pairs if p.name == name] for name in ("student_id", "grade"))
+    assert office.counted(ids)["right"] == len(ids)
+    assert not any(float(p.field.value) > 20 for p in grades if p.field.status == "ok")
+    found = office.counted(grades)
+    assert found["untouched"] >= 0.7 * len(grades) and found["wrong_untouched"] <= 2
+    found = office.counted(office.read_pile("slips", with_network)[1])
+    assert found["untouched"] >= 0.6 * found["count"] and found["wrong_untouched"] <= 1
+
+
+def test_spoiled_photos_are_aligned_and_their_ink_is_reported(with_network):
+    pairs = office.read_spoiled(with_network)
+    assert all(pair.field.status != "error" for pair in pairs)
+    assert office.counted(pairs)["wrong_untouched"] <= 5
+
+
+def test_layered_nested_and_damaged_pdfs(champions, shared_data):
+    paths = [shared_data / "faults" / f"{name}.pdf" for name in ("layered", "nested", "garbled")]
+    found = [(reading.value, reading.status) for reading in champions["digits"].read(paths)]
+    assert found == [("7385294160", "ok"), ("7385294160", "ok"), ("", "error")]
