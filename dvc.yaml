@@ -21,6 +21,13 @@ stages:
       - src/dastkhat/sieves
       - src/dastkhat/classifiers
       - src/dastkhat/stages
+      - src/dastkhat/datasets
+      - src/dastkhat/files
+      - src/dastkhat/imaging
+      - src/dastkhat/reasons
+      - src/dastkhat/recognition
+      - src/dastkhat/forms
+      - src/dastkhat/truth
       - src/dastkhat/evaluation/metrics.py
       - src/dastkhat/project/fingerprints.py
     outs: [data/methods]
@@ -275,6 +282,28 @@ stages:
       - reports/metrics/${item.dataset}-${item.recipe}-1.json
     metrics:
       - reports/accuracy/${item.dataset}-${item.recipe}-1.json: {cache: false}
+
+  # On the typed forms that are held out. With none, it only says so.
+  evaluate-forms:
+    matrix:
+      dataset: ${production.datasets}
+    cmd: python -m stages.evaluate_forms ${item.dataset} ${production.recipe}
+    deps:
+      - data/methods/forms.evaluate_forms
+      - data/raw/${item.dataset}
+      - models/${item.dataset}-${production.recipe}-1.model
+    outs: ["reports/metrics/forms/${item.dataset}-${production.recipe}-1.json"]
+
+  evaluate-forms-vote:
+    matrix:
+      dataset: ${production.datasets}
+      recipe: ${network}
+    cmd: python -m stages.evaluate_forms ${item.dataset} ${item.recipe}
+    deps:
+      - data/methods/forms.evaluate_forms
+      - data/raw/${item.dataset}
+      - models/${item.dataset}-${item.recipe}-1.model
+    outs: ["reports/metrics/forms/${item.dataset}-${item.recipe}-1.json"]
 
   report:
     cmd: python -m stages.report

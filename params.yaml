@@ -121,15 +121,18 @@ network:
 # A challenger becomes champion only if some source clearly gains, and none clearly loses.
 promotion:
   min_accuracy: 0.85
-  # A gain is clear at a one-sided p of at most max_p_value, corrected for the number of sources.
-  # A gain of min_gain or more needs only 0.05, should max_p_value be stricter.
-  min_gain: 0.001
+  # A gain is more right answers, fewer wrong `ok` answers, or many more `ok` answers. It is clear
+  # at a one-sided p of at most max_p_value, corrected for the number of tests.
   max_p_value: 0.05
   # No source may lose more of its accuracy than this, nor a class of a source more of its recall,
   # unless chance could explain it.
   max_source_drop: 0.002
   max_class_drop: 0.03
   same_classes: true
+  # Nor may this much more of a source be wrong and `ok`.
+  max_wrong_ok_rise: 0.001
+  # Nor this much more be unsure, unless that saves enough wrong `ok` answers.
+  max_unsure_rise: 0.05
 
 # Commands of your own that a retrain calls, with the facts as JSON on stdin.
 # hooks:

@@ -195,7 +195,10 @@ class Project:
 
     def outputs(self):
         paths = [*self.root.glob("models/*"), *self.root.glob("data/*/*.parquet")]
-        paths += [*self.root.glob("data/features/*.model"), *self.root.glob("reports/metrics/*")]
+        paths += [
+            *self.root.glob("data/features/*.model"),
+            *self.root.glob("reports/metrics/**/*.json"),
+        ]
         return {str(path.relative_to(self.root)): file_hash(path) for path in paths}
 
     def table(self, name="reports/results.csv"):

@@ -116,7 +116,7 @@ def test_every_parameter_is_used(stages):
     pipeline = (ROOT / "dvc.yaml").read_text()
     tracked |= set(re.findall(r"\$\{(production\.\w+)\}", pipeline))
     tracked |= {key.rpartition(".")[0] for key in tracked if key.startswith("network.")}
-    gates = (ROOT / "src/dastkhat/lifecycle/gates.py").read_text()
+    gates = "".join(path.read_text() for path in ROOT.glob("src/dastkhat/lifecycle/ga*.py"))
     tracked |= {f"promotion.{key}" for key in re.findall(r'gates(?:\[|\.get\()"(\w+)"', gates)}
     for section, value in read_yaml(ROOT / "params.yaml").items():
         keys = [f"{section}.{key}" for key in value] if isinstance(value, dict) else [section]

@@ -2,7 +2,7 @@
 
 import os
 from pathlib import Path
-from typing import Self
+from typing import Any, Self
 
 from dastkhat.api import Recognizer
 from dastkhat.forms import reader
@@ -31,6 +31,23 @@ class FormReader(reader.FormReader):
         given = {"digits": digits, "letters": letters}
         models = {kind: _recognizer(kind, given[kind]) for kind in given if kind in needed}
         return cls(forms if path.is_dir() else forms[0], models)
+
+    def evaluate(
+        self,
+        images: Any,
+        truth: str | os.PathLike[str],
+        *,
+        key: str | None = None,
+        target_error: float = 0.01,
+        report: str | os.PathLike[str] | None = None,
+        dask: str | None = None,
+    ) -> dict[str, Any]:
+        """Read a pile and compare it with its typed `truth`, a CSV or xlsx file. It returns what
+        `form evaluate --format json` prints. `report` is an HTML file to write."""
+        from dastkhat.truth.evaluation import evaluate
+
+        page = Path(report) if report else None
+        return evaluate(self._job(None), images, Path(truth), key, target_error, page, dask)
 
 
 def _recognizer(dataset: str, source: ModelSource) -> Recognizer:

@@ -76,6 +76,25 @@ class Project:
         template = _absolute(form) if form else None
         add_data(self._folder, dataset, [_absolute(path) for path in paths], options, template)
 
+    def add_typed_forms(
+        self,
+        *paths: AnyPath,
+        form: AnyPath,
+        truth: AnyPath,
+        key: str | None = None,
+        datasets: Names = None,
+        source: str | None = None,
+        force: bool = False,
+    ) -> None:
+        """Learn from a pile whose `truth` was typed already, as `data add --truth` does. `form` is
+        a template or a folder of them."""
+        from dastkhat.lifecycle.data import add_typed
+        from dastkhat.sources.adding import Options
+
+        options = Options(name=source and source.strip(), force=force)
+        pile, files = [_absolute(path) for path in paths], (_absolute(form), _absolute(truth))
+        add_typed(self._folder, _listed(datasets), pile, *files, key, options)
+
     def remove_data(self, dataset: str, *names: str) -> None:
         """Take sources out of a data set. Their files are kept under `.dastkhat/removed/`."""
         from dastkhat.lifecycle.data import remove_data

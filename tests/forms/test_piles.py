@@ -10,6 +10,7 @@ from benchmarks.desk import write_order_form
 from benchmarks.stationery import print_form
 from dastkhat import DastkhatError, FormReader
 from dastkhat.forms.alignment import Aligner
+from dastkhat.forms.sorting import Sorter
 from tests.forms import orders
 from tests.forms.piles import (
     LOAN_ANSWERS,
@@ -107,6 +108,14 @@ def test_forms_that_differ_in_a_digit_are_told_apart_by_two_alignments(
     records = reader.read([*map(scan, pages[:2]), *(orders.photo(page, 70) for page in pages[2:])])
     assert [(r.form, r.reason) for r in records] == [(f"class {n}", "") for n in numbers]
     assert len(aligned) <= 2 * len(pages)
+
+
+def test_the_blank_that_is_tried_first_is_not_favoured(classes, models, monkeypatch):
+    """The titles are centred, so that of class 17 starts further left than that of class 1."""
+    monkeypatch.setattr(Sorter, "_likeliest", lambda *_: [0])
+    pages = [scan(written(classes / f"{n}.yaml", {"number": "178917"}, n)[0]) for n in (17, 11)]
+    records = FormReader.load(classes, **models).read(pages)
+    assert [record.form for record in records] == ["class 17", "class 11"]
 
 
 def test_a_page_with_other_words_than_its_only_template_is_unsure(classes, models, tmp_path):

@@ -58,13 +58,13 @@ def codes(result):
 def test_a_value_is_held_to_its_own_rules(ruled, name, text, expected):
     field = next(field for field in ruled.template.fields if field.name == name)
     result = FieldResult(text, value_of(text, KINDS.get(field.check)), 1.0)
-    assert codes(with_own_rules(ruled, field, result)) == expected
+    assert codes(with_own_rules(field, result, ruled.lookups.get(field.name))) == expected
 
 
 def test_min_confidence_takes_the_place_of_the_models_threshold_and_of_no_other_doubt(ruled):
     field, low = ruled.template.fields[-1], Doubt("low-confidence/symbol")
     cases = [(0.85, [low]), (0.85, [low, Doubt("cut-off")]), (0.75, [])]
-    found = [with_own_rules(ruled, field, FieldResult("7", "7", c, tuple(d))) for c, d in cases]
+    found = [with_own_rules(field, FieldResult("7", "7", c, tuple(d))) for c, d in cases]
     assert list(map(codes, found)) == ["", "cut-off", "low-confidence"]
     assert codes(with_rules_across(ruled, {"strict": found[0]})["strict"]) == "review-always"
 
@@ -141,7 +141,7 @@ def test_a_list_may_confirm_a_reading_and_never_passes_one_that_it_chose(
     office_reader, cost, text, doubts
 ):
     marks = office_reader._sorter.forms[1]
-    odds = prior_odds(marks, marks.pages[0].fields[0])
+    odds = prior_odds(field := marks.pages[0].fields[0], marks.lookups[field.name])
     symbols = [(0, "7", 0), (1, "1", 0), (2, "7", 0), (2, "8", cost)]
     candidates = [Candidate(at, at + 1, own, c, 1, None, 0.95) for at, own, c in symbols]
     verdict = judge(best_guesses(candidates, 3, False), None, None, odds)

@@ -5,6 +5,7 @@ from typing import Annotated
 
 import typer
 
+from dastkhat.cli.forms import Key
 from dastkhat.core import layout
 from dastkhat.core.text import visible
 from dastkhat.project.folder import ProjectFolder
@@ -19,14 +20,20 @@ Dataset = Annotated[
 
 @app.command()
 def add(
-    dataset: Dataset,
+    dataset: Annotated[
+        str,
+        typer.Argument(
+            help="A data set of params.yaml, such as digits; or latin or printed. With --truth it "
+            "may be left out."
+        ),
+    ],
     paths: Annotated[
-        list[Path],
+        list[Path] | None,
         typer.Argument(
             help=".cdb and .mat files, and folders, zips or tars of pictures. For latin also IDX "
             "files, and for printed fonts."
         ),
-    ],
+    ] = None,
     labels: Annotated[
         Path | None,
         typer.Option(
@@ -53,13 +60,46 @@ def add(
         Path | None,
         typer.Option(
             metavar="FORM.yaml",
-            help="The paths are photos of this form: take in the cells of its labelled fields.",
+            help="The paths are photos of this form: take in the cells of its labelled fields. "
+            "With --truth it may be a folder of templates.",
         ),
     ] = None,
+    truth: Annotated[
+        Path | None,
+        typer.Option(help="A CSV or xlsx file with what a typist read on each of those forms."),
+    ] = None,
+    key: Key = None,
 ) -> None:
     """Check sources and their labels, and copy them into a data set."""
-    Project().add_data(
-        dataset, *paths, labels=labels, label_from=label_from, source=source, force=force, form=form
+    if not truth:
+        if key or not paths:
+            raise typer.BadParameter("--key needs --truth" if key else "give the PATHS to add")
+        Project().add_data(
+            dataset,
+            *paths,
+            labels=labels,
+            label_from=label_from,
+            source=source,
+            force=force,
+            form=form,
+        )
+        return
+    if not form or labels or label_from:
+        raise typer.BadParameter("--truth needs --form, and takes no --labels or --label-from")
+    is_named = (
+        paths
+        and not Path(dataset).exists()
+        and dataset in ProjectFolder.here().params()["datasets"]
+    )
+    Project().add_typed_forms(
+        *([] if is_named else [dataset]),
+        *(paths or []),
+        form=form,
+        truth=truth,
+        key=key,
+        datasets=dataset if is_named else None,
+        source=source,
+        force=force,
     )
 
 

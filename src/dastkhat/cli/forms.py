@@ -26,6 +26,20 @@ Output = Annotated[
     typer.Option("--output", "-o", help="The template to write. Its other file goes beside it."),
 ]
 Force = Annotated[bool, typer.Option("--force", help="Replace files that are already there.")]
+Forms = Annotated[
+    Path, typer.Argument(metavar="FORMS", help="A form's template, or a folder of templates.")
+]
+Pile = Annotated[list[Path], typer.Argument(help="Photos, scans, PDFs, folders, archives.")]
+DigitsModel = Annotated[
+    str | None, typer.Option(help="A model's path or MLflow URI. By default, the champion.")
+]
+LettersModel = Annotated[str | None, typer.Option(help="The same, for letters.")]
+Key = Annotated[
+    str | None,
+    typer.Option(
+        metavar="FIELD", help="Match the truth's rows by this field, and not by file names."
+    ),
+]
 _DRAFT_ADVICE = """Rename the fields and options, and delete those that you do not need.
 Set `type: letters` where letters are written. A field of digits can take `check: KIND`.
 Set `version: 2` for several pages, tables, text, signatures and rules."""
@@ -92,14 +106,10 @@ def sheet(
 
 @app.command()
 def read(
-    template: Annotated[
-        Path, typer.Argument(metavar="FORMS", help="A form's template, or a folder of templates.")
-    ],
-    paths: Annotated[list[Path], typer.Argument(help="Photos, scans, PDFs, folders, archives.")],
-    digits_model: Annotated[
-        str | None, typer.Option(help="A model's path or MLflow URI. By default, the champion.")
-    ] = None,
-    letters_model: Annotated[str | None, typer.Option(help="The same, for letters.")] = None,
+    template: Forms,
+    paths: Pile,
+    digits_model: DigitsModel = None,
+    letters_model: LettersModel = None,
     output_format: Annotated[
         Literal["table", "csv", "jsonl", "xlsx"] | None,
         typer.Option("--format", help="By default, as --output ends, or else a table."),
@@ -131,6 +141,39 @@ def read(
         errors = write_documents(records, job.forms, style, output)
     empty.tell()
     raise typer.Exit(int(errors > 0))
+
+
+@app.command()
+def evaluate(
+    template: Forms,
+    paths: Pile,
+    truth: Annotated[
+        Path, typer.Option(help="A CSV or xlsx file with what a typist read on each document.")
+    ],
+    key: Key = None,
+    target_error: Annotated[
+        float,
+        typer.Option(help="The share of untouched fields that may be wrong, for the proposals."),
+    ] = 0.01,
+    report: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE.html", help="Write a page with each error's crop, and a chart."),
+    ] = None,
+    output_format: Annotated[Literal["table", "json"], typer.Option("--format")] = "table",
+    digits_model: DigitsModel = None,
+    letters_model: LettersModel = None,
+    dask: DaskOption = None,
+) -> None:
+    """Say how much of a typed pile goes through untouched, and how much of that is wrong."""
+    from dastkhat.cli.form_evaluation import print_evaluation
+    from dastkhat.form_api import FormReader
+
+    reader = FormReader.load(template, digits=digits_model, letters=letters_model)
+    warn_of_demo(reader.demo)
+    found = reader.evaluate(
+        paths, truth, key=key, target_error=target_error, report=report, dask=dask
+    )
+    print_evaluation(found, output_format, report)
 
 
 def _alphabet(dataset: str) -> str:

@@ -11,6 +11,7 @@ from dastkhat.cli.output import aligned, local_time
 from dastkhat.cli.queue_status import queue_lines
 from dastkhat.core.errors import notify
 from dastkhat.core.text import visible
+from dastkhat.lifecycle.wording import summary_lines
 from dastkhat.project_api import Project
 
 _DECISIONS_SHOWN = 5
@@ -60,6 +61,11 @@ def _champion(champion: dict[str, Any] | None) -> Iterator[str]:
         yield "    DEMO: trained on generated glyphs, so its figures say nothing of handwriting"
     table = [_HEADINGS, *map(_source_cells, champion["sources"])]
     yield from (f"    {line}" for line in aligned(table, "<<>>>>>"))
+    if forms := champion["forms"]:
+        yield (
+            f"    On {forms['documents']:,} held-out forms: {forms['untouched']:,} of "
+            f"{forms['count']:,} fields untouched, and {forms['wrong_untouched']:,} of those wrong"
+        )
 
 
 def _source_cells(row: dict[str, Any]) -> tuple[str, ...]:
@@ -83,6 +89,7 @@ def _decisions(decisions: list[dict[str, Any]]) -> Iterator[str]:
             why = entry.get("best_gain") or f"{entry['gained']} images gained, {entry['lost']} lost"
         when = local_time(entry["time"])
         yield f"    {when}  version {entry['version']} {entry['decision']}: {why}"
+        yield from (f"      {line}" for line in summary_lines(entry))
 
 
 def _data(status: dict[str, Any]) -> Iterator[str]:
@@ -92,6 +99,8 @@ def _data(status: dict[str, Any]) -> Iterator[str]:
         if entry["tried_in"]:
             decision = entry["decision"] or "not yet judged"
             tried = f"; tried in version {entry['tried_in']}, {decision}"
+        if entry.get("answers"):
+            tried += f"; {entry['answers']:,} reviewed answers wait for the next retrain"
         yield f"    {entry['source']} ({entry['state']}{tried})"
     if status["removed_since"]:
         yield f"  Trained on, but since removed: {', '.join(status['removed_since'])}"

@@ -98,6 +98,11 @@ class Cell(NamedTuple):
         return REPORTS / "metrics" / f"{self.name}.json"
 
     @property
+    def form_metrics(self) -> Path:
+        """On the typed forms that are held out."""
+        return REPORTS / "metrics" / "forms" / f"{self.name}.json"
+
+    @property
     def accuracy(self) -> Path:
         """The one figure that DVC shows, as it makes a column of each."""
         return REPORTS / "accuracy" / f"{self.name}.json"

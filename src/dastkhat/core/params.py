@@ -77,12 +77,14 @@ _SCHEMA = section(
         "promotion": section(
             {
                 "min_accuracy": number(0, 1),
-                "min_gain": number(0, 1),
                 "max_p_value": number(0, 1),
                 "max_class_drop": number(0, 1),
                 "same_classes": flag,
             },
-            {"max_source_drop": number(0, 1)},
+            dict.fromkeys(
+                ("max_source_drop", "max_wrong_ok_rise", "max_unsure_rise", "min_gain"),
+                number(0, 1),
+            ),
         ),
     },
     {"hooks": check_hooks, "project": name, "network": section({}, {NETWORK_RECIPE: _NETWORK})},

@@ -67,7 +67,7 @@ class Table:
         # Parquet stores each item of a list as 32 bits or more, so pixels go as bytes.
         cells = _as_bytes(flat) if flat.dtype == np.uint8 else flat
         rows = self.rows.select("id", "label", "split").with_columns(pl.Series(column, cells))
-        rows = rows.with_columns(self.source_names())
+        rows = rows.with_columns(self.source_names(), *self.rows.select(pl.col("^group$")))
         return replace(self, rows=rows, about={**self.about, **about, "shape": values.shape[1:]})
 
     def source_names(self) -> pl.Series:
@@ -78,6 +78,12 @@ class Table:
             top = self.rows["source"].str.replace(r"(?s)/.*|#\d+$", "")
             return top.alias("source_name")
         return pl.repeat("all", len(self), eager=True).alias("source_name")
+
+    def groups(self) -> np.ndarray:
+        """Each row's writer or page. It is empty where that is not known."""
+        if "group" in self.rows.columns:
+            return self.rows["group"].to_numpy().astype(str)
+        return np.full(len(self), "")
 
     def is_representative(self) -> np.ndarray:
         """For each row, whether its source is a fair sample: see `layout.is_representative`."""

@@ -16,7 +16,9 @@ from dastkhat.core.text import listed, printable
 from dastkhat.datasets import alphabets
 from dastkhat.datasets.alphabets import Class
 from dastkhat.datasets.catalogue import Settings, list_sources
+from dastkhat.datasets.groups import group_of
 from dastkhat.datasets.labelling import Label, Labeller
+from dastkhat.datasets.typed import is_typed, typed_documents
 from dastkhat.files.cdb import Cdb
 from dastkhat.files.entries import Entry, walk
 from dastkhat.files.formats import identify
@@ -43,7 +45,8 @@ _MAYBE_DAMAGED = Doubt("maybe-frame/lines")
 
 
 class Sample(NamedTuple):
-    """`source` is its file's path, and `source_name` the name under which it is counted."""
+    """`source` is its file's path, and `source_name` the name under which it is counted. Its
+    `group` is its writer or page, if that is known."""
 
     source: str
     kind: Class
@@ -51,6 +54,7 @@ class Sample(NamedTuple):
     digest: bytes
     glyph: np.ndarray
     source_name: str = "demo"
+    group: str = ""
 
 
 class LabelledPicture(NamedTuple):
@@ -95,6 +99,9 @@ class Source:
     @classmethod
     def read(cls, path: Path, alphabet: str, settings: Settings, folder: Path) -> "Source":
         """`folder` is that of the data set which holds the source, or is about to."""
+        if is_typed(path):
+            samples = list(_typed_samples(path, alphabet))
+            return cls(path, Labeller.create(alphabet, settings, [], folder), samples)
         is_document = {entry.path: _is_document(entry) for entry in _entries(path)}
         paths = [inner for inner in is_document if not is_document[inner]]
         source = cls(path, Labeller.create(alphabet, settings, paths, folder))
@@ -185,8 +192,20 @@ class Source:
             self.blank += 1
             return None
         # Hashing the picture, not the glyph, keeps its split when the cleaning improves.
-        self.samples.append(Sample(name, kind, is_test, content_digest(pixels), glyph))
+        digest = content_digest(pixels)
+        self.samples.append(Sample(name, kind, is_test, digest, glyph, group=group_of(name)))
         return self.samples[-1]
+
+
+def _typed_samples(source: Path, alphabet: str) -> Iterator[Sample]:
+    for document in typed_documents(source):
+        for number, (place, kind, glyph) in enumerate(document.glyphs, 1):
+            if kind.text not in alphabets.TEXTS.get(alphabet, ()):
+                raise DataError(f"{printable(str(source))}: its typed forms are not of {alphabet}")
+            name = f"{printable(source.name)}/{document.source}, {place}#{number}"
+            # The second half decides the holdout, which so takes whole documents.
+            digest = content_digest(glyph)[:8] + document.digest[8:]
+            yield Sample(name, kind, False, digest, glyph, group=document.digest.hex())
 
 
 def _cleaned(pixels: np.ndarray) -> np.ndarray | None:

@@ -63,6 +63,7 @@ def tabulate(samples: list[Sample], dataset: str, demo: bool) -> Table:
 
 
 def glyph_rows(samples: list[Sample], splits: list[str]) -> pl.DataFrame:
+    groups = [sample.group and f"{sample.source_name}/{sample.group}" for sample in samples]
     return pl.DataFrame(
         [
             pl.Series("id", _ids(samples), pl.String),
@@ -73,6 +74,7 @@ def glyph_rows(samples: list[Sample], splits: list[str]) -> pl.DataFrame:
             pl.Series("width", [sample.glyph.shape[1] for sample in samples], pl.UInt16),
             pl.Series("pixels", [sample.glyph.tobytes() for sample in samples], pl.Binary),
             pl.Series("source_name", [sample.source_name for sample in samples], pl.String),
+            *[pl.Series("group", groups, pl.String)] * any(groups),
         ]
     )
 

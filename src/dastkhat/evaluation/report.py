@@ -14,6 +14,7 @@ from dastkhat.core.tables import TRAINING, Table
 from dastkhat.evaluation import gallery, metrics, origins, results
 from dastkhat.evaluation.charts import Series, line_chart
 from dastkhat.evaluation.confusion import confusion_svg
+from dastkhat.evaluation.forms import form_figures
 from dastkhat.evaluation.latex import results_latex
 from dastkhat.evaluation.pairs import all_pairs
 from dastkhat.evaluation.results import ResultRow
@@ -94,6 +95,9 @@ def _section(params: Params, best: ResultRow, rows: list[ResultRow]) -> dict[str
         "pairs": all_pairs(rows),
         "by_source": by_source["recipe"],
         "sources": source_rows(read_json(_cell(by_source).metrics)),
+        "forms": {
+            name: found for name in production if (found := form_figures(Cell(dataset, name)))
+        },
         "charts": _charts(dataset + " (demo)" * best["demo"], by_recipe),
         "confusions": [
             (row["recipe"], confusion_svg(_cell(row).plot("confusion"))) for row in whole

@@ -10,11 +10,11 @@ import numpy as np
 from dastkhat.core.errors import DataError
 from dastkhat.core.text import listed
 from dastkhat.forms.blank import Blank
-from dastkhat.forms.fitting import RoughPlacement, fit_bend, fit_flat
+from dastkhat.forms.fitting import RoughPlacement, fit_bend, fit_flat, through
 from dastkhat.forms.homographies import Landmarks, Survey, by_details, by_frames, is_possible
 from dastkhat.forms.markers import Marker
 from dastkhat.forms.pattern import Pattern
-from dastkhat.forms.placement import Area, Canvas, Photo, Placement
+from dastkhat.forms.placement import Area, Canvas, Photo, Placement, projected
 
 # The print is fitted at three sizes, in pixels to a unit.
 _COARSE, _ROUGH, _FINE = 0.25, 0.5, 1.0
@@ -53,7 +53,10 @@ def _found(fit: _Fit) -> int:
 
 @dataclass(frozen=True)
 class Aligner:
+    """The print in the `ignored` areas is not used."""
+
     blank: Blank
+    ignored: tuple[Area, ...] = ()
 
     @property
     def has_landmarks(self) -> bool:
@@ -71,6 +74,15 @@ class Aligner:
         self._check_markers(placement, seen)
         return placement
 
+    def refitted(self, photo: Photo, other: Placement, to_other: np.ndarray) -> Placement:
+        """From the placement of an `other` blank, which has the same print but for the ignored.
+        The homography `to_other` takes this blank's units to that one's."""
+        homography = other.homography @ to_other
+        if not len(self._fine.tiles):
+            return Placement(homography)
+        places = other.to_picture(projected(to_other, self._fine.points))
+        return self._bent(through(homography, self._fine, places), photo, [_LAST_PASS])
+
     def share_of_markers(self, photo: Photo) -> float:
         """The share of the blank's that the photo shows."""
         family, own = self.blank.markers
@@ -80,8 +92,8 @@ class Aligner:
     @cached_property
     def _patterns(self) -> dict[float, Pattern]:
         canvases = [Canvas(self.blank.area.grown(_MARGIN), z) for z in (_COARSE, _ROUGH, _FINE)]
-        blank = self.blank
-        return {at.zoom: Pattern.of(blank.view(at), at, _TILE, blank.marked) for at in canvases}
+        without = [*self.blank.marked, *self.ignored]
+        return {at.zoom: Pattern.of(self.blank.view(at), at, _TILE, without) for at in canvases}
 
     @property
     def _fine(self) -> Pattern:

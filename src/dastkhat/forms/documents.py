@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
+from typing import NamedTuple
 
 from dastkhat.forms.field import Field, cell_name
 from dastkhat.forms.form import Form
@@ -17,15 +18,32 @@ from dastkhat.recognition.evidence import Evidence
 from dastkhat.recognition.jobs import Batch
 
 
+class Examined(NamedTuple):
+    """A document's `results` are by the names of its fields and of its tables' cells."""
+
+    record: FormReading
+    results: dict[str, FieldResult]
+    pages: list[PageResult]
+
+
 def documents(
     job: FormJob, pages: Iterable[PageResult], on_empty: Callable[[str], None]
 ) -> Iterator[FormReading]:
+    return (document.record for document in examined_documents(job, pages, on_empty))
+
+
+def examined_documents(
+    job: FormJob, pages: Iterable[PageResult], on_empty: Callable[[str], None] = lambda _: None
+) -> Iterator[Examined]:
     repeats = Repeats()
     for joined in joined_pages(job.forms, pages, on_empty):
         first = joined.pages[0]
         if first.form is None:
             models = " ".join(job.names.values())
-            yield FormReading(first.source, error=first.error, model=models, pages=(first.source,))
+            error = FormReading(
+                first.source, error=first.error, model=models, pages=(first.source,)
+            )
+            yield Examined(error, {}, joined.pages)
             continue
         copies = [repeats.earlier_copy(page) for page in joined.pages if job.is_pile]
         doubts = [Doubt.of("repeated-page", other=source) for source in copies if source]
@@ -39,7 +57,7 @@ def examine_pages(job: FormJob, batch: Batch) -> list[tuple[FormReading, dict[st
     return [(record, page.evidence) for record, page in zip(records, pages, strict=True)]
 
 
-def _document(job: FormJob, form: Form, joined: Joined, repeated: list[Doubt]) -> FormReading:
+def _document(job: FormJob, form: Form, joined: Joined, repeated: list[Doubt]) -> Examined:
     found = {page.page: page for page in joined.pages}
     results = {name: result for page in joined.pages for name, result in page.fields.items()}
     results, doubts = with_rules_across(form, results), list[Doubt]()
@@ -61,7 +79,7 @@ def _document(job: FormJob, form: Form, joined: Joined, repeated: list[Doubt]) -
     codes = [*own_outcome["reason_codes"], *(c for f in fields.values() for c in f.reason_codes)]
     sources = tuple(found[at].source if at in found else None for at in range(len(form.pages)))
     types = {field.type for page in form.pages for field in page.fields}
-    return FormReading(
+    record = FormReading(
         next(filter(None, sources)),
         overall_status([own_outcome["status"], *statuses]),
         fields=fields,
@@ -71,6 +89,7 @@ def _document(job: FormJob, form: Form, joined: Joined, repeated: list[Doubt]) -
         pages=sources,
         reason=own_outcome["reason"],
     )
+    return Examined(record, results, joined.pages)
 
 
 def _table(table: Field, readings: dict[str, FieldReading]) -> FieldReading:

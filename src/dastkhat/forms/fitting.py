@@ -63,6 +63,13 @@ def fit_bend(
     return _following(pulls, placement, bend, reach / pattern.canvas.zoom)
 
 
+def through(homography: np.ndarray, pattern: Pattern, places: np.ndarray) -> Placement:
+    """The homography, bent smoothly so that the pattern's points come to their `places`."""
+    flat = Placement(homography)
+    held = _held(flat, pattern.points, places)
+    return _following(held, flat, Bend.flat(pattern.canvas.area, _CORNER), SIDE)
+
+
 def _held(flat: Placement, anchors: np.ndarray, places: np.ndarray) -> Pulls:
     astray = projected(np.linalg.inv(flat.homography), places) - anchors
     directions, weights = np.tile(np.eye(2), (len(astray), 1)), np.full(astray.size, _ANCHOR)

@@ -14,6 +14,8 @@ _MOST_POINTS, _DESCRIPTOR = 1200, 128
 _RATIO, _FEWEST_MATCHES = 0.85, 8
 # A match agrees with the homography within this many units, which allows for a page that bends.
 _NEAR, _MOST_DRAWS = 6, 500
+# Two blanks are flat. With more allowed, a title that one has further left would skew them.
+NEAR_IF_FLAT = 1
 
 
 class Agreement(NamedTuple):
@@ -40,7 +42,7 @@ class Keypoints(NamedTuple):
         lengths = np.linalg.norm(descriptors, axis=1, keepdims=True)
         return cls(np.array([point.pt for point in found]) + 0.5, descriptors / lengths.clip(1))
 
-    def agreement(self, other: "Keypoints") -> Agreement:
+    def agreement(self, other: "Keypoints", near: float = _NEAR) -> Agreement:
         """The homography takes these points to the other's."""
         if min(len(self.points), len(other.points)) < _FEWEST_MATCHES:
             return Agreement(0, None)
@@ -56,7 +58,7 @@ class Keypoints(NamedTuple):
             self.points[rows[is_clear][first]],
             other.points[places],
             cv2.USAC_FAST,
-            _NEAR,
+            near,
             maxIters=_MOST_DRAWS,
         )
         return Agreement(0 if homography is None else int(agree.sum()), homography)

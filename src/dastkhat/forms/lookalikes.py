@@ -7,10 +7,11 @@ from typing import Self
 import cv2
 import numpy as np
 
+from dastkhat.forms.alignment import Aligner
 from dastkhat.forms.barcodes import codes_in
 from dastkhat.forms.blank import Blank
 from dastkhat.forms.pattern import thin_ink
-from dastkhat.forms.placement import Canvas, Photo, Placement
+from dastkhat.forms.placement import Area, Canvas, Photo, Placement
 
 # Pixels to a unit, at which one printed digit is told from another. Other lengths are in pixels.
 _ZOOM, _BLUR = 1.5, 1.0
@@ -99,9 +100,14 @@ class Lookalikes:
         seen = telling & {text for text, _ in codes_in(photo.grey)}
         return [at for at in everyone if seen <= self._codes[at]] or everyone
 
+    @cached_property
+    def _by_shared_print(self) -> Aligner:
+        sides = np.full(2, _TILE)
+        tiles = (Area(*np.append(corner[::-1], sides) / _ZOOM) for corner in self.corners)
+        return Aligner(self.blanks[0], tuple(tile.grown(_TILE / _ZOOM) for tile in tiles))
+
     def _seen(self, photo: Photo, aligned_to: int, placement: Placement) -> list[np.ndarray]:
-        grey = photo.view(placement, Canvas(self.blanks[aligned_to].area, _ZOOM))
-        zoom = np.diag([_ZOOM, _ZOOM, 1])
-        from_first = Placement(zoom @ self.homographies[aligned_to])
-        ink = _ink(Photo(grey).view(from_first, Canvas(self.blanks[0].area, _ZOOM)))
+        """Aligning bends the page towards the blank that was tried, and so would favour that."""
+        fair = self._by_shared_print.refitted(photo, placement, self.homographies[aligned_to])
+        ink = _ink(photo.view(fair, Canvas(self.blanks[0].area, _ZOOM)))
         return [_around(ink, corner) for corner in self.corners]

@@ -15,15 +15,16 @@ from dastkhat.forms.other_words import has_other_words
 from dastkhat.forms.page_ink import PageInk
 from dastkhat.forms.placement import Canvas, Photo, Placement
 from dastkhat.forms.results import FieldResult, PageResult
-from dastkhat.forms.row_reading import RowResult, read_rows
+from dastkhat.forms.row_reading import RowResult, RowTask, read_rows
 from dastkhat.forms.rows import Written
-from dastkhat.forms.rules import with_own_rules
+from dastkhat.forms.rules import prior_odds, with_own_rules
 from dastkhat.forms.sorting import Sorter, photo_of
 from dastkhat.forms.space_reading import read_space
 from dastkhat.forms.unread import account_for_ink
+from dastkhat.forms.writing import FieldWriting
 from dastkhat.models.model import Model
-from dastkhat.reasons.doubt import Doubt, those_that_hold
-from dastkhat.recognition.evidence import Evidence
+from dastkhat.reasons.doubt import those_that_hold
+from dastkhat.recognition.evidence import Evidence, Split
 from dastkhat.recognition.inputs import Picture
 from dastkhat.recognition.jobs import Batch
 
@@ -55,6 +56,8 @@ class FormJob:
 
     def _read(self, number: int, picture: Picture) -> PageResult:
         unread = PageResult(picture.source, picture.file)
+        if self.keeps_evidence:
+            unread = replace(unread, digest=picture.digest())
         try:
             photo = photo_of(picture)
             if self.is_pile and is_empty(photo, self.sorter):
@@ -81,11 +84,8 @@ class FormJob:
         self, result: PageResult, photo: Photo, placement: Placement, written: dict[str, Written]
     ) -> PageResult:
         form = self.forms[result.form or 0]
-        page, ink = (
-            form.pages[result.page],
-            PageInk.of(photo, placement, form.pages[result.page].ink),
-        )
-        rows = read_rows(form, page, written, self.models)
+        page = form.pages[result.page]
+        ink = PageInk.of(photo, placement, page.ink)
         ticks = {
             name: {option: box.look(photo, placement) for option, box in boxes.items()}
             for name, boxes in page.choices.items()
@@ -99,6 +99,14 @@ class FormJob:
             if tick.is_marked
         ]
         unread, fields = account_for_ink(page, ink, placement, written, marked), {}
+        writing = {
+            f.name: FieldWriting.of(
+                page.rows[f.name], written[f.name], unread.doubts[f.name], f.type == "digits"
+            )
+            for f in page.fields
+            if f.name in written
+        }
+        rows = self._rows(form, page, writing)
         for field in page.fields:
             if (name := field.name) in rows:
                 found = rows[name][0]
@@ -106,25 +114,44 @@ class FormJob:
                 found = read_choice(ticks[name], field.multiple)
             else:
                 found = read_space(field, page.spaces[name], unread.inside[name], photo, placement)
-            fields[name] = with_own_rules(form, field, _with_unread(found, unread.doubts[name]))
+            found = found.with_unread(unread.doubts[name])
+            fields[name] = with_own_rules(field, found, form.lookups.get(name))
         doubts = those_that_hold(
             {
                 "ink-outside/page": form.template.version > 1 and unread.elsewhere,
                 "print-differs": self.is_pile and has_other_words(page, ink),
             }
         )
-        evidence = {}
         if self.keeps_evidence:
             evidence = {
                 n: Evidence(written[n].fitted.grey, split) for n, (_, split) in rows.items()
             }
-            evidence |= _other_evidence(page, photo, placement)
+            result = replace(
+                result,
+                evidence=evidence | _other_evidence(page, photo, placement),
+                writing={name: own.without_paper() for name, own in writing.items()},
+            )
         marks = (
             _symbol_areas(page, rows)
             if any(s.symbols for _, s in rows.values())
             else ink.marks(ink.added)
         )
-        return replace(result, fields=fields, doubts=tuple(doubts), marks=marks, evidence=evidence)
+        return replace(result, fields=fields, doubts=tuple(doubts), marks=marks)
+
+    def _rows(
+        self, form: Form, page: FormPage, writing: dict[str, FieldWriting]
+    ) -> dict[str, RowResult]:
+        """A project's first typed forms come before it has a model."""
+        tasks, unread = [], dict[str, RowResult]()
+        for field in (field for field in page.fields if field.name in writing):
+            name = field.name
+            if model := self.models.get(field.type):
+                odds = prior_odds(field, form.lookups.get(name), form.lexicons.get(name))
+                tasks.append(RowTask(field, writing[name], model, odds))
+            else:
+                doubts = those_that_hold({"needs-typing": writing[name].pieces})
+                unread[name] = FieldResult(doubts=tuple(doubts)), Split()
+        return read_rows(tasks) | unread
 
 
 def _symbol_areas(page: FormPage, rows: dict[str, RowResult]) -> np.ndarray:
@@ -137,13 +164,6 @@ def _symbol_areas(page: FormPage, rows: dict[str, RowResult]) -> np.ndarray:
             for symbol in split.symbols
         ]
     )
-
-
-def _with_unread(found: FieldResult, doubts: list[Doubt]) -> FieldResult:
-    """Its confidence says nothing of ink that the model never saw."""
-    codes = {doubt.code for doubt in found.doubts}
-    new = [doubt for doubt in doubts if doubt.code not in codes]
-    return replace(found.doubted(new), confidence=0.0) if new else found
 
 
 def _other_evidence(page: FormPage, photo: Photo, placement: Placement) -> dict[str, Evidence]:

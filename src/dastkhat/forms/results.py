@@ -7,6 +7,7 @@ from typing import Self
 import numpy as np
 
 from dastkhat.forms.records import FieldReading
+from dastkhat.forms.writing import FieldWriting
 from dastkhat.reasons.doubt import Doubt
 from dastkhat.reasons.status import outcome
 from dastkhat.recognition.evidence import Evidence
@@ -30,6 +31,12 @@ class FieldResult:
     def doubted(self, doubts: Iterable[Doubt]) -> Self:
         return replace(self, doubts=(*self.doubts, *doubts))
 
+    def with_unread(self, doubts: Iterable[Doubt]) -> Self:
+        """Its confidence says nothing of ink that the model never saw."""
+        codes = {doubt.code for doubt in self.doubts}
+        new = [doubt for doubt in doubts if doubt.code not in codes]
+        return replace(self.doubted(new), confidence=0.0) if new else self
+
     def reading(self) -> FieldReading:
         return FieldReading(
             self.text,
@@ -47,8 +54,8 @@ class PageResult:
 
     `form` and `page` are indices, among the forms and among that one's pages. `file` is the file
     that holds it, or the folder of a file that holds nothing else. `doubts` are about no one
-    field. `marks` (n, 4) are the areas of its handwriting. Only for a person's review is there
-    `evidence`.
+    field. `marks` (n, 4) are the areas of its handwriting. Only a job that keeps evidence gives
+    the `evidence`, the `writing` of its digits and letters, and the picture's `digest`.
     """
 
     source: str
@@ -60,6 +67,8 @@ class PageResult:
     doubts: tuple[Doubt, ...] = ()
     marks: np.ndarray = field(default_factory=lambda: np.zeros((0, 4)))
     evidence: dict[str, Evidence] = field(default_factory=dict)
+    writing: dict[str, FieldWriting] = field(default_factory=dict)
+    digest: bytes = b""
 
     @property
     def is_empty(self) -> bool:

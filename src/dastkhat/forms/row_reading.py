@@ -1,8 +1,9 @@
 """From the writing in a page's fields of digits and letters to their results."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
+from itertools import accumulate, pairwise
 from typing import NamedTuple
 
 import cv2
@@ -10,11 +11,9 @@ import numpy as np
 
 from dastkhat.core.text import ascii_digits
 from dastkhat.forms.field import Field
-from dastkhat.forms.form import Form, FormPage
 from dastkhat.forms.frames import DEPTH
 from dastkhat.forms.results import FieldResult
-from dastkhat.forms.rows import RowField, Written
-from dastkhat.forms.rules import prior_odds
+from dastkhat.forms.writing import FieldWriting
 from dastkhat.imaging.rows import Row
 from dastkhat.models.model import Model
 from dastkhat.reasons.doubt import Doubt
@@ -40,53 +39,46 @@ _LEAN_OF_NONE, _LEAN_OF_A_ONE = 35, 20
 RowResult = tuple[FieldResult, Split]
 
 
-class _Task(NamedTuple):
+class RowTask(NamedTuple):
     """`odds` says how likely a text is before it is read."""
 
     field: Field
-    place: RowField
-    written: Written
+    writing: FieldWriting
     model: Model
     odds: Callable[[str], float] | None
 
 
-def read_rows(
-    form: Form, page: FormPage, written: dict[str, Written], models: dict[str, Model]
-) -> dict[str, RowResult]:
-    """A field that holds only rings and fives is read again, beside the digits in its like."""
-    tasks = {
-        f.name: _Task(f, page.rows[f.name], written[f.name], models[f.type], prior_odds(form, f))
-        for f in page.fields
-        if f.name in written
-    }
-    rows = {name: _read(task, None) for name, task in tasks.items()}
-    alike: dict[int | None, list[str]] = {}
-    for name, task in tasks.items():
+def read_rows(tasks: Sequence[RowTask]) -> dict[str, RowResult]:
+    """The fields of one page, by their names. One that holds only rings and fives is read again,
+    beside the digits in its like."""
+    rows = {task.field.name: _read(task, None) for task in tasks}
+    alike: dict[int | None, list[RowTask]] = {}
+    for task in tasks:
         if task.field.type == "digits":
             # Every comb is drawn equally high, so their heights compare. A column's cells have
             # one line of the template.
-            alike.setdefault(None if task.place.cells else task.field.line, []).append(name)
-    for names in alike.values():
-        if heights := [height for name in names if (height := rows[name][1].height)]:
-            for name in names:
-                if rows[name][1].symbols and not rows[name][1].height:
-                    rows[name] = _read(tasks[name], usual_height(heights))
+            alike.setdefault(None if task.writing.cells else task.field.line, []).append(task)
+    for own in alike.values():
+        splits = [rows[task.field.name][1] for task in own]
+        if heights := [split.height for split in splits if split.height]:
+            for task, split in zip(own, splits, strict=True):
+                if split.symbols and not split.height:
+                    rows[task.field.name] = _read(task, usual_height(heights))
     return rows
 
 
-def _read(task: _Task, writer_height: float | None) -> RowResult:
-    field, row = task.field, task.written.row
+def _read(task: RowTask, writer_height: float | None) -> RowResult:
+    field, row, hindrances = task.field, task.writing.row, task.writing.hindrances
     kind, lean = KINDS[field.check] if field.check else None, _lean_of_lone_strokes(row)
     if lean > _LEAN_OF_NONE:
         reading, split = Reading(""), Split()
-    elif field.type == "digits" and task.place.slashes and len(row.lines) == 1:
+    elif task.writing.parts:
         reading, split = _in_parts(task, kind, writer_height)
     else:
         length = field.rules.length
         reading, split = read_row(
             row, _AS_FOUND, task.model, length, kind, writer_height, task.odds
         )
-    hindrances = list(filter(None, task.written.hindrances))
     doubts = [*hindrances, *split.doubts]
     if _LEAN_OF_A_ONE < lean <= _LEAN_OF_NONE:
         doubts.append(Doubt("low-confidence/none"))
@@ -96,10 +88,10 @@ def _read(task: _Task, writer_height: float | None) -> RowResult:
         partial = [symbol._replace(is_whole=False) for symbol in split.symbols]
         split = replace(split, symbols=partial, is_sure=False)
     confidence = 0.0 if hindrances else reading.confidence
-    return (
-        FieldResult(reading.text, reading.value, confidence, tuple(doubts), reading.corrected_from),
-        split,
+    found = FieldResult(
+        reading.text, reading.value, confidence, tuple(doubts), reading.corrected_from
     )
+    return found.with_unread(task.writing.unread), split
 
 
 def _lean_of_lone_strokes(row: Row) -> float:
@@ -127,17 +119,10 @@ def _starts_late(row: Row) -> bool:
     return bool(filled) and max(filled) < len(row.found.cells) - 1
 
 
-def _in_parts(task: _Task, kind: FieldKind | None, height: float | None) -> tuple[Reading, Split]:
+def _in_parts(task: RowTask, kind: FieldKind | None, height: float | None) -> tuple[Reading, Split]:
     """Each stretch between printed marks is read by itself, and the check sees the whole."""
-    row, slashes = task.written.row, task.place.slashes
-    pieces = row.lines[0]
-    places = np.searchsorted(
-        slashes, [row.found.traced_back(p.points)[:, 0].mean() for p in pieces]
-    )
-    own = [
-        [piece for piece, place in zip(pieces, places, strict=True) if place == at]
-        for at in range(len(slashes) + 1)
-    ]
+    row, ends = task.writing.row, accumulate(task.writing.parts, initial=0)
+    own = [row.lines[0][start:end] for start, end in pairwise(ends)]
     if task.field.check == "decimal" and not own[-1]:
         own.pop()
 

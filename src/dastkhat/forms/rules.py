@@ -8,47 +8,49 @@ from decimal import Decimal
 from dastkhat.forms.field import Field, cell_name
 from dastkhat.forms.form import Form
 from dastkhat.forms.results import FieldResult
-from dastkhat.forms.value_lists import LISTED_ODDS, key_of
+from dastkhat.forms.value_lists import LISTED_ODDS, Lookup, key_of
 from dastkhat.reasons.doubt import Doubt
 from dastkhat.recognition.values import as_number
 
 Results = dict[str, FieldResult]
 
 
-def prior_odds(form: Form, field: Field) -> Callable[[str], float] | None:
+def prior_odds(
+    field: Field, lookup: Lookup | None = None, lexicon: dict[str, float] | None = None
+) -> Callable[[str], float] | None:
     """How many times as likely a text is for being listed, or for having no more whole digits than
     the field's `max`. That tells 13.5 from 1305, and says nothing of 17 against 27."""
-    lookup, lexicon = form.lookups.get(field.name), form.lexicons.get(field.name, {})
     most = field.rules.max if field.check == "decimal" else None
 
     def odds(text: str) -> float:
         key = key_of(text, field)
         is_listed = lookup is not None and lookup.find(key) is not None
         has_shape = most and len(key.partition(".")[0]) <= len(most.partition(".")[0])
-        return lexicon.get(key, LISTED_ODDS if is_listed or has_shape else 1)
+        return (lexicon or {}).get(key, LISTED_ODDS if is_listed or has_shape else 1)
 
     return odds if lookup or lexicon or most else None
 
 
-def with_own_rules(form: Form, field: Field, result: FieldResult) -> FieldResult:
+def with_own_rules(field: Field, result: FieldResult, lookup: Lookup | None = None) -> FieldResult:
     """Those that look at its value alone."""
     if not result.text:
         return result
     rules, key = field.rules, key_of(result.text, field)
     if rules.min_confidence is not None:
-        doubts = [doubt for doubt in result.doubts if not _is_about_threshold(doubt)]
+        doubts = [doubt for doubt in result.doubts if not is_about_confidence(doubt)]
         if result.confidence < rules.min_confidence:
             doubts = [*result.doubts, Doubt.of("low-confidence/field", least=rules.min_confidence)]
         result = replace(result, doubts=tuple(doubts))
-    if lookup := form.lookups.get(field.name):
+    if lookup:
         if (row := lookup.find(key)) is None:
             result = result.doubted([Doubt.of("not-in-lookup", file=lookup.name)])
         result = replace(result, lookup=row or {})
     return result.doubted(_objections(field, result))
 
 
-def _is_about_threshold(doubt: Doubt) -> bool:
-    return doubt.key == "low-confidence/symbol"
+def is_about_confidence(doubt: Doubt) -> bool:
+    """Whether a low enough `min_confidence` would lift it."""
+    return doubt.key in ("low-confidence/symbol", "low-confidence/field")
 
 
 def _objections(field: Field, result: FieldResult) -> Iterator[Doubt]:

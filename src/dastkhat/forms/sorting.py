@@ -10,7 +10,7 @@ import numpy as np
 from dastkhat.core.errors import DataError
 from dastkhat.forms.alignment import Aligner
 from dastkhat.forms.form import Form
-from dastkhat.forms.keypoints import Keypoints
+from dastkhat.forms.keypoints import NEAR_IF_FLAT, Keypoints
 from dastkhat.forms.lookalikes import Lookalikes
 from dastkhat.forms.placement import Photo, Placement
 from dastkhat.recognition.inputs import Picture
@@ -121,8 +121,9 @@ class Sorter:
         if numbers[0] - numbers[1] and numbers[1] - numbers[0]:
             return None
         pair = self._keypoints[first], self._keypoints[other]
-        count, homography = pair[0].agreement(pair[1])
-        return homography if count > _ALIKE * min(len(own.points) for own in pair) else None
+        if pair[0].agreement(pair[1]).matches <= _ALIKE * min(len(own.points) for own in pair):
+            return None
+        return pair[0].agreement(pair[1], NEAR_IF_FLAT).homography
 
     def _among_its_like(self, photo: Photo, at: int, placement: Placement) -> int:
         if at not in self._lookalikes:

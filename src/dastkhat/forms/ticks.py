@@ -33,7 +33,7 @@ _BESIDE = 0.8
 _THROUGH, _OUT_OF_FILLED, _FILLED = 0.25, 0.45, 0.45
 # A printed box is the option's if their sizes are within this share.
 _ALIKE = 0.4
-# A bubble's middle is this share of its side wide. Beside it, this percentile of the tones is paper.
+# A bubble's middle is this share of its side wide. Beside it, this percentile of tones is paper.
 _MIDDLE, _PAPER = 0.75, 98
 # A tick needs less detail than a glyph.
 _FEWEST_PIXELS = 7

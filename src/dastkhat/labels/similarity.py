@@ -31,17 +31,21 @@ def explained_share(
     spare = len(chosen) - len(members)
     if len(members) < 2 or spare < least_spare:
         return None
-    shapes = np.array([_shape(glyphs[index]) for index in chosen])
-    within = sum(len(rows) * shapes[rows].var(axis=0).sum() for rows in members.values()) / spare
-    total = shapes.var(axis=0, ddof=1).sum()
+    found = shapes([glyphs[index] for index in chosen])
+    within = sum(len(rows) * found[rows].var(axis=0).sum() for rows in members.values()) / spare
+    total = found.var(axis=0, ddof=1).sum()
     return float(1 - within / total) if total else None
 
 
 def oddness(glyphs: Sequence[np.ndarray]) -> np.ndarray:
     """Each glyph's squared distance from their usual shape, over the median of those."""
-    shapes = np.array([_shape(glyph) for glyph in glyphs])
-    distances = np.square(shapes - np.median(shapes, axis=0)).sum(axis=1)
+    found = shapes(glyphs)
+    distances = np.square(found - np.median(found, axis=0)).sum(axis=1)
     return np.asarray(distances / max(float(np.median(distances)), _NEARLY_SAME))
+
+
+def shapes(glyphs: Sequence[np.ndarray]) -> np.ndarray:
+    return np.array([_shape(glyph) for glyph in glyphs])
 
 
 def _shape(glyph: np.ndarray) -> np.ndarray:

@@ -38,6 +38,7 @@ def _unseen_answers(model: Model, features: Table, glyphs: Table) -> tuple[np.nd
     ids = glyphs.numeric_ids()
     stored = np.isin(ids, model.seen.get("cross_fitted", ids[:0]))
     trained = (glyphs.rows["split"] == "train").to_numpy() & ~stored
+    trained &= np.isin(ids, model.seen.get("trained", ids))
     codes, confidence = np.zeros(len(ids), int), np.zeros(len(ids))
     if stored.any():
         codes[stored], confidence[stored] = model.seen["codes"], model.seen["confidence"]

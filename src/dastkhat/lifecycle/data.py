@@ -49,6 +49,29 @@ def add_data(
             add_sources(into, paths, options)
 
 
+def add_typed(
+    project: ProjectFolder,
+    datasets: Sequence[str],
+    paths: Sequence[Path],
+    form: Path,
+    truth: Path,
+    key: str | None,
+    options: Options,
+) -> None:
+    """To these data sets, or else to the first production one of each alphabet."""
+    from dastkhat.sources.typed_forms import add_typed_forms
+
+    chosen = dict[str, str]()
+    for name in datasets or project.params()["production"]["datasets"]:
+        chosen.setdefault(_alphabet(project, name), name)
+    with project.lock():
+        destinations = [
+            Destination(project, name, alphabet, _champion(project, name))
+            for alphabet, name in chosen.items()
+        ]
+        add_typed_forms(destinations, paths, form, truth, key, options)
+
+
 def remove_data(project: ProjectFolder, dataset: str, names: Sequence[str]) -> None:
     if not _is_built_in(project, dataset, ecoc_sets.NAME, *layout.EXTRAS):
         _alphabet(project, dataset)

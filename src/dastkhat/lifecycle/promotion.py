@@ -1,7 +1,6 @@
 """Moving the `champion` alias: forwards through the gates, and back."""
 
 import logging
-from collections.abc import Iterator
 from dataclasses import asdict, dataclass, field
 from typing import Any
 
@@ -11,8 +10,8 @@ from dastkhat.core.tables import TRAINING, Table
 from dastkhat.core.text import visible
 from dastkhat.labels.at_promotion import check_gains
 from dastkhat.labels.issue import of_severity
-from dastkhat.lifecycle.comparison import compare
-from dastkhat.models.by_source import source_rows
+from dastkhat.lifecycle.comparison import compare, on_held_out_forms
+from dastkhat.lifecycle.wording import decision_lines
 from dastkhat.models.model import Model, short_name
 from dastkhat.models.training import is_cross_fitted
 from dastkhat.project.folder import ProjectFolder
@@ -105,8 +104,7 @@ def decide(
         event = "refused" if reasons else "promoted"
         evidence |= {"champion": champion, "data_hash": glyphs.about["data_hash"], "gates": gates}
         record(client, name, version, event, {**evidence, "reasons": reasons})
-    lines = [_verdict(version, reasons, evidence), *_source_lines(evidence["sources"], challenger)]
-    lines += [f"  warning: {warning}" for warning in evidence.get("warnings", [])]
+    lines = list(decision_lines(version, reasons, evidence, challenger.about))
     if reasons and not challenger.seen and is_cross_fitted(glyphs).any():
         lines.append(_OLD_STAGE)
     return decided(event, "\n".join(map(visible, lines)), reasons, evidence)
@@ -121,7 +119,8 @@ def _judge(
 ) -> tuple[list[str], dict[str, Any]]:
     dataset = glyphs.about["dataset"]
     examples, folder = project / layout.network_examples(dataset), project.raw(dataset)
-    reasons, evidence = compare(challenger, champion, glyphs, gates, examples)
+    forms = on_held_out_forms(challenger, champion or challenger, folder)
+    reasons, evidence = compare(challenger, champion, glyphs, gates, examples, forms)
     for source, figures in evidence["sources"].items():
         log.debug("on %s: %s", source, figures)
     log.debug("the gates %s find against it: %s", gates, "; ".join(reasons) or "nothing")
@@ -138,28 +137,6 @@ def _most_telling(sources: dict[str, dict[str, Any]]) -> dict[str, dict[str, Any
         return found.get("gained", 0) + found.get("lost", 0), found["images"]
 
     return {name: sources[name] for name in sorted(sorted(sources, key=weight)[-_MOST_LISTED:])}
-
-
-def _verdict(version: str, reasons: list[str], evidence: dict[str, Any]) -> str:
-    if reasons:
-        return f"refused version {version}, as {'; '.join(reasons)}"
-    gain = f"; {evidence['best_gain']}" if "best_gain" in evidence else ""
-    return f"promoted version {version}, {evidence['accuracy']:.2%} right on held-out images{gain}"
-
-
-def _source_lines(sources: dict[str, dict[str, Any]], challenger: Model) -> Iterator[str]:
-    calibrated = {row["source"]: row for row in source_rows(challenger.about)}
-    for name, found in sources.items():
-        line = f"  {name}: {found['accuracy']:.2%} of {found['images']:,} right"
-        if "champion_accuracy" in found:
-            line += f" (the champion: {found['champion_accuracy']:.2%})"
-        if not layout.is_representative(name):
-            line += "; these are the hard ones, and count in no other figure"
-        if row := calibrated.get(name):
-            line += f", {row['unsure']:.1%} unsure"
-        if row and row["unsure"] < 1:
-            line += f"; at most {row['vouched_error']:.2%} wrong among `ok` (95% upper bound)"
-        yield line
 
 
 def rollback(project: ProjectFolder, dataset: str) -> str:

@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from dastkhat.core.tables import Table
-from dastkhat.lifecycle.gates import Comparison
+from dastkhat.lifecycle.contest import Comparison
 from dastkhat.models.model import Model
 from dastkhat.network.examples import ExampleStream, part_of
 
@@ -24,9 +24,7 @@ def compare_skills(challenger: Model, champion: Model, examples: Path) -> list[C
     if not (examples.exists() and (challenger.vote or champion.vote)):
         return []
     return [
-        Comparison.of(
-            name, _right(challenger, glyphs, labels).astype(int) - _right(champion, glyphs, labels)
-        )
+        Comparison.of(name, _right(challenger, glyphs, labels), _right(champion, glyphs, labels))
         for name, glyphs, labels in _skills(Table.read(examples))
     ]
 

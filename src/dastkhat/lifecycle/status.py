@@ -9,6 +9,7 @@ from dastkhat.project.folder import ProjectFolder
 from dastkhat.registry.status import dataset_status
 from dastkhat.review.database import QUEUE
 from dastkhat.review.figures import queue_status
+from dastkhat.review.training_export import unexported_counts
 from dastkhat.sources.tracking import tracking_warnings
 
 FORMAT_VERSION = 1
@@ -22,6 +23,8 @@ def status(project: ProjectFolder, datasets: list[str] | None) -> dict[str, Any]
     try:
         champions = {name: entry["champion"] for name, entry in found.items()}
         queue = queue_status(project / QUEUE, champions)
+        for name, entry in found.items():
+            _add_reviewed(entry, project, name)
     except DastkhatError as failure:
         errors.append(str(failure))
     return {
@@ -31,6 +34,18 @@ def status(project: ProjectFolder, datasets: list[str] | None) -> dict[str, Any]
         "warnings": list(tracking_warnings(project)),
         "errors": list(dict.fromkeys(errors)),
     }
+
+
+def _add_reviewed(entry: dict[str, Any], project: ProjectFolder, dataset: str) -> None:
+    """They are not in `data/raw/` until the next retrain, but are not trained on either."""
+    if entry["not_trained_on"] is None:
+        return
+    pending = {own["source"]: own for own in entry["not_trained_on"]}
+    for source, count in unexported_counts(project, dataset).items():
+        state = "changed" if (project.raw(dataset) / source).exists() else "new"
+        waiting = {"tried_in": None, "decision": None, "answers": count}
+        pending[source] = {"source": source, "state": state} | pending.get(source, {}) | waiting
+    entry["not_trained_on"] = list(pending.values())
 
 
 def _of_dataset(project: ProjectFolder, dataset: str) -> dict[str, Any]:

@@ -41,8 +41,8 @@ class Model:
     A model with small sources beside large ones also has the parts `hand-N` and `gate-N`, the
     weights that `blend` them in, and a threshold for each of those styles. `seen` is what promotion
     needs to judge it fairly: the ids that it was `trained` on, and for those that were
-    `cross_fitted` the `codes` and `confidence` that it gave without them. A network has a `vote`,
-    and may come with the part `latin`, a classifier for Latin digits.
+    `cross_fitted` their `styles`, and the `codes` and `confidence` that it gave without them. A
+    network has a `vote`, and may come with the part `latin`, a classifier for Latin digits.
     """
 
     labels: list[str]

@@ -16,6 +16,8 @@ from dastkhat.models.model import Model, Part
 SMALL_SOURCE = 4000
 # Fewer images than this cannot be parted into folds that teach anything.
 LEAST_TO_CROSS_FIT = 20
+# One reviewed crop in this many is kept back.
+_KEPT_BACK = 4
 
 
 def is_cross_fitted(table: Table) -> np.ndarray:
@@ -39,12 +41,18 @@ def is_cross_fitted(table: Table) -> np.ndarray:
     return small.to_numpy()
 
 
+def is_kept_back(table: Table) -> np.ndarray:
+    """For each row, whether it is a reviewed crop that no production model is fitted on. Only
+    those may speak for a model, so that no crop does both."""
+    return np.asarray(~table.is_representative() & (table.numeric_ids() % _KEPT_BACK == 0))
+
+
 def extractor_set(images: Table, holdout: bool) -> Table:
     """The rows that features are fitted on. Those with a `holdout` leave out small sources beside
     large ones too, so that adding one leaves the main classifier just as it was."""
     if not holdout:
         return images.part(*TRAINING)
-    train = (images.rows["split"] == "train").to_numpy()
+    train = (images.rows["split"] == "train").to_numpy() & ~is_kept_back(images)
     main = train & ~is_cross_fitted(images)
     return images.where(main if main.any() else train)
 

@@ -22,6 +22,7 @@ from dastkhat.network.variation import slightly_varied
 from dastkhat.production.calibration import choose_threshold, fit_temperature, threshold_leaving
 from dastkhat.production.copies import fit_with_copies
 from dastkhat.production.recipe import ProductionRecipe
+from dastkhat.production.reviewed import without_noise
 
 _GLYPHS_AT_ONCE = 2048
 # A style's gate learns to stay shut for this many marks that are no character of its script.
@@ -44,7 +45,7 @@ def fit_vote(
 ) -> Model:
     """The recipe's `extractor` is the trained production model, and `examples` is the table that
     the network learned from. The other two hold the training and the holdout rows."""
-    alone = recipe.extractor
+    alone, (features, glyphs, _) = recipe.extractor, without_noise(features, glyphs)
     vote = Vote(onnx, [alone.labels.index(label) for label in examples.about["labels"]], weight)
     parts = {role: alone.parts[role] for role in ("preprocess", "features", "classifier")}
     about = {**alone.about, "recipe": recipe.cell.recipe}

@@ -135,7 +135,7 @@ class Pipeline:
         known: dict[str, list[str]] = {}
         for name, stage in self._stages.items():
             paths = [self._inner(out.fs_path) for out in stage.outs]
-            models = [path.stem for path in paths if path.parent == layout.REPORTS / "metrics"]
+            models = [path.stem for path in paths if layout.REPORTS / "metrics" in path.parents]
             paths.append(self._inner(stage.path))
             spellings = [*map(str, paths), *(path.as_posix() for path in paths)]
             for alias in {name, name.partition("@")[0], *spellings, *models}:

@@ -10,7 +10,7 @@ from dastkhat.core.estimator import softmax
 from dastkhat.core.tables import Table
 from dastkhat.models.by_source import source_figures
 from dastkhat.models.model import Model
-from dastkhat.numerics.binomial import upper_bound
+from dastkhat.numerics.binomial import upper_bound, upper_bound_in_groups
 
 _TEMPERATURES = np.geomspace(0.02, 20, 241)
 # An error rate cannot be set from images among which it would allow fewer errors than this.
@@ -102,10 +102,19 @@ def _record_sources(model: Model, part: HeldOut) -> None:
     names, right = part.table.source_names().to_numpy(), codes == part.table.codes()
     model.about[part.key] = source_figures(names, right, sure)
     for name, figures in model.about[part.key].items():
-        kept = right[sure & (names == name)]
-        figures["vouched_error"] = round(
-            upper_bound(int((~kept).sum()), len(kept), _BOUND_CONFIDENCE), 6
-        )
+        own = names == name
+        figures["vouched_error"] = round(_bound(part.table.where(own), right[own], sure[own]), 6)
+
+
+def _bound(source: Table, right: np.ndarray, sure: np.ndarray) -> float:
+    """On the share of wrong answers among the sure ones, for writers that it has not seen."""
+    groups, codes = source.groups(), source.codes()
+    if (groups == "").all():
+        return upper_bound(int((sure & ~right).sum()), int(sure.sum()), _BOUND_CONFIDENCE)
+    groups = np.where(groups == "", source.rows["id"].to_numpy(), groups)
+    # Two pages with different classes may be the two sides of one writer's sheet.
+    writers = max(len(set(groups[codes == code])) for code in np.unique(codes))
+    return upper_bound_in_groups(~right[sure], groups[sure], writers, _BOUND_CONFIDENCE)
 
 
 def fit_temperature(scores: np.ndarray, truth: np.ndarray) -> float:

@@ -19,6 +19,7 @@ from dastkhat.production.calibration import (
 )
 from dastkhat.production.copies import fit_with_copies
 from dastkhat.production.folds import FOLDS, cross_fit, refitted
+from dastkhat.production.reviewed import without_noise
 from dastkhat.production.styles import add_styles
 
 
@@ -37,6 +38,12 @@ class ProductionRecipe:
     def fit(self, features: Table, glyphs: Table, sieved: Table | None = None) -> Model:
         """Both tables hold the training and the holdout rows. `sieved` holds the ids that a sieve
         keeps; small sources beside large ones are kept whole."""
+        features, glyphs, reviewed = without_noise(features, glyphs)
+        model = self._fit(features, glyphs, sieved)
+        model.about |= reviewed
+        return model
+
+    def _fit(self, features: Table, glyphs: Table, sieved: Table | None) -> Model:
         small = is_cross_fitted(features)
         kept = np.ones(len(features), bool)
         if sieved is not None:
@@ -80,6 +87,7 @@ class ProductionRecipe:
             codes, confidence, _ = model.decide(held_out[-1].probabilities)
             model.seen["cross_fitted"] = features.where(small).numeric_ids()
             model.seen |= {"codes": codes.astype(np.int32), "confidence": confidence.astype("f4")}
+            model.seen["styles"] = held_out[-1].styles.astype(np.int32)
         return model
 
     def _fit_classifier(self, extractor: Model, training: Table, glyphs: Table) -> Any:

@@ -22,6 +22,7 @@ _STAGES = {
 }
 # These run no method, or only those of a stage before them.
 _NETWORK_STAGES = ("network_examples", "train_network", "train_vote")
+_FORMS_STAGE = "evaluate_forms"
 
 
 def write_fingerprints(root: Path = Path()) -> None:
@@ -52,6 +53,7 @@ def fingerprints(root: Path) -> dict[Path, list[str]]:
 
     for stage in _NETWORK_STAGES:
         found[layout.fingerprint("network", stage)] = _stage_lines(root, stage, library)
+    found[layout.fingerprint("forms", _FORMS_STAGE)] = _stage_lines(root, _FORMS_STAGE, library)
     for kind in methods.KINDS:
         for name in methods.available(kind):
             add(name, library.lines([f"dastkhat.{kind}.{name}"]), _STAGES[kind])

@@ -24,6 +24,18 @@ NEW_KEYS = (
         0.002,
         "No source may lose more of its accuracy than this, unless chance could explain it.",
     ),
+    NewKey(
+        "promotion",
+        "max_wrong_ok_rise",
+        0.001,
+        "No source may have this much more of its answers wrong and `ok`.",
+    ),
+    NewKey(
+        "promotion",
+        "max_unsure_rise",
+        0.05,
+        "Nor this much more unsure, unless that saves enough wrong `ok` answers.",
+    ),
 )
 NETWORK = """\
 # The recipe cnn-svm: a network votes with production.recipe, and the two are promoted as one.

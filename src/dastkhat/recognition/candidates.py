@@ -227,7 +227,7 @@ def _by_text(texts: list[str], probabilities: np.ndarray) -> dict[str, float]:
 def _spans(pieces: list[Piece], boxes: np.ndarray, most: int, height: float) -> list[_Span]:
     lefts, rights = boxes[:, 0], boxes[:, 0] + boxes[:, 2]
     return [
-        _Span(start, end, *_draw(pieces[start:end]))
+        _Span(start, end, *drawn_together(pieces[start:end]))
         for start in range(len(boxes))
         for end in range(start + 1, min(len(boxes), start + most) + 1)
         if end == start + 1
@@ -235,7 +235,7 @@ def _spans(pieces: list[Piece], boxes: np.ndarray, most: int, height: float) -> 
     ]
 
 
-def _draw(pieces: list[Piece]) -> tuple[Box, np.ndarray]:
+def drawn_together(pieces: list[Piece]) -> tuple[Box, np.ndarray]:
     points = np.vstack([piece.points for piece in pieces]).astype(np.int32)
     box = Box(*cv2.boundingRect(points))
     mask = np.zeros((box.height, box.width), np.uint8)

@@ -15,11 +15,12 @@ from dastkhat.core.files import read_json, write_text
 from dastkhat.core.layout import Cell
 from dastkhat.core.params import Params
 from dastkhat.core.progress import progress
+from dastkhat.evaluation.forms import COUNTS, form_figures
 from dastkhat.models.by_source import source_rows, without_sources
 from dastkhat.project.folder import ProjectFolder
 from dastkhat.project.repository import has_git
 from dastkhat.registry.provenance import Lock, Provenance
-from dastkhat.registry.store import SOURCES_FILE, Store
+from dastkhat.registry.store import FORMS_METRIC, SOURCES_FILE, Store
 from dastkhat.registry.versions import RECORD_FORMAT, register
 from dastkhat.system.commands import git
 
@@ -55,6 +56,8 @@ def publish(
                     client, experiment, project, cell, ready[cell], {_KEY_TAG: key, **commit}
                 )
                 new_runs += 1
+            if forms := form_figures(cell, project.root):
+                _log_forms(client, runs[key], forms)
             if cell in params.production_cells():
                 lines += register(client, store, project, cell, ready[cell], runs[key])
     tracked = f"Published {new_runs} new runs to {store.shown}; {len(ready) - new_runs} were there."
@@ -138,6 +141,14 @@ def _log_run(
     client.set_terminated(run_id)
     client.log_batch(run_id, tags=[RunTag(key, value) for key, value in tags.items()])
     return str(run_id)
+
+
+def _log_forms(client: Any, run_id: str, figures: dict[str, Any]) -> None:
+    """More forms may be held out while the model stays the same, so its run is kept up to date."""
+    logged = client.get_run(run_id).data.metrics
+    for key in COUNTS:
+        if logged.get(FORMS_METRIC + key) != figures[key]:
+            client.log_metric(run_id, FORMS_METRIC + key, figures[key])
 
 
 def _curve_rows(points: list[dict[str, Any]]) -> list[tuple[str, float, int, int]]:

@@ -12,7 +12,7 @@ from dastkhat.datasets import catalogue
 from dastkhat.models.model import short_name
 from dastkhat.project.folder import ProjectFolder
 from dastkhat.registry import history
-from dastkhat.registry.store import HASH_TAG, RAW_TAG, SOURCES_FILE, Store
+from dastkhat.registry.store import FORMS_METRIC, HASH_TAG, RAW_TAG, SOURCES_FILE, Store
 
 _MOST_DECISIONS = 10
 _TEST_FIGURES = ("accuracy", "unsure", "accuracy_when_sure")
@@ -115,7 +115,16 @@ def _describe(
         "demo": version.tags.get("demo") == "true",
         "since": next(promoted, registered.isoformat(timespec="seconds")),
         "sources": _source_rows(client, version.run_id),
+        "forms": _form_figures(client, version.run_id),
     }
+
+
+def _form_figures(client: Any, run_id: str) -> dict[str, int] | None:
+    return {
+        key.removeprefix(FORMS_METRIC): int(value)
+        for key, value in client.get_run(run_id).data.metrics.items()
+        if key.startswith(FORMS_METRIC)
+    } or None
 
 
 def _source_rows(client: Any, run_id: str) -> list[dict[str, Any]]:

@@ -21,6 +21,8 @@ from dastkhat.system.network import bypass_for_loopback, first_cause, sqlite_url
 HASH_TAG = "model_sha256"
 RAW_TAG = "raw_sources"
 SOURCES_FILE = "sources.json"
+# What the names of its figures on the held-out forms start with.
+FORMS_METRIC = "forms/"
 # A server that is up answers a plain request far sooner than this.
 PROBE_SECONDS = 5
 # MLflow quotes the whole page of whatever else answered.

@@ -10,6 +10,7 @@ from pathlib import Path
 
 from dastkhat.core.errors import notify
 from dastkhat.core.files import atomic
+from dastkhat.core.layout import REVIEWED
 from dastkhat.datasets.catalogue import CORRECTIONS
 from dastkhat.datasets.corrections import LabelCorrection, read_corrections, write_corrections
 from dastkhat.datasets.reviewed import reviewed_folder
@@ -24,6 +25,12 @@ _UNKNOWN = b""
 
 def has_unexported(project: ProjectFolder, datasets: Collection[str]) -> bool:
     return any(any(_unexported(project / QUEUE, dataset)) for dataset in datasets)
+
+
+def unexported_counts(project: ProjectFolder, dataset: str) -> dict[str, int]:
+    """How many answers wait, by the source in `data/raw/` that they will change."""
+    crops, suspects = _unexported(project / QUEUE, dataset)
+    return {name: len(own) for name, own in ((REVIEWED, crops), (CORRECTIONS, suspects)) if own}
 
 
 def export_reviewed(project: ProjectFolder, datasets: Collection[str]) -> None:

@@ -14,6 +14,7 @@ from dastkhat.datasets.labelling import LABEL_FROM
 from dastkhat.datasets.manifest import Manifest
 from dastkhat.datasets.reviewed import reviewed_folder
 from dastkhat.datasets.sources import Source
+from dastkhat.datasets.typed import is_typed
 from dastkhat.files.names import is_stray, natural_order
 from dastkhat.labels.at_add import check_new_sources
 from dastkhat.labels.issue import of_severity
@@ -160,7 +161,8 @@ def _has_letters(folder: Path, adding: Sequence[Source]) -> bool:
 def _understood(source: Source) -> str:
     counts = Counter(sample.kind for sample in source.samples)
     origins = [source.labeller.origin] if source.pictures else []
-    origins += ["Hoda's records"] * (len(source.samples) > len(source.pictures))
+    records = "typed forms" if is_typed(source.path) else "Hoda's records"
+    origins += [records] * (len(source.samples) > len(source.pictures))
     names = {picture.sample.kind: picture.label.named_by for picture in source.pictures}
     by_manifest, classes = source.settings.label_from == "manifest", []
     for kind in sorted(counts, key=lambda kind: natural_order(kind.label)):

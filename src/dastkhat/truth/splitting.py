@@ -1,0 +1,55 @@
+"""Giving each character of a typed value its glyph, where there is no doubt which that is."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from dastkhat.core.text import PERSIAN_DIGITS
+from dastkhat.forms.field import Field
+from dastkhat.forms.writing import FieldWriting
+from dastkhat.imaging.glyph import finish
+from dastkhat.recognition.candidates import drawn_together
+from dastkhat.recognition.evidence import Split
+from dastkhat.truth.spelling import written_digits
+
+# A writer may put a separator in a box of such a field, and only a model can tell which box.
+_WITH_SEPARATORS = ("date", "amount", "decimal", "postcode")
+
+
+class Cut(NamedTuple):
+    """`glyphs` has one for each character of the `text`, or none. `misfit` says how the truth
+    differs from what is surely on the paper."""
+
+    text: str = ""
+    glyphs: tuple[np.ndarray, ...] = ()
+    misfit: str = ""
+
+
+def cut_up(field: Field, writing: FieldWriting, split: Split, truth: str) -> Cut:
+    """A comb is cut by its boxes, which holds for a writing style that the model cannot read.
+    Anything else needs the model's `split`."""
+    row, pieces = writing.row, writing.pieces
+    if writing.hindrances or writing.unread or row.doubts or any(piece.doubt for piece in pieces):
+        return Cut()
+    if not pieces:
+        return Cut(misfit="nothing is written there")
+    cells = [piece.cell for piece in pieces]
+    is_plain = truth.replace(" ", "").isalnum() and field.check not in _WITH_SEPARATORS
+    if by_boxes := None not in cells and bool(is_plain or writing.parts):
+        glyphs = [finish(drawn_together([piece])[1]) for piece in pieces]
+    elif field.type == "digits" and split.is_sure:
+        glyphs = [symbol.glyph for symbol in split.symbols if symbol.text.isdecimal()]
+    else:
+        return Cut()
+    if field.type == "letters":
+        # A name that does not start in the right-hand box may be written from the left.
+        if cells[-1] != writing.cells - 1:
+            return Cut()
+        texts, glyphs = {truth.replace(" ", "")}, glyphs[::-1]
+    else:
+        in_persian = str.maketrans("0123456789", PERSIAN_DIGITS)
+        texts = {text.translate(in_persian) for text in written_digits(truth, field)}
+    fitting = [text for text in texts if len(text) == len(glyphs)]
+    if by_boxes and not fitting:
+        return Cut(misfit=f"{len(glyphs)} boxes are filled")
+    return Cut(fitting[0], tuple(glyphs)) if len(fitting) == 1 else Cut()
