@@ -20,6 +20,7 @@ from benchmarks import (
     scans,
     speed,
     trust,
+    typed,
 )
 from benchmarks.tools import Row
 from dastkhat.core import layout
@@ -48,6 +49,8 @@ BENCHMARKS: dict[str, Callable[[], list[Row]]] = {
     "fields": fields.separated,
     "checks": fields.checked,
     "hand": hand.teach,
+    "typed": typed.from_typed_forms,
+    "sheets": typed.from_sheets_alone,
     "retrain": retrain.first_and_nightly,
     "loop": loop.learning,
     "suspects": loop.suspects,

@@ -109,7 +109,7 @@ def filled_sheet(style: Style, random: Random) -> tuple[bytes, list[str]]:
         for at in chosen:
             middle = _corner(style, question, at) + style.side / 2
             _fill(cover, middle * _FINE, style.side * _FINE, random)
-    return _scan(np.uint8(page * (1 - cover)), style, random), answers
+    return _scan((page * (1 - cover)).astype(np.uint8), style, random), answers
 
 
 def counts_of(style: Style, sheets: int, folder: Path, seed: int = 0) -> Row:

@@ -15,7 +15,7 @@ _NO_FIELDS = ("source", "file", "form", "pages", "row")
 
 
 class Compared(NamedTuple):
-    """A truth of `?` has no right answer, and an empty one means that the field is empty."""
+    """For a truth of `?` only `unsure` is right, and an empty one means that the field is empty."""
 
     source: str
     name: str
@@ -28,7 +28,10 @@ class Compared(NamedTuple):
 
 
 def counted(pairs: Sequence[Compared]) -> Row:
-    right = [pair.field.value == pair.truth for pair in pairs]
+    right = [
+        pair.field.status == "unsure" if pair.truth == "?" else pair.field.value == pair.truth
+        for pair in pairs
+    ]
     untouched = [pair.is_untouched for pair in pairs]
     wrong = sum(u and not r for u, r in zip(untouched, right, strict=True))
     counts = {"right": sum(right), "untouched": sum(untouched), "wrong_untouched": wrong}

@@ -22,9 +22,11 @@ from dastkhat.production.recipe import ProductionRecipe
 from dastkhat.production.reviewed import without_noise
 
 # The gates' constants were chosen on the seeds from 0 on, so these start far from them.
-_SEEDS = range(1000, 1010)
-# What a user without Hoda might have: about 30 of each digit, and 20 of each letter.
-_SMALL = {"digits": 300, "letters": 720}
+_SEEDS = range(1000, 1007)
+# What a user without Hoda might have: about 30 of each digit, and 12 of each letter.
+_SMALL = {"digits": 300, "letters": 432}
+# Only this many of Hoda's images are used, or each seed would take twice as long.
+_ROWS = {"digits": 20_000, "letters": 6_000}
 # The reviewed crops are the hardest of this many times as many, and one in ten is mistyped.
 _QUEUED, _MISTYPED = 4, 10
 
@@ -54,6 +56,8 @@ class Data:
         )
         glyphs = Table.read(layout.glyphs(dataset), TRAINING)
         features = Table.read(layout.features(chosen.features), TRAINING)
+        for table in (glyphs, features):
+            table.rows = table.rows.head(_ROWS[dataset])
         X, codes = features.array("features"), features.codes()
         first = replace(recipe.classifier).fit(X[:size], codes[:size])
         scores = np.sort(first.log_scores(X[size : (1 + _QUEUED) * size]))

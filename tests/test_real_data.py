@@ -22,6 +22,7 @@ from dastkhat.datasets.catalogue import Settings
 from dastkhat.datasets.sources import Source
 from dastkhat.files.cdb import Cdb
 from dastkhat.files.mat import read_mat
+from dastkhat.truth import documents as truth_documents
 from tests.projects import ROOT, Project
 
 pytestmark = pytest.mark.slow
@@ -277,6 +278,20 @@ def test_another_hand_is_learned_and_promoted(crowned, shared_data, tmp_path):
     assert figures(project, "gradient-svm-1")["accuracy"] >= 0.9945
 
 
+def test_a_clerk_who_accepts_everything_blocks_nothing(crowned, shared_data, tmp_path):
+    project, (first, second) = crowned.copy(tmp_path / "project"), loop.halves(tmp_path)
+    before = scored(project.root / MODEL, second)
+    project.dastkhat("predict", "--queue", first)
+    with reviewing(project.root, project.environment) as reviewer:
+        answered = len(reviewer.answer(430, lambda item: item["text"]))
+    (waiting,) = project.status()["not_trained_on"]
+    assert waiting["source"] == "dastkhat-review" and 350 < waiting["answers"] <= answered
+    project.dastkhat("data", "add", "digits", shared_data / "hands/arabic-300.zip")
+    assert "promoted version 2" in project.dastkhat("retrain", "digits")
+    after = scored(project.root / MODEL, second)
+    assert 1 - after["accuracy_when_sure"] < (1 - before["accuracy_when_sure"]) / 3
+
+
 def test_300_reviewed_answers_give_a_champion_that_reads_the_hand(crowned, tmp_path):
     project, (first, second) = crowned.copy(tmp_path / "project"), loop.halves(tmp_path)
     before = scored(project.root / MODEL, second)
@@ -380,8 +395,43 @@ def test_the_vote_learns_another_style_without_training_its_network(voting, shar
     assert tested["accuracy"] >= 0.992 and tested["unsure"] <= 0.07
 
 
+def evaluated(forms, pile, truth, models):
+    """The records, and their fields as counted here, with which `evaluate` must agree."""
+    records, examine = [], truth_documents.examined_documents
+
+    def noting(*given):
+        for document in examine(*given):
+            records.append(document.record)
+            yield document
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(truth_documents, "examined_documents", noting)
+        found = FormReader.load(forms, **models).evaluate(pile, truth)
+    pairs = list(office.compared(records, truth))
+    for name, figures in (*found["fields"].items(), (None, found["total"])):
+        own = office.counted([pair for pair in pairs if name in (None, pair.name)])
+        assert own == {key: figures[key] for key in own}, name
+    assert not found["unmatched_rows"] and not found["unmatched_documents"]
+    return records, pairs
+
+
+def office_pile(name, models):
+    files = (office.OFFICE / f"{name}.{suffix}" for suffix in ("pdf", "csv"))
+    return evaluated(office.OFFICE / "forms", *files, models)
+
+
+@pytest.mark.parametrize(("name", "photos"), [("enrolment", "photos/*"), ("survey", "*.jpg")])
+def test_photographed_forms_are_evaluated(with_network, shared_data, name, photos):
+    folder = shared_data / "forms" / name
+    pile = sorted(folder.glob(photos))
+    found = office.counted(
+        evaluated(folder / "form.yaml", pile, folder / "truth.csv", with_network)[1]
+    )
+    assert found["untouched"] >= 0.8 * found["count"] and found["wrong_untouched"] <= 1
+
+
 def test_a_mixed_pile_gives_its_documents(with_network):
-    records, pairs = office.read_pile("mixed", with_network)
+    records, pairs = office_pile("mixed", with_network)
     truth = read_csv(office.OFFICE / "mixed.csv")
     pages = [" ".join((page or "#-").split("#")[-1] for page in r.pages) for r in records]
     assert list(zip((r.form for r in records), pages, strict=True)) == [
@@ -394,13 +444,13 @@ def test_a_mixed_pile_gives_its_documents(with_network):
 
 
 def test_grade_lists_and_slips_are_read(with_network):
-    pairs = office.read_pile("grades", with_network)[1]
+    pairs = office_pile("grades", with_network)[1]
     ids, grades = ([p for p in pairs if p.name == name] for name in ("student_id", "grade"))
     assert office.counted(ids)["right"] == len(ids)
     assert not any(float(p.field.value) > 20 for p in grades if p.field.status == "ok")
     found = office.counted(grades)
     assert found["untouched"] >= 0.7 * len(grades) and found["wrong_untouched"] <= 2
-    found = office.counted(office.read_pile("slips", with_network)[1])
+    found = office.counted(office_pile("slips", with_network)[1])
     assert found["untouched"] >= 0.6 * found["count"] and found["wrong_untouched"] <= 1
 
 

@@ -22,6 +22,7 @@ from dastkhat.models.model import Model, Part
 from dastkhat.preprocess.moments import MomentPreprocessor
 from dastkhat.production.calibration import calibrate, choose_threshold
 from dastkhat.production.copies import fit_with_copies
+from dastkhat.production.folds import folds_of
 from dastkhat.production.recipe import ProductionRecipe
 from dastkhat.production.styles import style_masks
 from tests.projects import ROOT
@@ -118,6 +119,68 @@ def test_reviewed_crops_are_learned_but_set_no_threshold_and_no_figure(added):
     _, evidence = compare(model, before, glyphs, GATES)
     assert evidence["accuracy"] == evidence["sources"]["large"]["accuracy"]
     assert REVIEWED in evidence["best_gain"]
+
+
+def test_no_reviewed_crop_is_both_fitted_and_judged_and_mistyped_ones_are_not_learned(plain):
+    records = foreign(30, 1)
+    records[::10] = [((c + 3) % 10, glyph) for c, glyph in records[::10]]
+    crops = source(REVIEWED, records)
+    crops[::10] = [sample._replace(source="mistyped") for sample in crops[::10]]
+    model, glyphs = trained(LARGE + crops)
+    judged = fair_images(model, plain, glyphs.where(~glyphs.is_representative()))
+    assert 50 < len(judged) < 100 and not np.isin(judged.numeric_ids(), model.seen["trained"]).any()
+    offered = glyphs.where(~glyphs.is_representative() & ~training.is_kept_back(glyphs))
+    is_learned = np.isin(offered.numeric_ids(), model.seen["trained"])
+    is_mistyped = (offered.rows["source"] == "mistyped").to_numpy()
+    assert is_learned[is_mistyped].mean() < 0.35 and is_learned[~is_mistyped].mean() > 0.9
+    assert model.about["reviewed_doubted"] == (~is_learned).sum()
+
+
+def test_accepted_answers_cannot_block_a_source_that_teaches_better(plain):
+    glyphs = [glyph for _, glyph in foreign(30, 5)]
+    accepted = zip(plain.classify(plain.extract(glyphs)).codes.tolist(), glyphs, strict=True)
+    model, table = trained(LARGE + STYLE + source(REVIEWED, accepted))
+    reasons, evidence = compare(model, plain, table, GATES | {"max_unsure_rise": 1})
+    assert not reasons and evidence["sources"][REVIEWED]["lost"] > 10
+
+
+def test_a_threshold_alone_can_refuse_and_promote(taught):
+    model, glyphs = taught
+
+    def at(threshold):
+        return replace(model, threshold=threshold, style_thresholds=[threshold])
+
+    def reasons(challenger, champion):
+        return " ".join(compare(challenger, champion, glyphs, GATES)[0])
+
+    assert "more wrong `ok`" in reasons(at(0), model)
+    assert "more `unsure`" in reasons(at(1.1), model)
+    assert not reasons(model, at(1.1))
+
+
+def test_a_writer_is_never_scored_by_a_model_that_saw_him():
+    """Each writer has his own labels, so only his own glyphs could teach them."""
+    writers = [
+        source("hand", [((c + n) % 10, glyph) for c, glyph in foreign(6, n)]) for n in range(3)
+    ]
+    known = [s._replace(group=str(n)) for n, samples in enumerate(writers) for s in samples]
+    glyphs = tabulate(known, "digits", demo=False)
+    assert len(set(zip(glyphs.groups(), folds_of(glyphs), strict=True))) == 3
+    assert len(set(folds_of(glyphs))) == 3
+    assert trained(known)[0].about["cross_fit_sources"]["hand"]["accuracy"] < 0.1
+
+
+def test_one_page_or_two_sides_of_it_give_no_bound_and_many_pages_do():
+    samples = source("mine", drawn("digits", 20))
+
+    def figures(group):
+        grouped = [own._replace(group=group(at, own)) for at, own in enumerate(samples)]
+        return trained(grouped, copies=0)[0].about["cross_fit_sources"]["mine"]
+
+    sides = figures(lambda _, sample: str(sample.kind.label < "5"))
+    assert sides["vouched_error"] == 1 and sides["accuracy"] > 0.9
+    two, many = figures(lambda at, _: str(at % 3 > 0)), figures(lambda at, _: str(at % 23))
+    assert many["vouched_error"] < 0.06 < two["vouched_error"]
 
 
 def test_the_blend_matches_a_small_case():

@@ -1,5 +1,6 @@
 """Projects that each release made and trained, on today's code."""
 
+import re
 import subprocess
 
 import pytest
@@ -92,7 +93,9 @@ def test_the_first_release_works_on_and_an_upgrade_keeps_an_edited_flow(tmp_path
     assert flow.read_text() == edited
     for name in ("dvc.yaml", "flows/pipeline.py", "stages/train_production.py"):
         assert (project.root / name).read_bytes() == (ROOT / name).read_bytes()
-    assert params.read_text().replace("max_source_drop: 0.002, ", "", 1).startswith(before)
+    assert re.sub(r"max_(source_drop|\w+_rise): [\d.]+, ", "", params.read_text()).startswith(
+        before
+    )
     assert "max_source_drop: 0.002" in params.read_text()
     assert "his own flow" in goes_through_a_promotion_and_back(project, record, 50, version=3)
     has_every_habit_of_dvc(project)

@@ -56,6 +56,14 @@ def test_a_released_file_is_replaced_whatever_its_line_ends(root, monkeypatch, c
     assert list(renew_files(root)) == planned and files(root) == fresh
 
 
+def test_outdated_parameters_keep_their_network(root, monkeypatch):
+    fresh = (path := root / "params.yaml").read_bytes()
+    path.write_bytes(fresh + b"# as an earlier release had it\n")
+    digests = [template.digest(path), *template.released()[path.name]]
+    monkeypatch.setitem(template.released(), path.name, digests)
+    assert list(renew_files(root)) == ["replaced params.yaml"] and path.read_bytes() == fresh
+
+
 def test_an_edited_flow_is_left_shown_and_always_run(root):
     (root / "flows/sweep.py").unlink()
     assert template.has_stock_retrain(root)
@@ -110,6 +118,6 @@ def test_a_new_parameter_takes_nothing_away(
     remaining = iter(after)
     assert all(byte in remaining for byte in before)  # every byte is still there, in order
     expected = YAML(typ="safe").load(before)
-    expected["promotion"]["max_source_drop"] = 0.002
+    expected["promotion"] |= {new.key: new.default for new in NEW_KEYS}
     assert YAML(typ="safe").load(after) == expected and len(notes) == 5
     assert with_new_params(after) == (after, [])

@@ -123,7 +123,7 @@ def test_labels_off_by_one_are_not_promoted_until_their_owner_insists(improved, 
     ]
     (path := project.root / "data/raw/digits/shifted.cdb").write_bytes(encode_cdb(slanted))
     with project.params() as p:
-        p["promotion"] |= {"max_source_drop": 1, "max_class_drop": 1}
+        p["promotion"] |= {key: 1 for key in p["promotion"] if key.endswith(("_drop", "_rise"))}
     assert "in shifted.cdb the champion disagrees" in project.dastkhat("retrain")
     assert project.champion() == 2
     project.dastkhat("data", "add", "digits", path, "--force")

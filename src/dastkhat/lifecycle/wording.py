@@ -36,7 +36,7 @@ def decision_lines(
     if doubted := about.get("reviewed_doubted"):
         total = doubted + about["reviewed_learned"]
         line = f"{doubted:,} of {total:,} reviewed crops look mislabelled, and were not learned"
-        advice = f"warning: {line}. `dastkhat review --suspects` shows such crops"
+        advice = f"warning: {line}. Look under Suspect labels in `dastkhat review`"
         yield f"  {advice if doubted > _USUALLY_DOUBTED * total else line}"
     yield from (f"  warning: {warning}" for warning in evidence.get("warnings", []))
 

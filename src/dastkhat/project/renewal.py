@@ -9,6 +9,7 @@ from pathlib import Path
 from dastkhat.core import layout
 from dastkhat.core.errors import notify
 from dastkhat.core.files import atomic, write_text
+from dastkhat.core.params import read_yaml
 from dastkhat.core.text import visible
 from dastkhat.project import template
 from dastkhat.project.new_params import HOW_TO_GET_A_NETWORK, with_new_params, without_network
@@ -70,9 +71,11 @@ def _renew(root: Path, name: str, dry_run: bool) -> Iterator[str]:
             _write(path, data)
         yield from notes
     elif name == layout.PARAMS.name:
+        data, has_network = template.content(root, name), "network" in read_yaml(path)
         if not dry_run:
-            _write(path, without_network(template.content(root, name)))
-        yield from (f"replaced {name}", HOW_TO_GET_A_NETWORK)
+            _write(path, data if has_network else without_network(data))
+        yield f"replaced {name}"
+        yield from [HOW_TO_GET_A_NETWORK] * (not has_network)
     elif state is State.OUTDATED and (edited := _held_back_by(root, name)):
         yield f"left {name}, as the new one would not work with your edited {edited}"
     elif state is State.OUTDATED or (state is State.MISSING and is_wanted):

@@ -33,9 +33,10 @@ def cut_up(field: Field, writing: FieldWriting, split: Split, truth: str) -> Cut
         return Cut()
     if not pieces:
         return Cut(misfit="nothing is written there")
-    cells = [piece.cell for piece in pieces]
+    texts, cells = _spellings(truth, field), [piece.cell for piece in pieces]
     is_plain = truth.replace(" ", "").isalnum() and field.check not in _WITH_SEPARATORS
-    if by_boxes := None not in cells and bool(is_plain or writing.parts):
+    has_no_separator = is_plain or writing.parts or {len(text) for text in texts} == {len(pieces)}
+    if by_boxes := None not in cells and bool(has_no_separator):
         glyphs = [finish(drawn_together([piece])[1]) for piece in pieces]
     elif field.type == "digits" and split.is_sure:
         glyphs = [symbol.glyph for symbol in split.symbols if symbol.text.isdecimal()]
@@ -45,11 +46,18 @@ def cut_up(field: Field, writing: FieldWriting, split: Split, truth: str) -> Cut
         # A name that does not start in the right-hand box may be written from the left.
         if cells[-1] != writing.cells - 1:
             return Cut()
-        texts, glyphs = {truth.replace(" ", "")}, glyphs[::-1]
-    else:
-        in_persian = str.maketrans("0123456789", PERSIAN_DIGITS)
-        texts = {text.translate(in_persian) for text in written_digits(truth, field)}
+        glyphs.reverse()
     fitting = [text for text in texts if len(text) == len(glyphs)]
+    # Six digits may be 1403/7/4 or 03/07/04, and only a reading tells which.
+    if (read := "".join(s.text for s in split.symbols if s.text.isdecimal())) in fitting:
+        fitting = [read]
     if by_boxes and not fitting:
         return Cut(misfit=f"{len(glyphs)} boxes are filled")
     return Cut(fitting[0], tuple(glyphs)) if len(fitting) == 1 else Cut()
+
+
+def _spellings(truth: str, field: Field) -> set[str]:
+    if field.type == "letters":
+        return {truth.replace(" ", "")}
+    in_persian = str.maketrans("0123456789", PERSIAN_DIGITS)
+    return {text.translate(in_persian) for text in written_digits(truth, field)}

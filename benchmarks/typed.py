@@ -1,0 +1,152 @@
+"""Teaching from typed forms, and starting with no Hoda, by the commands that a user would run.
+
+The forms and sheets are composed, and photographed by simulation. Their glyphs are real.
+"""
+
+import json
+import subprocess
+import tempfile
+import zipfile
+from collections.abc import Sequence
+from pathlib import Path
+
+import cv2
+import numpy as np
+
+from benchmarks.desk import filled, labels_written, photographed, write_order_form
+from benchmarks.hand import (
+    LATER,
+    TAUGHT,
+    copied,
+    create_like_this_project,
+    label_in_name,
+    part_of_later,
+    retrained,
+    scored,
+)
+from benchmarks.pictures import Random
+from benchmarks.tools import DASTKHAT, Row, is_at_hand
+from benchmarks.writer import TEXTS, Hand, hand, random_digits
+from dastkhat.core.files import write_csv
+from dastkhat.glyphs.geometry import crop, scale_to
+from dastkhat.project.create import create_project
+
+_TYPED, _LATER_FORMS, _MISTYPED, SWAPPED = 40, 100, 0.03, (7, 23)
+_COUNTS = ("count", "right", "untouched", "wrong_untouched")
+# MADBase has 100 digits of each writer, one writer after another.
+_OF_A_WRITER, _SHEETS, _TEST_WRITERS = 100, (1, 3, 6, 12), 13
+_GLYPH_SIDE = 45
+
+
+def arabic_hand(archive: Path, names: Sequence[str] | None = None) -> Hand:
+    with zipfile.ZipFile(archive) as files:
+        names = names or files.namelist()
+        pictures = [cv2.imdecode(np.frombuffer(files.read(n), np.uint8), 0) for n in names]
+    digits = [str(Path(name).parent) if "/" in name else label_in_name(name) for name in names]
+    return hand([scale_to(crop(pixels), _GLYPH_SIDE) for pixels in pictures], digits)
+
+
+def write_pile(folder: Path, template: Path, writer: Hand, count: int, seed: int) -> list[Row]:
+    """Photos of the order form, and their truth."""
+    random, rows = np.random.default_rng(seed), []
+    folder.mkdir()
+    for number in range(1, count + 1):
+        row = {
+            "postcode": random_digits(random, 10),
+            "date": TEXTS["date"](random),
+            "amount": str(random.integers(100, 10**5)),
+        }
+        year, month, day = row["date"].split("/")
+        answers = {**row, "date": f"{year} /{month:2}/{day:2}"}
+        page = filled(template, answers, random, lambda digit, _: next(writer[digit]))
+        (folder / f"{number}.jpg").write_bytes(photographed(page, random))
+        rows.append({"file": f"{number}.jpg", **row})
+    return rows
+
+
+def with_slips(rows: list[Row], random: Random) -> list[Row]:
+    """Some values have their last digit wrong, and two rows have each other's file."""
+    typed = [dict(row) for row in rows]
+    values = [(row, name) for row in typed for name in row if name != "file"]
+    for at in random.choice(len(values), round(_MISTYPED * len(values)), replace=False):
+        row, name = values[at]
+        row[name] = row[name][:-1] + str((int(row[name][-1]) + random.integers(1, 10)) % 10)
+    first, second = (typed[at] for at in SWAPPED)
+    first["file"], second["file"] = second["file"], first["file"]
+    return typed
+
+
+def write_digits_form(folder: Path) -> Path:
+    """The order form, with a template that has no field of letters."""
+    template = write_order_form(folder)
+    lines = template.read_text("utf-8").splitlines(keepends=True)
+    template.write_text("".join(line for line in lines if "letters" not in line), "utf-8")
+    return template
+
+
+def from_typed_forms() -> list[Row]:
+    """The figures are those of the champion, on the later forms."""
+    if not is_at_hand(LATER):
+        return []
+    with tempfile.TemporaryDirectory() as folder:
+        scratch, hoda = Path(folder), Path(folder, "hoda")
+        template, pile, later = write_digits_form(scratch), scratch / "typed", scratch / "later"
+        truth = write_pile(pile, template, arabic_hand(TAUGHT), _TYPED, 0)
+        later_truth = write_pile(later, template, arabic_hand(LATER), _LATER_FORMS, 1)
+        write_csv(scratch / "later.csv", later_truth)
+
+        def evaluated(project: Path) -> Row:
+            command = ["form", "evaluate", template, later, "--truth", scratch / "later.csv"]
+            total = json.loads(_run([*command, "--format=json"], project).stdout)["total"]
+            return {key: total[key] for key in _COUNTS}
+
+        create_like_this_project(hoda)
+        rows = [{"truth": "none", "decision": retrained(hoda).decision, **evaluated(hoda)}]
+        slipped = with_slips(truth, np.random.default_rng(0))
+        for name, typed in (("right", truth), ("with slips", slipped)):
+            project = copied(hoda, name)
+            write_csv(path := scratch / "typed.csv", typed)
+            said = _run(["data", "add", pile, "--form", template, "--truth", path], project).stderr
+            named = {
+                "named_as_mistyped": said.count("may be mistyped"),
+                "named_as_mismatched": said.count("does not match"),
+                "swapped_rows_named": sum(
+                    f"line {at + 2} does not match" in said for at in SWAPPED
+                ),
+            }
+            decision = retrained(project).decision
+            rows.append({"truth": name, "decision": decision, **evaluated(project), **named})
+    return rows
+
+
+def from_sheets_alone() -> list[Row]:
+    """Each sheet is one writer's. The figures are on single digits by other writers."""
+    if not is_at_hand(LATER):
+        return []
+    with zipfile.ZipFile(LATER) as later, tempfile.TemporaryDirectory() as folder:
+        names, scratch, random, rows = later.namelist(), Path(folder), np.random.default_rng(0), []
+        test = part_of_later(scratch / "test.zip", names[-_TEST_WRITERS * _OF_A_WRITER :])
+        _run(["form", "sheet", "digits"], scratch)
+        template, photos = scratch / "digits-sheet.yaml", scratch / "photos"
+        photos.mkdir()
+        answers = {name: text[:10] for name, text in labels_written(template).items()}
+        for number in range(max(_SHEETS)):
+            writer = arabic_hand(LATER, names[number * _OF_A_WRITER :][:_OF_A_WRITER])
+            page = filled(template, answers, random, lambda c, _, w=writer: next(w[str(int(c))]))
+            (photos / f"{number}.jpg").write_bytes(photographed(page, random))
+            if number + 1 in _SHEETS:
+                create_project(project := scratch / f"project-{number}")
+                _run(["data", "add", "digits", photos, "--form", template], project)
+                decision, model, tested = retrained(project)
+                (own,) = tested["cross_fit_sources"].values()
+                found = {"promised_at_most": own["vouched_error"], **scored(model, test)}
+                rows.append({"sheets": number + 1, "decision": decision, **found})
+    return rows
+
+
+def _run(arguments: Sequence[str | Path], folder: Path) -> subprocess.CompletedProcess[str]:
+    command = [*DASTKHAT, *arguments]
+    done = subprocess.run(command, cwd=folder, capture_output=True, text=True, check=False)
+    if done.returncode:
+        raise RuntimeError(f"{command} failed:\n{done.stderr}")
+    return done
