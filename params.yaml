@@ -131,8 +131,9 @@ promotion:
   same_classes: true
   # Nor may this much more of a source be wrong and `ok`.
   max_wrong_ok_rise: 0.001
-  # Nor this much more be unsure, unless that saves enough wrong `ok` answers.
-  max_unsure_rise: 0.05
+  # Nor this much more be unsure for a gain on another source. Otherwise a third of it is allowed,
+  # or what the wrong `ok` answers that it saves are worth.
+  max_unsure_rise: 0.15
 
 # Commands of your own that a retrain calls, with the facts as JSON on stdin.
 # hooks:

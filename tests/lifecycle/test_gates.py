@@ -127,7 +127,14 @@ def test_the_limits_can_be_widened():
     reckless, shy, champion = outcomes(20, 0, 20), outcomes(20, 400, 2), outcomes(40, 100, 4)
     assert judged(reckless, champion)[0] and judged(shy, champion)[0]
     assert not judged(reckless, champion, max_wrong_ok_rise=0.01)[0]
-    assert not judged(shy, champion, max_unsure_rise=0.2)[0]
+    assert not judged(shy, champion, max_unsure_rise=0.6)[0]
+
+
+def test_a_gain_elsewhere_pays_for_some_more_unsure_and_that_is_said():
+    forms = Contest("forms", outcomes(5, 20, 1, 100), outcomes(40, 20, 20, 100), "fields")
+    reasons, evidence = judged(outcomes(40, 300, 4), outcomes(40, 100, 4), forms=forms)
+    assert not reasons and "on scans: 15.0% unsure" in evidence["warnings"][0]
+    assert "more `unsure`" in judged(outcomes(40, 900, 4), outcomes(40, 100, 4), forms=forms)[0][0]
 
 
 def test_held_out_forms_can_promote_and_can_refuse():

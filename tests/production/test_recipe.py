@@ -140,14 +140,14 @@ def test_accepted_answers_cannot_block_a_source_that_teaches_better(plain):
     glyphs = [glyph for _, glyph in foreign(30, 5)]
     accepted = zip(plain.classify(plain.extract(glyphs)).codes.tolist(), glyphs, strict=True)
     model, table = trained(LARGE + STYLE + source(REVIEWED, accepted))
-    reasons, evidence = compare(model, plain, table, GATES | {"max_unsure_rise": 1})
+    reasons, evidence = compare(model, plain, table, GATES | {"min_accuracy": 0.5})
     assert not reasons and evidence["sources"][REVIEWED]["lost"] > 10
 
 
-def test_a_threshold_alone_can_refuse_and_promote(taught):
+def test_a_threshold_alone_can_refuse_and_promote(plain, taught):
     model, glyphs = taught
 
-    def at(threshold):
+    def at(threshold, model=model):
         return replace(model, threshold=threshold, style_thresholds=[threshold])
 
     def reasons(challenger, champion):
@@ -155,7 +155,7 @@ def test_a_threshold_alone_can_refuse_and_promote(taught):
 
     assert "more wrong `ok`" in reasons(at(0), model)
     assert "more `unsure`" in reasons(at(1.1), model)
-    assert not reasons(model, at(1.1))
+    assert not compare(plain, at(1.1, plain), prepared(LARGE)[2], GATES)[0]
 
 
 def test_a_writer_is_never_scored_by_a_model_that_saw_him():
@@ -207,7 +207,7 @@ def test_the_gain_on_a_small_source_promotes_and_losing_it_does_not(plain, taugh
     model, glyphs = taught
     reasons, evidence = compare(model, plain, glyphs, GATES)
     assert not reasons and evidence["sources"]["hand"]["gained"] > 40
-    assert "not clearly better" in compare(plain, model, glyphs, GATES)[0][0]
+    assert "hand loses" in " ".join(compare(plain, model, glyphs, GATES)[0])
 
 
 def test_a_champion_gets_no_credit_for_images_that_it_was_trained_on(taught):

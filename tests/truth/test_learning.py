@@ -165,6 +165,7 @@ def test_typed_forms_teach_and_their_held_out_fields_are_scored(improved, order,
     assert "On your held-out forms" in (project.root / "reports/index.html").read_text("utf-8")
 
 
+@pytest.mark.slow
 def test_both_alphabets_are_taken_with_no_champion_and_shifted_rows_are_not(order, typed, tmp_path):
     project, (pile, rows) = Project.create(tmp_path / "project"), typed
     add = ["data", "add", pile, "--form", order, "--truth", truth := tmp_path / "truth.csv"]

@@ -8,14 +8,16 @@ import numpy as np
 from dastkhat.core.layout import is_representative
 from dastkhat.evaluation.metrics import wilson_interval
 from dastkhat.lifecycle.contest import Comparison, Contest, Outcomes
-from dastkhat.lifecycle.gains import COST_OF_WRONG_OK, LEVEL, best_gain, tests_that_count
+from dastkhat.lifecycle.gains import COST_OF_WRONG_OK, LEVEL, Gain, best_gain, tests_that_count
 
 ALL_SOURCES = "all sources"
 # The defaults of `max_source_drop`, `max_wrong_ok_rise` and `max_unsure_rise`: room for the little
 # that a large source gives up where a new style's shapes conflict with its own.
-_SOURCE_DROP, _WRONG_OK_RISE, _UNSURE_RISE = 0.002, 0.001, 0.05
-# However many wrong answers that saves, a challenger keeps this share of what the champion passes.
-_LEAST_KEPT = 0.5
+_SOURCE_DROP, _WRONG_OK_RISE, _UNSURE_RISE = 0.002, 0.001, 0.15
+# Only this share of that last room is there unless the gain is on something else.
+_WITH_NO_GAIN_ELSEWHERE = 1 / 3
+# However many wrong answers that saves, it earns no more than this share of what passes today.
+_MOST_LOST = 0.5
 # A model that was taught a source and still misreads most of it was taught wrong labels.
 _LEARNABLE = 0.5
 # A skill beside handwriting must change by this much, which is more than the luck of a run.
@@ -64,12 +66,11 @@ def judge(
     whole = Contest(ALL_SOURCES, new, champion.outcomes)
     fair = np.ones(len(truth), bool) if champion.suspect is None else ~champion.suspect
     of_forms = [forms] if forms else []
-    no_gain, found = _gain([*_looks(whole, members, typical, fair), *of_forms], skills, gates)
+    gain = _gain([*_looks(whole, members, typical, fair), *of_forms], skills, gates)
     judged = {name: own & fair for name, own in trusted.items() if (own & fair).any()}
-    reasons += no_gain
-    reasons += _loss_reasons(
-        [*(whole.where(own, n) for n, own in judged.items()), *of_forms], gates
-    )
+    contests = [*(whole.where(own, name) for name, own in judged.items()), *of_forms]
+    reasons += [f"it is not clearly better: {gain.words}"] * (not gain.is_clear)
+    reasons += _loss_reasons(contests, gain, gates)
     reasons += _class_reasons(whole, truth, judged, gates["max_class_drop"])
     reasons += [f"it loses {-s.gain:.0%} on {s.source}" for s in _changed(skills) if s.gain < 0]
     if gates["same_classes"] and (differing := set(challenger.labels) ^ set(champion.labels)):
@@ -77,7 +78,13 @@ def judge(
 
     for name, own in members.items():
         by_source[name] |= _against(whole.where(own))
-    evidence |= _against(whole.where(typical)) | found | {"sources": by_source}
+    evidence |= _against(whole.where(typical)) | {"sources": by_source}
+    evidence |= {"p_value": gain.p_value, "best_gain": gain.words}
+    evidence["warnings"] = [
+        f"more is `unsure` on {own.source}: {own.in_words()}"
+        for own in contests
+        if own.passing.loses(_UNSURE_RISE * _WITH_NO_GAIN_ELSEWHERE, LEVEL) and not reasons
+    ]
     if skills:
         evidence["skills"] = [skill._asdict() for skill in skills]
     if forms:
@@ -117,24 +124,20 @@ def _looks(
     return list(looks.values())
 
 
-def _gain(
-    looks: list[Contest], skills: Sequence[Comparison], gates: dict[str, Any]
-) -> tuple[list[str], dict[str, Any]]:
-    """A reason to refuse if there is no clear gain, and the best one found."""
+def _gain(looks: list[Contest], skills: Sequence[Comparison], gates: dict[str, Any]) -> Gain:
     best, has_several = best_gain(looks, gates), len({look.source for look in looks}) > 1
-    found = f"{best.words}, p = {best.p_value:.2g}" + f" on {best.found.source}" * has_several
-    better = [skill for skill in _changed(skills) if skill.gain > 0]
-    if better and not best.is_clear:
-        found = "; ".join(f"{s.gained} images gained, {s.lost} lost, on {s.source}" for s in better)
-    reasons = [] if best.is_clear or better else [f"it is not clearly better: {found}"]
-    return reasons, {"p_value": best.p_value, "best_gain": found}
+    if not best.is_clear and (better := [skill for skill in _changed(skills) if skill.gain > 0]):
+        words = "; ".join(f"{s.gained} images gained, {s.lost} lost, on {s.source}" for s in better)
+        return best._replace(found=better[0], words=words, is_clear=True)
+    where = f" on {best.found.source}" * has_several
+    return best._replace(words=f"{best.words}, p = {best.p_value:.2g}{where}")
 
 
 def _changed(skills: Sequence[Comparison]) -> list[Comparison]:
     return [s for s in skills if abs(s.gain) >= _SKILL_CHANGE and s.is_significant(LEVEL)]
 
 
-def _loss_reasons(contests: list[Contest], gates: dict[str, Any]) -> Iterator[str]:
+def _loss_reasons(contests: list[Contest], gain: Gain, gates: dict[str, Any]) -> Iterator[str]:
     def level(measure: str) -> float:
         return LEVEL / tests_that_count([getattr(own, measure) for own in contests], LEVEL)
 
@@ -148,12 +151,11 @@ def _loss_reasons(contests: list[Contest], gates: dict[str, Any]) -> Iterator[st
             )
         if safety.loses(gates.get("max_wrong_ok_rise", _WRONG_OK_RISE), of_safety):
             yield f"it gives clearly more wrong `ok` answers on {name}: {contest.in_words()}"
-        earned = min(
-            COST_OF_WRONG_OK * safety.gain, (1 - _LEAST_KEPT) * contest.champion.sure.mean()
-        )
-        if contest.passing.loses(
-            max(earned, gates.get("max_unsure_rise", _UNSURE_RISE)), of_passing
-        ):
+        allowed = gates.get("max_unsure_rise", _UNSURE_RISE)
+        if not gain.is_clear or gain.found.source == name:
+            allowed *= _WITH_NO_GAIN_ELSEWHERE
+        earned = min(COST_OF_WRONG_OK * safety.gain, _MOST_LOST * contest.champion.sure.mean())
+        if contest.passing.loses(max(allowed, earned), of_passing):
             yield f"it leaves clearly more `unsure` on {name}: {contest.in_words()}"
 
 

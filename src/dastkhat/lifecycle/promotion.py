@@ -127,7 +127,8 @@ def _judge(
     if champion and not reasons and not glyphs.about["demo"]:
         issues = list(check_gains(champion, glyphs, evidence["sources"], folder))
         reasons = list(map(str, of_severity(issues, "error")))
-        evidence["warnings"] = list(map(str, of_severity(issues, "warning")))[:_MOST_LISTED]
+        warnings = [*evidence["warnings"], *map(str, of_severity(issues, "warning"))]
+        evidence["warnings"] = warnings[:_MOST_LISTED]
     return reasons[:_MOST_LISTED], {**evidence, "sources": _most_telling(evidence["sources"])}
 
 

@@ -12,9 +12,6 @@ from dastkhat.numerics.label_noise import (
 )
 from dastkhat.numerics.neighbours import nearest
 
-# Images of the other small sources overrule a crop if so many of them are among its neighbours.
-_TO_OVERRULE, _AMONG = 3, 10
-
 
 def without_noise(features: Table, glyphs: Table) -> tuple[Table, Table, dict[str, int]]:
     """The two tables without the reviewed crops that are kept back or look mislabelled, and the
@@ -40,13 +37,19 @@ def _look_mislabelled(features: Table) -> np.ndarray:
     is_small = is_reviewed | is_cross_fitted(features)
     texts = np.array(features.about["texts"])[features.codes()]
     vectors, labels = features.where(is_small).array("features"), texts[is_small]
-    near = neighbours_in_other_groups(vectors, np.arange(len(labels)), _AMONG)
-    trusted = np.where(is_reviewed[is_small][near], -1, near)
-    is_overruled = ((trusted >= 0).sum(axis=1) >= _TO_OVERRULE) & (support(labels, trusted) == 0)
-    is_alone = can_be_judged(labels) & (support(labels, near[:, :NEIGHBOURS]) == 0)
+    near = neighbours_in_other_groups(vectors, np.arange(len(labels)), NEIGHBOURS)
+
+    def is_unlike(among: np.ndarray, asked: np.ndarray) -> np.ndarray:
+        """For each small one, whether it is asked about and no neighbour has its label."""
+        found = asked.copy()
+        if asked.any() and among.any():
+            rows = nearest(features.where(among).array("features"), vectors[found], NEIGHBOURS)[1]
+            found[found] = (texts[among][rows] != labels[found, None]).all(axis=1)
+        return found
+
     is_main = ~is_small & (features.rows["split"] == "train").to_numpy()
-    if is_alone.any() and is_main.any():
-        rows = nearest(features.where(is_main).array("features"), vectors[is_alone], NEIGHBOURS)[1]
-        is_alone[is_alone] = (texts[is_main][rows] != labels[is_alone, None]).all(axis=1)
-    doubted[is_small] = is_alone | is_overruled & can_be_judged(labels)
-    return doubted & is_reviewed
+    is_slip = is_unlike(is_main, support(labels, near) == 0)
+    is_of_their_style = (~is_reviewed[is_small][near] & (near >= 0)).any(axis=1)
+    is_overruled = is_unlike(is_small & ~is_reviewed, is_of_their_style)
+    doubted[is_small] = (is_slip | is_overruled) & can_be_judged(labels)
+    return np.asarray(doubted & is_reviewed)

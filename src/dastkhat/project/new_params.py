@@ -33,8 +33,8 @@ NEW_KEYS = (
     NewKey(
         "promotion",
         "max_unsure_rise",
-        0.05,
-        "Nor this much more unsure, unless that saves enough wrong `ok` answers.",
+        0.15,
+        "Nor this much more unsure, even for a gain on another source.",
     ),
 )
 NETWORK = """\
