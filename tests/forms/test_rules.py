@@ -199,6 +199,12 @@ def test_a_lookup_that_cannot_be_used_is_refused(tmp_path, data, cause):
         Lookup.load(LookupFile(path, "id"), DIGITS)
 
 
+def test_a_listed_amount_keeps_its_thousands(tmp_path):
+    (path := tmp_path / "fees.csv").write_text("fee\n440.000\n5000.0\n")
+    found = Lookup.load(LookupFile(path, "fee"), Field("a", "digits", check="amount"))
+    assert list(found.rows) == ["440000", "5000"]
+
+
 def test_a_lexicon_adds_up_its_spellings_and_favours_the_common(tmp_path):
     (path := tmp_path / "names.csv").write_text(
         "row;name;share\n1;علي;2,5%\n2;علی;1,5%\n3;آرش;1%\n4;محمد رضا;0,1%\n", "utf-8"

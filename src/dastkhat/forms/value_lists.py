@@ -87,7 +87,8 @@ def _whole(text: str, path: Path, line: int) -> str:
             f"{path}, line {line}: a spreadsheet has shortened a number to {text}. "
             "Make its column text, and save the file again."
         )
-    return re.sub(r"^'|\.0+$", "", re.sub(r'^="(.*)"$', r"\1", text))
+    # Three zeros after a point are thousands.
+    return re.sub(r"^'|\.00?$", "", re.sub(r'^="(.*)"$', r"\1", text))
 
 
 def read_lexicon(path: Path, field: Field) -> dict[str, float]:

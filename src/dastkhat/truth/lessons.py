@@ -22,7 +22,7 @@ from dastkhat.numerics.label_noise import (
 from dastkhat.recognition.fields import KINDS
 from dastkhat.truth.comparing import ComparedField, Comparison
 from dastkhat.truth.held_out import TypedField
-from dastkhat.truth.spelling import UNREADABLE
+from dastkhat.truth.spelling import UNREADABLE, typed_value
 from dastkhat.truth.splitting import cut_up
 
 # One document in this many is held out. A change would move documents that were learned from.
@@ -162,7 +162,9 @@ class Lessons:
             if not is_held_out(document.digest):
                 typed.glyphs.extend(TypedGlyph(own.name, g.kind, g.pixels) for g in glyphs[number])
             elif own.field and (writing := document.crops()[own.name].writing):
-                item, is_suspect = replace(own.field, name=own.name), number in self.mistyped
+                is_garbled = typed_value(own.row.cells[own.heading], own.field) is None
+                item = replace(own.field, name=own.name)
+                is_suspect = is_garbled or number in self.mistyped
                 typed.held_out.append(
                     TypedField(item, writing, own.answer.truth, is_suspect).stored()
                 )
