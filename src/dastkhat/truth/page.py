@@ -25,6 +25,7 @@ h2 { margin-top: 40px; border-bottom: 2px solid } p { max-width: 80ch } .scroll 
 table { border-collapse: collapse; font-variant-numeric: tabular-nums }
 th, td { padding: 4px 12px 4px 0; text-align: left; border-bottom: 1px solid #e3e7ed }
 img { max-width: 420px; max-height: 110px; display: block } svg { max-width: 100%; font-size: 13px }
+td:nth-child(4) { min-width: 24ch } td:nth-child(6) { min-width: 14ch; overflow-wrap: anywhere }
 .notice { background: #ffe08a; padding: 8px 14px }
 """  # noqa: E501
 
