@@ -19,7 +19,7 @@ COST_OF_WRONG_OK = 10
 _LUCKY_SHARE = 0.55
 # A threshold rests on a few errors, so luck moves it far. To pass clearly more, a challenger must
 # save this share of the champion's `unsure` answers, and this share of all answers.
-_OF_THE_UNSURE, _OF_ALL = 0.5, 0.02
+_OF_THE_UNSURE, _OF_ALL = 0.6, 0.02
 
 
 class Gain(NamedTuple):
