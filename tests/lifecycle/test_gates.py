@@ -111,6 +111,7 @@ def judged(challenger, champion, name="scans", forms=None, **gates):
         ((40, 110, 4), (40, 100, 4), "not clearly better"),
         ((40, 80, 4), (40, 100, 4), "not clearly better"),
         ((40, 100, 5), (40, 600, 4), None),
+        ((40, 200, 20), (900, 1900, 4), None),
         ((200, 500, 8), (200, 300, 72), None),
         ((20, 130, 2), (40, 100, 4), None),
     ],

@@ -20,6 +20,11 @@ class Outcomes(NamedTuple):
     def is_wrong_ok(self) -> np.ndarray:
         return self.sure & ~self.right
 
+    @property
+    def wrong_share(self) -> float:
+        """Among what passes."""
+        return int(self.is_wrong_ok.sum()) / max(1, int(self.sure.sum()))
+
     def figures(self, prefix: str = "") -> dict[str, Any]:
         return {
             f"{prefix}accuracy": float(self.right.mean()),

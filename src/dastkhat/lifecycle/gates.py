@@ -149,7 +149,9 @@ def _loss_reasons(contests: list[Contest], gain: Gain, gates: dict[str, Any]) ->
                 f"{name} loses {-accuracy.gain:.2%} of its accuracy: {accuracy.gained} "
                 f"{contest.unit} gained, {accuracy.lost} lost"
             )
-        if safety.loses(gates.get("max_wrong_ok_rise", _WRONG_OK_RISE), of_safety):
+        # A model that passes ten times as much may make more errors, and still be the safer one.
+        is_riskier = contest.challenger.wrong_share > contest.champion.wrong_share
+        if is_riskier and safety.loses(gates.get("max_wrong_ok_rise", _WRONG_OK_RISE), of_safety):
             yield f"it gives clearly more wrong `ok` answers on {name}: {contest.in_words()}"
         allowed = gates.get("max_unsure_rise", _UNSURE_RISE)
         if not gain.is_clear or gain.found.source == name:
