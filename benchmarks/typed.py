@@ -7,7 +7,7 @@ import json
 import subprocess
 import tempfile
 import zipfile
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
 
 import cv2
@@ -37,6 +37,8 @@ _COUNTS = ("count", "right", "untouched", "wrong_untouched")
 _OF_A_WRITER, _SHEETS, _TEST_WRITERS = 100, (1, 3, 6, 12), 13
 _GLYPH_SIDE = 45
 
+Values = Callable[[Random], Row]
+
 
 def arabic_hand(archive: Path, names: Sequence[str] | None = None) -> Hand:
     with zipfile.ZipFile(archive) as files:
@@ -46,18 +48,30 @@ def arabic_hand(archive: Path, names: Sequence[str] | None = None) -> Hand:
     return hand([scale_to(crop(pixels), _GLYPH_SIDE) for pixels in pictures], digits)
 
 
-def write_pile(folder: Path, template: Path, writer: Hand, count: int, seed: int) -> list[Row]:
-    """Photos of the order form, and their truth."""
+def one_number(random: Random) -> Row:
+    """Forty of these use each of the 300 glyphs about once."""
+    return {"number": random_digits(random, 8)}
+
+
+def three_fields(random: Random) -> Row:
+    """Forty of these repeat each glyph, which makes cross-fitting too hopeful."""
+    return {
+        "postcode": random_digits(random, 10),
+        "date": TEXTS["date"](random),
+        "amount": str(random.integers(100, 10**5)),
+    }
+
+
+def write_pile(
+    folder: Path, template: Path, writer: Hand, values: Values, count: int, seed: int
+) -> list[Row]:
+    """Photos of the form, and their truth."""
     random, rows = np.random.default_rng(seed), []
     folder.mkdir()
     for number in range(1, count + 1):
-        row = {
-            "postcode": random_digits(random, 10),
-            "date": TEXTS["date"](random),
-            "amount": str(random.integers(100, 10**5)),
-        }
-        year, month, day = row["date"].split("/")
-        answers = {**row, "date": f"{year} /{month:2}/{day:2}"}
+        answers = dict(row := values(random))
+        if "date" in row:
+            answers["date"] = "{} /{:2}/{:2}".format(*row["date"].split("/"))
         page = filled(template, answers, random, lambda digit, _: next(writer[digit]))
         (folder / f"{number}.jpg").write_bytes(photographed(page, random))
         rows.append({"file": f"{number}.jpg", **row})
@@ -77,22 +91,26 @@ def with_slips(rows: list[Row], random: Random) -> list[Row]:
 
 
 def write_digits_form(folder: Path) -> Path:
-    """The order form, with a template that has no field of letters."""
-    template = write_order_form(folder)
-    lines = template.read_text("utf-8").splitlines(keepends=True)
-    template.write_text("".join(line for line in lines if "letters" not in line), "utf-8")
+    """The order form, whose comb for a name takes a number."""
+    text = (template := write_order_form(folder)).read_text("utf-8")
+    template.write_text(text.replace("name: {type: letters", "number: {type: digits"), "utf-8")
     return template
 
 
 def from_typed_forms() -> list[Row]:
-    """The figures are those of the champion, on the later forms."""
     if not is_at_hand(LATER):
         return []
+    designs = one_number, three_fields
+    return [{"form": own.__name__, **row} for own in designs for row in taught_by(own)]
+
+
+def taught_by(values: Values) -> list[Row]:
+    """The figures are those of the champion, on the later forms."""
     with tempfile.TemporaryDirectory() as folder:
         scratch, hoda = Path(folder), Path(folder, "hoda")
         template, pile, later = write_digits_form(scratch), scratch / "typed", scratch / "later"
-        truth = write_pile(pile, template, arabic_hand(TAUGHT), _TYPED, 0)
-        later_truth = write_pile(later, template, arabic_hand(LATER), _LATER_FORMS, 1)
+        truth = write_pile(pile, template, arabic_hand(TAUGHT), values, _TYPED, 0)
+        later_truth = write_pile(later, template, arabic_hand(LATER), values, _LATER_FORMS, 1)
         write_csv(scratch / "later.csv", later_truth)
 
         def evaluated(project: Path) -> Row:

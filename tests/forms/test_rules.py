@@ -199,6 +199,14 @@ def test_a_lookup_that_cannot_be_used_is_refused(tmp_path, data, cause):
         Lookup.load(LookupFile(path, "id"), DIGITS)
 
 
+@pytest.mark.parametrize(("mark", "doubts"), [("-", ["unclear-split"]), (".", [])])
+def test_a_dash_is_not_dropped_in_silence_to_fit_a_shape(mark, doubts):
+    symbols = [(0, "1", 0), (1, mark, 0.5), (1, "", 7.9), (1, "0", 9.3)]
+    candidates = [Candidate(at, at + 1, own, c, 1, None, 0.95) for at, own, c in symbols]
+    verdict = judge(best_guesses(candidates, 2, True), None, KINDS["decimal"])
+    assert verdict.guess.text == ("1",) and [doubt.code for doubt in verdict.doubts] == doubts
+
+
 def test_a_listed_amount_keeps_its_thousands(tmp_path):
     (path := tmp_path / "fees.csv").write_text("fee\n440.000\n5000.0\n")
     found = Lookup.load(LookupFile(path, "fee"), Field("a", "digits", check="amount"))

@@ -73,6 +73,8 @@ def judge(
     own = next(weight for guess, weight in weighted if guess is chosen)
     alternatives = sorted((pair for pair in weighted if pair[0] is not chosen), key=lambda p: -p[1])
     splits = [guess for guess, weight in weighted if _is_other_split(guess, chosen, weight / own)]
+    if length is None and kind and not kind.has_fixed_length and _drops_dash(chosen, guesses[0]):
+        splits.append(guesses[0])
     if any(symbol.is_untaught for symbol in chosen.symbols):
         doubts.insert(0, Doubt("untaught-script"))
     if splits:
@@ -121,6 +123,13 @@ def _is_other_split(guess: Hypothesis, chosen: Hypothesis, odds: float) -> bool:
     """A fence that may be a zero is held to a separator's standard, as it makes a tenfold sum."""
     least = _ALTERNATIVE_SPLIT if guess.fences == chosen.fences else 1 - SURE_OF_SEPARATOR
     return len(guess.text) != len(chosen.text) and odds > least
+
+
+def _drops_dash(chosen: Hypothesis, likeliest: Hypothesis) -> bool:
+    """Whether a dash was taken for dirt only to give the field its shape. It may be a flat zero."""
+    read = {piece for symbol in chosen.symbols for piece in range(symbol.start, symbol.end)}
+    dashes = (symbol for symbol in likeliest.symbols if symbol.text == "-")
+    return not chosen.fences and any(dash.start not in read for dash in dashes)
 
 
 def _plain(guess: Hypothesis) -> str:
