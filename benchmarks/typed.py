@@ -20,21 +20,21 @@ from benchmarks.hand import (
     copied,
     create_like_this_project,
     label_in_name,
-    part_of_later,
     retrained,
-    scored,
 )
 from benchmarks.pictures import Random
 from benchmarks.tools import DASTKHAT, Row, is_at_hand
 from benchmarks.writer import TEXTS, Hand, hand, random_digits
+from dastkhat import Recognizer
 from dastkhat.core.files import write_csv
 from dastkhat.glyphs.geometry import crop, scale_to
 from dastkhat.project.create import create_project
+from dastkhat.truth.figures import figures
 
 _TYPED, _LATER_FORMS, _MISTYPED, SWAPPED = 40, 100, 0.03, (7, 23)
 _COUNTS = ("count", "right", "untouched", "wrong_untouched")
 # MADBase has 100 digits of each writer, one writer after another.
-_OF_A_WRITER, _SHEETS, _TEST_WRITERS = 100, (1, 3, 6, 12), 13
+_OF_A_WRITER, _SHEETS = 100, (1, 3, 6, 12)
 _GLYPH_SIDE = 45
 
 Values = Callable[[Random], Row]
@@ -72,7 +72,7 @@ def write_pile(
         answers = dict(row := values(random))
         if "date" in row:
             answers["date"] = "{} /{:2}/{:2}".format(*row["date"].split("/"))
-        page = filled(template, answers, random, lambda digit, _: next(writer[digit]))
+        page = filled(template, answers, random, _pen_of(writer))
         (folder / f"{number}.jpg").write_bytes(photographed(page, random))
         rows.append({"file": f"{number}.jpg", **row})
     return rows
@@ -138,28 +138,54 @@ def taught_by(values: Values) -> list[Row]:
 
 
 def from_sheets_alone() -> list[Row]:
-    """Each sheet is one writer's. The figures are on single digits by other writers."""
+    """Each sheet is one writer's. The figures are on the cells of other writers' sheets."""
     if not is_at_hand(LATER):
         return []
-    with zipfile.ZipFile(LATER) as later, tempfile.TemporaryDirectory() as folder:
-        names, scratch, random, rows = later.namelist(), Path(folder), np.random.default_rng(0), []
-        test = part_of_later(scratch / "test.zip", names[-_TEST_WRITERS * _OF_A_WRITER :])
+    with tempfile.TemporaryDirectory() as folder:
+        scratch, rows = Path(folder), []
         _run(["form", "sheet", "digits"], scratch)
-        template, photos = scratch / "digits-sheet.yaml", scratch / "photos"
-        photos.mkdir()
-        answers = {name: text[:10] for name, text in labels_written(template).items()}
-        for number in range(max(_SHEETS)):
-            writer = arabic_hand(LATER, names[number * _OF_A_WRITER :][:_OF_A_WRITER])
-            page = filled(template, answers, random, lambda c, _, w=writer: next(w[str(int(c))]))
-            (photos / f"{number}.jpg").write_bytes(photographed(page, random))
-            if number + 1 in _SHEETS:
-                create_project(project := scratch / f"project-{number}")
-                _run(["data", "add", "digits", photos, "--form", template], project)
-                decision, model, tested = retrained(project)
-                (own,) = tested["cross_fit_sources"].values()
-                found = {"promised_at_most": own["vouched_error"], **scored(model, test)}
-                rows.append({"sheets": number + 1, "decision": decision, **found})
+        photos = _write_sheets(template := scratch / "digits-sheet.yaml")
+
+        def with_sheets(name: str, sheets: list[Path]) -> Path:
+            create_project(project := scratch / name)
+            _run(["data", "add", "digits", *sheets, "--form", template], project)
+            return project
+
+        cells = with_sheets("test", photos[max(_SHEETS) :]) / "data/raw/digits/digits-sheet-cells"
+        for count in _SHEETS:
+            decision, model, tested = retrained(with_sheets(str(count), photos[:count]))
+            (own,) = tested["cross_fit_sources"].values()
+            pairs = [
+                (record.text == Path(record.source).parent.name, record.status == "ok")
+                for record in Recognizer.load(model).predict(cells)
+            ]
+            found = figures(*zip(*pairs, strict=True))
+            rows.append(
+                {
+                    "sheets": count,
+                    "decision": decision,
+                    "cross_fit_accuracy": own["accuracy"],
+                    "promised_at_most": own["vouched_error"],
+                    **{key: found[key] for key in _COUNTS},
+                }
+            )
     return rows
+
+
+def _write_sheets(template: Path) -> list[Path]:
+    with zipfile.ZipFile(LATER) as later:
+        names, random, photos = later.namelist(), np.random.default_rng(0), []
+    answers = {name: text[: _OF_A_WRITER // 10] for name, text in labels_written(template).items()}
+    for start in range(0, len(names), _OF_A_WRITER):
+        writer = arabic_hand(LATER, names[start : start + _OF_A_WRITER])
+        page = filled(template, answers, random, _pen_of(writer))
+        photos.append(template.with_name(f"{start}.jpg"))
+        photos[-1].write_bytes(photographed(page, random))
+    return photos
+
+
+def _pen_of(writer: Hand) -> Callable[[str, Random], np.ndarray]:
+    return lambda digit, _: next(writer[str(int(digit))])
 
 
 def _run(arguments: Sequence[str | Path], folder: Path) -> subprocess.CompletedProcess[str]:
