@@ -14,6 +14,7 @@ from dastkhat.core.files import write_csv
 from dastkhat.core.tables import Table
 from dastkhat.datasets.typed import TypedDocument, typed_documents
 from dastkhat.forms.field import Field
+from dastkhat.forms.frames import DEPTH
 from dastkhat.forms.writing import FieldWriting, bare_row
 from dastkhat.imaging.rows import Piece
 from dastkhat.models.model import Model
@@ -63,6 +64,12 @@ DIGITS, NAME, DATE = Field("f", "digits"), Field("f", "letters"), Field("f", "di
 def test_a_glyph_is_taken_only_where_the_split_is_sure(field, writing, read, truth, text, widths):
     cut = cut_up(field, writing, read, truth)
     assert (cut.text, [glyph.shape[1] for glyph in cut.glyphs], cut.misfit) == (text, widths, "")
+
+
+def test_a_box_that_holds_a_divider_teaches_nothing():
+    writing = comb([0, 1])
+    writing.pieces[1].points[-1, 1] = DEPTH - 2
+    assert cut_up(DIGITS, writing, Split(), "12") == ("", (), "")
 
 
 def test_a_dropped_digit_is_named():

@@ -12,6 +12,7 @@ from dastkhat.forms.field import Field
 from dastkhat.forms.frames import DEPTH
 from dastkhat.forms.rows import Written
 from dastkhat.forms.sorting import Sorter, photo_of
+from dastkhat.forms.writing import unfit_to_learn
 from dastkhat.imaging.lines import kernel
 from dastkhat.imaging.rows import Piece, Row
 from dastkhat.reasons.doubt import Doubt
@@ -73,7 +74,7 @@ def _cells(item: Field, written: Written) -> list[LabelledCell | None]:
     pieces = {piece.cell: piece for line in row.lines for piece in line}
     for at, hindrance in enumerate(written.hindrances):
         place, piece = f"{item.name}-{at + 1}", pieces.get(at)
-        if doubt := hindrance or (piece.doubt if piece else None):
+        if doubt := hindrance or (unfit_to_learn(piece) if piece else None):
             cells.append(LabelledCell(place, item.label or "", None, doubt))
         else:
             cells.append(piece and LabelledCell(place, item.label or "", _alone(row, piece)))

@@ -5,11 +5,15 @@ from typing import Self
 
 import numpy as np
 
+from dastkhat.forms.frames import DEPTH
 from dastkhat.forms.rows import RowField, Written
 from dastkhat.imaging.ink import Ink
 from dastkhat.imaging.printed import Box, Print
 from dastkhat.imaging.rows import Piece, Row
 from dastkhat.reasons.doubt import Doubt
+
+# Hardly any glyph is this much of its box's height, but a divider that was left in it is.
+_AS_HIGH_AS_A_DIVIDER = 0.9
 
 
 @dataclass(frozen=True)
@@ -46,6 +50,12 @@ class FieldWriting:
     def without_paper(self) -> Self:
         """The same to a model, and far smaller."""
         return replace(self, row=bare_row(self.row.lines, self.cells, self.row.doubts))
+
+
+def unfit_to_learn(piece: Piece) -> Doubt | None:
+    """Why a box's ink may teach a wrong shape, as where its comb was fitted badly."""
+    is_tall = piece.cell is not None and np.ptp(piece.points[:, 1]) >= _AS_HIGH_AS_A_DIVIDER * DEPTH
+    return piece.doubt or (Doubt("maybe-frame/lines") if is_tall else None)
 
 
 def bare_row(lines: list[list[Piece]], cells: int, doubts: list[Doubt]) -> Row:

@@ -6,7 +6,7 @@ import numpy as np
 
 from dastkhat.core.text import PERSIAN_DIGITS
 from dastkhat.forms.field import Field
-from dastkhat.forms.writing import FieldWriting
+from dastkhat.forms.writing import FieldWriting, unfit_to_learn
 from dastkhat.imaging.glyph import finish
 from dastkhat.recognition.candidates import drawn_together
 from dastkhat.recognition.evidence import Split
@@ -29,7 +29,7 @@ def cut_up(field: Field, writing: FieldWriting, split: Split, truth: str) -> Cut
     """A comb is cut by its boxes, which holds for a writing style that the model cannot read.
     Anything else needs the model's `split`."""
     row, pieces = writing.row, writing.pieces
-    if writing.hindrances or writing.unread or row.doubts or any(piece.doubt for piece in pieces):
+    if writing.hindrances or writing.unread or row.doubts or any(map(unfit_to_learn, pieces)):
         return Cut()
     if not pieces:
         return Cut(misfit="nothing is written there")
