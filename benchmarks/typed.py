@@ -114,7 +114,14 @@ def taught_by(values: Values) -> list[Row]:
         write_csv(scratch / "later.csv", later_truth)
 
         def evaluated(project: Path) -> Row:
-            command = ["form", "evaluate", template, later, "--truth", scratch / "later.csv"]
+            command: list[str | Path] = [
+                "form",
+                "evaluate",
+                template,
+                later,
+                "--truth",
+                scratch / "later.csv",
+            ]
             total = json.loads(_run([*command, "--format=json"], project).stdout)["total"]
             return {key: total[key] for key in _COUNTS}
 
