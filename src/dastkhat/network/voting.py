@@ -25,9 +25,12 @@ from dastkhat.production.recipe import ProductionRecipe
 from dastkhat.production.reviewed import without_noise
 
 _GLYPHS_AT_ONCE = 2048
-# A style's gate learns to stay shut for this many marks that are no character of its script.
+# A style's gate learns to stay shut for this many marks that are no handwriting of its script.
+# Print is among them, as the style's classifier has seen none and would make it unsure.
 _FOREIGN_MARKS = 2000
-_FOREIGN_PARTS = ("latin", "composed latin", "other alphabet", "spoiled", "dash", "fence")
+_FOREIGN_PARTS = (
+    "latin", "composed latin", "printed", "other alphabet", "spoiled", "dash", "fence",
+)  # fmt: skip
 # With fewer held-out Latin digits than this, nothing shows when an answer is safe.
 _LEAST_LATIN = 20
 # More would slow every retrain, and the network learns from them all.
