@@ -64,7 +64,7 @@ def test_a_wheel_makes_a_project_and_an_upgrade_from_git_reruns_little(tmp_path,
     installed = install(tmp_path / "environment", *PINS, wheel)
     Project(tmp_path, bin=installed).dastkhat("init", "mine")
     project = Project(tmp_path / "mine", {"PREFECT_API_URL": prefect_url}, installed)
-    assert len(project.shrink(letters=False).hasten().repro()) == 11
+    assert len(project.shrink(letters=False).hasten().repro()) == 12
     assert "dastkhat-digits-demo: promoted" in project.dastkhat("retrain")
     write_files(project.root, {"seven.png": picture(7)})
     (record,) = project.predict("seven.png")

@@ -283,9 +283,8 @@ def test_a_clerk_who_accepts_everything_blocks_nothing(crowned, shared_data, tmp
     before = scored(project.root / MODEL, second)
     project.dastkhat("predict", "--queue", first)
     with reviewing(project.root, project.environment) as reviewer:
-        answered = len(reviewer.answer(430, lambda item: item["text"]))
-    (waiting,) = project.status()["not_trained_on"]
-    assert waiting["source"] == "dastkhat-review" and 350 < waiting["answers"] <= answered
+        assert len(reviewer.answer(430, lambda item: item["text"])) > 350
+    assert [own["source"] for own in project.status()["not_trained_on"]] == ["dastkhat-review"]
     project.dastkhat("data", "add", "digits", shared_data / "hands/arabic-300.zip")
     assert "promoted version 2" in project.dastkhat("retrain", "digits")
     after = scored(project.root / MODEL, second)

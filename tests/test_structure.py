@@ -95,7 +95,9 @@ def in_project(file):
 
 def test_core_holds_only_what_every_stage_imports():
     core = {path.relative_to(ROOT) for path in ROOT.glob("src/dastkhat/core/[!_]*.py")}
-    without_parameters = {ROOT / "stages/methods.py", ROOT / "stages/ingest_extra.py"}
+    without_parameters = {
+        ROOT / f"stages/{name}.py" for name in ("methods", "ingest_extra", "evaluate_forms")
+    }
     for script in set(ROOT.glob("stages/[!_]*.py")) - without_parameters:
         assert core <= reached(["dastkhat.script_api", f"dastkhat.stages.{script.stem}"]), script
 

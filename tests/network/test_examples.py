@@ -9,7 +9,8 @@ from dastkhat.datasets.alphabets import hoda_class
 from dastkhat.datasets.extras import read_extra
 from dastkhat.datasets.sources import Sample, content_digest
 from dastkhat.datasets.tabulation import tabulate
-from dastkhat.lifecycle.gates import Comparison, Scored, judge
+from dastkhat.lifecycle.contest import Comparison, Outcomes
+from dastkhat.lifecycle.gates import Scored, judge
 from dastkhat.models import training
 from dastkhat.models.scores import Scores
 from dastkhat.network.examples import Batch, ExampleStream, network_table, note_errors
@@ -78,6 +79,7 @@ def test_a_row_decides_the_script_and_a_lone_glyph_is_persian_unless_it_clearly_
     [(400, 0, ""), (20, 0, "not clearly better"), (0, 400, "loses 80% on Latin")],
 )
 def test_a_new_skill_promotes_and_losing_one_refuses(gained, lost, reason):
-    same, truth = Scored(["0"], np.ones(100, bool)), np.zeros(100)
+    everywhere, truth = np.ones(100, bool), np.zeros(100)
+    same = Scored(["0"], Outcomes(everywhere, everywhere))
     reasons, _ = judge(same, same, truth, GATES, skills=[Comparison("Latin", 500, gained, lost)])
     assert reason in "; ".join(reasons) and bool(reasons) == bool(reason)

@@ -14,7 +14,7 @@ def built(tmp_path_factory, prefect_url):
     root = tmp_path_factory.mktemp("flows") / "project"
     project = Project.create(root, PREFECT_API_URL=prefect_url).shrink(letters=False).on_two_cores()
     write_cdb(root / "data/raw/digits/first.cdb", per_class=40)
-    assert "16 ran, 0 restored, 0 skipped" in project.dastkhat("run")
+    assert "17 ran, 0 restored, 0 skipped" in project.dastkhat("run")
     return project
 
 
@@ -29,18 +29,18 @@ def latest(url, kind, sort):
 
 def test_the_flow_and_dvc_agree(project, built, prefect_url):
     assert project.repro() == set()
-    assert len(project.repro("--force")) == 16
+    assert len(project.repro("--force")) == 17
     assert project.outputs() == built.outputs()
     output = project.dastkhat("run")
-    assert "0 ran, 0 restored, 16 skipped" in output and "Published 0 new runs" in output
-    assert "skipped: 16" in latest(prefect_url, "artifacts", "CREATED_DESC")["data"]
+    assert "0 ran, 0 restored, 17 skipped" in output and "Published 0 new runs" in output
+    assert "skipped: 17" in latest(prefect_url, "artifacts", "CREATED_DESC")["data"]
 
 
 def test_a_dry_run_says_why_and_restored_stages_are_tracked(project):
     with project.params() as p:
         p["recipes"]["pca-knn"]["k"] = 3
     plan = project.dastkhat("run", "--dry-run")
-    assert "recipes.pca-knn modified" in plan and "5 of 16 stages" in plan
+    assert "recipes.pca-knn modified" in plan and "5 of 17 stages" in plan
     project.repro("evaluate")
     with project.params() as p:
         p["recipes"]["pca-knn"]["k"] = 1
@@ -58,7 +58,7 @@ def test_a_failed_stage_blocks_only_its_descendants(project, prefect_url):
         p["recipes"]["pca-knn"]["k"] = 3
     output = project.dastkhat("run", "--verbose", code=1)
     assert "train@row0 is stale: recipes.pca-knn modified" in output
-    assert "3 ran, 0 restored, 7 skipped, 1 failed, 5 blocked" in output
+    assert "3 ran, 0 restored, 8 skipped, 1 failed, 5 blocked" in output
     assert latest(prefect_url, "flow_runs", "START_TIME_DESC")["state_type"] == "FAILED"
 
 

@@ -12,6 +12,7 @@ from dastkhat.datasets.corrections import LabelCorrection, write_corrections
 from dastkhat.labels.at_promotion import check_gains
 from dastkhat.labels.issue import of_severity
 from dastkhat.lifecycle.retrain import retraining
+from dastkhat.lifecycle.status import status
 from dastkhat.models.model import Model
 from dastkhat.project.folder import ProjectFolder
 from dastkhat.review.training_export import export_reviewed
@@ -44,6 +45,20 @@ def test_reviewed_crops_are_trained_on_as_the_model_saw_them_and_move_no_split(d
     assert {glyph.tobytes() for glyph in found.glyphs()} == {glyph.tobytes() for glyph in glyphs}
     after = ingest(FOLDER, "digits")
     assert after.where(after.is_representative()).rows.equals(before.rows)
+
+
+def test_status_counts_an_answer_as_not_trained_on_before_and_after_its_export(desk):
+    def pending():
+        entries = status(ProjectFolder.here(), ["digits"])["datasets"]["digits"]["not_trained_on"]
+        return [(entry["source"], entry.get("answers")) for entry in entries]
+
+    desk.predict(cells(2))
+    assert pending() == []
+    for item in desk.waiting():
+        desk.answer(item, "5")
+    assert pending() == [(REVIEWED, 2)]
+    export_reviewed(ProjectFolder.here(), ["digits"])
+    assert pending() == [(REVIEWED, None)]
 
 
 def test_undo_reaches_what_was_exported_and_a_removed_source_stays_out(desk):

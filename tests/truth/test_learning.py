@@ -114,8 +114,9 @@ def test_version_1_opens_and_a_damaged_or_newer_file_is_named(demo_model, tmp_pa
 
 
 def their_hand(character, random):
-    """These writers' ۷ is the champion's ۸, and the other way round."""
-    return demo_hand({"7": "8", "8": "7"}.get(character, character), random)
+    """These writers lay their ۷ and ۸ on their sides."""
+    glyph = demo_hand(character, random)
+    return np.rot90(glyph).copy() if character in "78" else glyph
 
 
 @pytest.fixture(scope="module")
@@ -155,8 +156,6 @@ def test_typed_forms_teach_and_their_held_out_fields_are_scored(improved, order,
     assert "1 documents were there already" in said
     assert (project.root / "data/raw/digits/typed-forms.dvc").exists()
 
-    with project.params() as p:
-        p["promotion"] |= {key: 1 for key in p["promotion"] if key.endswith(("_drop", "_rise"))}
     said = project.dastkhat("retrain")
     assert "promoted version 3" in said and "the held-out forms: of " in said
     glyphs = Table.read(project.root / "data/glyphs/digits.parquet")

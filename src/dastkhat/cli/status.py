@@ -100,7 +100,7 @@ def _data(status: dict[str, Any]) -> Iterator[str]:
             decision = entry["decision"] or "not yet judged"
             tried = f"; tried in version {entry['tried_in']}, {decision}"
         if entry.get("answers"):
-            tried += f"; {entry['answers']:,} reviewed answers wait for the next retrain"
+            tried += f"; {entry['answers']:,} reviewed answers are still in the queue"
         yield f"    {entry['source']} ({entry['state']}{tried})"
     if status["removed_since"]:
         yield f"  Trained on, but since removed: {', '.join(status['removed_since'])}"

@@ -37,7 +37,7 @@ def status(project: ProjectFolder, datasets: list[str] | None) -> dict[str, Any]
 
 
 def _add_reviewed(entry: dict[str, Any], project: ProjectFolder, dataset: str) -> None:
-    """They are not in `data/raw/` until the next retrain, but are not trained on either."""
+    """They reach `data/raw/` only after a while, but count from when they are given."""
     if entry["not_trained_on"] is None:
         return
     pending = {own["source"]: own for own in entry["not_trained_on"]}
