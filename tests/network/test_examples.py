@@ -9,7 +9,7 @@ from dastkhat.datasets.alphabets import hoda_class
 from dastkhat.datasets.extras import read_extra
 from dastkhat.datasets.sources import Sample, content_digest
 from dastkhat.datasets.tabulation import tabulate
-from dastkhat.lifecycle.contest import Comparison, Outcomes
+from dastkhat.lifecycle.contest import Contest, Outcomes
 from dastkhat.lifecycle.gates import Scored, judge
 from dastkhat.models import training
 from dastkhat.models.scores import Scores
@@ -74,12 +74,35 @@ def test_a_row_decides_the_script_and_a_lone_glyph_is_persian_unless_it_clearly_
     assert probabilities.max(axis=1).round(3).tolist() == [1, 1, 1, 0.5]
 
 
+def on_500(right_and_ok, wrong_and_ok):
+    at = np.arange(500)
+    return Outcomes(at < right_and_ok, (at < right_and_ok) | (at >= 500 - wrong_and_ok))
+
+
 @pytest.mark.parametrize(
-    ("gained", "lost", "reason"),
-    [(400, 0, ""), (20, 0, "not clearly better"), (0, 400, "loses 80% on Latin")],
+    ("challenger", "champion", "reason"),
+    [
+        ((400, 0), (0, 0), ""),
+        ((0, 10), (0, 100), ""),
+        ((420, 0), (400, 0), "not clearly better"),
+        ((0, 0), (400, 0), "more `unsure` on Latin"),
+        ((400, 60), (400, 0), "more wrong `ok` answers on Latin"),
+    ],
 )
-def test_a_new_skill_promotes_and_losing_one_refuses(gained, lost, reason):
-    everywhere, truth = np.ones(100, bool), np.zeros(100)
-    same = Scored(["0"], Outcomes(everywhere, everywhere))
-    reasons, _ = judge(same, same, truth, GATES, skills=[Comparison("Latin", 500, gained, lost)])
+def test_a_new_skill_promotes_and_losing_one_refuses(challenger, champion, reason):
+    same, skill = (
+        Scored(["0"], on_500(500, 0)),
+        Contest("Latin", on_500(*challenger), on_500(*champion)),
+    )
+    reasons, _ = judge(same, same, np.zeros(500), GATES, skills=[skill])
     assert reason in "; ".join(reasons) and bool(reasons) == bool(reason)
+
+
+@pytest.mark.parametrize(("room", "is_refused"), [(0.15, False), (0.05, True)])
+def test_a_gain_on_handwriting_pays_for_some_more_unsure_print(room, is_refused):
+    new, old = Scored(["0"], on_500(500, 0)), Scored(["0"], on_500(400, 50))
+    skill, gates = (
+        Contest("print", on_500(420, 0), on_500(470, 0)),
+        GATES | {"max_unsure_rise": room},
+    )
+    assert bool(judge(new, old, np.zeros(500), gates, skills=[skill])[0]) == is_refused

@@ -87,6 +87,11 @@ class Contest(NamedTuple):
     def passing(self) -> Comparison:
         return Comparison.of(self.source, self.challenger.sure, self.champion.sure)
 
+    @property
+    def passing_right(self) -> Comparison:
+        new, old = self.challenger, self.champion
+        return Comparison.of(self.source, new.sure & new.right, old.sure & old.right)
+
     def in_words(self) -> str:
         new, old = self.challenger, self.champion
         return (

@@ -41,7 +41,7 @@ def judge(
     truth: np.ndarray,
     gates: dict[str, Any],
     sources: np.ndarray | None = None,
-    skills: Sequence[Comparison] = (),
+    skills: Sequence[Contest] = (),
     forms: Contest | None = None,
 ) -> tuple[list[str], dict[str, Any]]:
     """The reasons to refuse the challenger, if any, and the evidence. `truth` and `sources` give
@@ -72,7 +72,7 @@ def judge(
     reasons += [f"it is not clearly better: {gain.words}"] * (not gain.is_clear)
     reasons += _loss_reasons(contests, gain, gates)
     reasons += _class_reasons(whole, truth, judged, gates["max_class_drop"])
-    reasons += [f"it loses {-s.gain:.0%} on {s.source}" for s in _changed(skills) if s.gain < 0]
+    reasons += _skill_reasons(skills, gates)
     if gates["same_classes"] and (differing := set(challenger.labels) ^ set(champion.labels)):
         reasons.append(f"the classes differ from the champion's in {', '.join(sorted(differing))}")
 
@@ -86,7 +86,10 @@ def judge(
         if own.passing.loses(_UNSURE_RISE * _WITH_NO_GAIN_ELSEWHERE, LEVEL) and not reasons
     ]
     if skills:
-        evidence["skills"] = [skill._asdict() for skill in skills]
+        evidence["skills"] = {
+            own.source: own.challenger.figures() | own.champion.figures("champion_")
+            for own in skills
+        }
     if forms:
         evidence["forms"] |= _against(forms)
     return reasons, evidence
@@ -124,17 +127,28 @@ def _looks(
     return list(looks.values())
 
 
-def _gain(looks: list[Contest], skills: Sequence[Comparison], gates: dict[str, Any]) -> Gain:
+def _gain(looks: list[Contest], skills: Sequence[Contest], gates: dict[str, Any]) -> Gain:
     best, has_several = best_gain(looks, gates), len({look.source for look in looks}) > 1
-    if not best.is_clear and (better := [skill for skill in _changed(skills) if skill.gain > 0]):
+    if not best.is_clear and (better := _gained(skills)):
         words = "; ".join(f"{s.gained} images gained, {s.lost} lost, on {s.source}" for s in better)
         return best._replace(found=better[0], words=words, is_clear=True)
     where = f" on {best.found.source}" * has_several
     return best._replace(words=f"{best.words}, p = {best.p_value:.2g}{where}")
 
 
-def _changed(skills: Sequence[Comparison]) -> list[Comparison]:
-    return [s for s in skills if abs(s.gain) >= _SKILL_CHANGE and s.is_significant(LEVEL)]
+def _gained(skills: Sequence[Contest]) -> list[Comparison]:
+    best = [max(own.passing_right, own.safety, key=lambda found: found.gain) for own in skills]
+    return [own for own in best if own.gain >= _SKILL_CHANGE and own.is_significant(LEVEL)]
+
+
+def _skill_reasons(skills: Sequence[Contest], gates: dict[str, Any]) -> Iterator[str]:
+    """A skill has the room for `unsure` answers that a source has where the gain is on another."""
+    allowed = max(_SKILL_CHANGE, gates.get("max_unsure_rise", _UNSURE_RISE))
+    for skill in skills:
+        if skill.safety.loses(_SKILL_CHANGE, LEVEL):
+            yield f"it gives clearly more wrong `ok` answers on {skill.source}: {skill.in_words()}"
+        elif skill.passing_right.loses(allowed, LEVEL):
+            yield f"it leaves clearly more `unsure` on {skill.source}: {skill.in_words()}"
 
 
 def _loss_reasons(contests: list[Contest], gain: Gain, gates: dict[str, Any]) -> Iterator[str]:

@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from dastkhat.core.tables import Table
-from dastkhat.lifecycle.contest import Comparison
+from dastkhat.lifecycle.contest import Contest, Outcomes
 from dastkhat.models.model import Model
 from dastkhat.network.examples import ExampleStream, part_of
 
@@ -19,12 +19,12 @@ _IMAGES = 500
 _SEED = 2**31 - 1
 
 
-def compare_skills(challenger: Model, champion: Model, examples: Path) -> list[Comparison]:
+def compare_skills(challenger: Model, champion: Model, examples: Path) -> list[Contest]:
     """`examples` is the table that the network learned from. There may be none."""
     if not (examples.exists() and (challenger.vote or champion.vote)):
         return []
     return [
-        Comparison.of(name, _right(challenger, glyphs, labels), _right(champion, glyphs, labels))
+        Contest(name, _outcomes(challenger, glyphs, labels), _outcomes(champion, glyphs, labels))
         for name, glyphs, labels in _skills(Table.read(examples))
     ]
 
@@ -41,14 +41,14 @@ def _skills(table: Table) -> Iterator[tuple[str, list[np.ndarray], list[str]]]:
         printed = stream.take(_IMAGES, ["printed"])
         yield "printed digits", [item.glyph for item in printed], [labels[i.code] for i in printed]
     if foreign := part_of(table, "other alphabet", "holdout").glyphs(0, _IMAGES):
-        yield "refusing the other alphabet", foreign, [""] * len(foreign)
+        yield "the other alphabet", foreign, [""] * len(foreign)
     yield (
-        "refusing marks",
+        "marks that are no character",
         [item.glyph for item in stream.take(_IMAGES, ["spoiled"])],
         [""] * _IMAGES,
     )
 
 
-def _right(model: Model, glyphs: list[np.ndarray], labels: list[str]) -> np.ndarray:
+def _outcomes(model: Model, glyphs: list[np.ndarray], labels: list[str]) -> Outcomes:
     codes, _, sure = model.classify(model.extract(glyphs))
-    return np.asarray(np.where(sure, np.array(model.labels)[codes], "") == labels)
+    return Outcomes(np.array(model.labels)[codes] == labels, sure)
