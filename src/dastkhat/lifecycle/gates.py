@@ -146,9 +146,9 @@ def _skill_reasons(skills: Sequence[Contest], gates: dict[str, Any]) -> Iterator
     allowed = max(_SKILL_CHANGE, gates.get("max_unsure_rise", _UNSURE_RISE))
     for skill in skills:
         if skill.safety.loses(_SKILL_CHANGE, LEVEL):
-            yield f"it gives clearly more wrong `ok` answers on {skill.source}: {skill.in_words()}"
+            yield _more_wrong_ok(skill)
         elif skill.passing_right.loses(allowed, LEVEL):
-            yield f"it leaves clearly more `unsure` on {skill.source}: {skill.in_words()}"
+            yield _more_unsure(skill)
 
 
 def _loss_reasons(contests: list[Contest], gain: Gain, gates: dict[str, Any]) -> Iterator[str]:
@@ -166,13 +166,21 @@ def _loss_reasons(contests: list[Contest], gain: Gain, gates: dict[str, Any]) ->
         # A model that passes ten times as much may make more errors, and still be the safer one.
         is_riskier = contest.challenger.wrong_share > contest.champion.wrong_share
         if is_riskier and safety.loses(gates.get("max_wrong_ok_rise", _WRONG_OK_RISE), of_safety):
-            yield f"it gives clearly more wrong `ok` answers on {name}: {contest.in_words()}"
+            yield _more_wrong_ok(contest)
         allowed = gates.get("max_unsure_rise", _UNSURE_RISE)
         if not gain.is_clear or gain.found.source == name:
             allowed *= _WITH_NO_GAIN_ELSEWHERE
         earned = min(COST_OF_WRONG_OK * safety.gain, _MOST_LOST * contest.champion.sure.mean())
         if contest.passing.loses(max(allowed, earned), of_passing):
-            yield f"it leaves clearly more `unsure` on {name}: {contest.in_words()}"
+            yield _more_unsure(contest)
+
+
+def _more_wrong_ok(contest: Contest) -> str:
+    return f"it gives clearly more wrong `ok` answers on {contest.source}: {contest.in_words()}"
+
+
+def _more_unsure(contest: Contest) -> str:
+    return f"it leaves clearly more `unsure` on {contest.source}: {contest.in_words()}"
 
 
 def _class_reasons(
