@@ -20,6 +20,7 @@ from dastkhat.recognition.sizes import (
     ZERO,
     by_size_in_box,
     by_size_in_row,
+    printed_rings,
     with_small_zeros_legible,
 )
 
@@ -200,7 +201,8 @@ def _by_size(
         if box.top < _middle(boxes, box) < box.top + box.height
     ]
     tall = [height for text, height in on_line if text != ZERO]
-    is_shown = any(text not in (ZERO, FIVE) for text, _ in on_line)
+    others = [height for text, height in on_line if text not in (ZERO, FIVE)]
+    is_shown = bool(others)
     in_box = np.array([pieces[span.start].size or np.nan for span in spans])
     if is_shown or not (writer_height or np.isfinite(in_box).any()):
         height = usual_height(tall or boxes[:, 3].tolist())
@@ -213,7 +215,9 @@ def _by_size(
     shapes = np.array([span.mask.shape for span in spans]) / height
     if model.vote and is_shown:
         scores = with_small_zeros_legible(scores, model.texts, shapes)
-    return scores, by_size_in_row(scores.own, model.texts, shapes), height if is_shown else None
+    rings = printed_rings([span.mask for span in spans], others)
+    by_size = by_size_in_row(scores.own, model.texts, shapes, rings)
+    return scores, by_size, height if is_shown else None
 
 
 def _by_text(texts: list[str], probabilities: np.ndarray) -> dict[str, float]:

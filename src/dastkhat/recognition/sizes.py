@@ -3,9 +3,11 @@ writer's other glyphs, a small ring is ۰ and a large one ۵."""
 
 from dataclasses import replace
 
+import cv2
 import numpy as np
 
 from dastkhat.core.text import PERSIAN_DIGITS
+from dastkhat.glyphs.geometry import pad
 from dastkhat.models.model import Model
 from dastkhat.models.scores import Scores
 
@@ -22,6 +24,8 @@ _OTHER_IN_ROW = ([0.3, 0.65], [-5.0, 0.0])
 _RING_IS_THE_OTHER = 0.05
 # In a box it is small from these odds on.
 _SMALL_IN_BOX = 4.5
+# In print the shortest digit but ۰ and ۵ is this share of the tallest. A hand is seldom so even.
+_EVEN_AS_PRINT = 0.9
 
 
 def by_size_in_box(probabilities: np.ndarray, model: Model, sizes: np.ndarray) -> np.ndarray:
@@ -51,7 +55,15 @@ def with_small_zeros_legible(scores: Scores, texts: list[str], shapes: np.ndarra
     return replace(scores, own=own)
 
 
-def by_size_in_row(probabilities: np.ndarray, texts: list[str], shapes: np.ndarray) -> np.ndarray:
+def printed_rings(masks: list[np.ndarray], heights: list[int]) -> np.ndarray:
+    """Which glyphs have a hole, if the `heights` of the digits but ۰ and ۵ are those of print."""
+    is_print = len(heights) > 1 and min(heights) >= _EVEN_AS_PRINT * max(heights)
+    return np.array([is_print and _has_hole(mask) for mask in masks])
+
+
+def by_size_in_row(
+    probabilities: np.ndarray, texts: list[str], shapes: np.ndarray, is_printed_ring: np.ndarray
+) -> np.ndarray:
     """Probabilities (n, classes), lowered where a size is unusual. `shapes` are heights and widths,
     as shares of the neighbours' height."""
     sizes = shapes.max(axis=1)
@@ -63,5 +75,13 @@ def by_size_in_row(probabilities: np.ndarray, texts: list[str], shapes: np.ndarr
         result[:, zero] += _RING_IS_THE_OTHER * probabilities[:, five] * (1 - weights[:, five])
         # Large in both directions, unlike a zero that is a short stroke. A blot is that too.
         is_large = shapes.prod(axis=1) > _OTHER_IN_ROW[0][-1]
+        # The Arabic ٥ is printed as a smaller ring than that, but a printed zero is smaller still.
+        is_large |= is_printed_ring & (shapes[:, 0] > _IN_ROW[FIVE][0][-1])
         result[:, five] += _RING_IS_THE_OTHER * probabilities[:, zero] * is_large
     return result
+
+
+def _has_hole(mask: np.ndarray) -> bool:
+    paper = (pad(mask, 1) == 0).astype(np.uint8)
+    # One label is the ink's, and one that of the paper around it.
+    return cv2.connectedComponents(paper, connectivity=4)[0] > 2
