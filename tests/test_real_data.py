@@ -336,13 +336,13 @@ def test_a_flat_zip_goes_in_by_its_names(shared_data, tmp_path):
 
 @pytest.fixture(scope="module")
 def voting(crowned, shared_data, tmp_path_factory):
-    """With a network that has had a sixth of its training, so its figures are lower."""
+    """With a network of half the width and a fifth of the steps, so its figures are lower."""
     project = crowned.copy(tmp_path_factory.mktemp("voting") / "project").on_two_cores()
     project.dastkhat("data", "add", "latin", shared_data / "latin")
     project.dastkhat("data", "add", "printed", *(shared_data / "fonts").glob("*.ttf"))
     with project.params() as p:
         p["network"] = read_yaml(ROOT / "params.yaml")["network"]
-        p["network"]["cnn-svm"]["training"]["steps"] = 1200
+        p["network"]["cnn-svm"]["training"].update(steps=1400, width=16)
     project.dastkhat("run", "evaluate-vote")
     return project
 

@@ -2,7 +2,7 @@
 
 import json
 import sys
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager, redirect_stdout
 from dataclasses import asdict, replace
 from pathlib import Path
@@ -15,9 +15,9 @@ from dastkhat.core.progress import progress
 from dastkhat.core.text import ascii_digits, printable, spreadsheet_safe, visible
 from dastkhat.forms.field import Field
 from dastkhat.forms.flat import Column, FlatRow, flat_columns, flat_rows, pages_text, row_headings
-from dastkhat.forms.form import Form
+from dastkhat.forms.outline import Outline
 from dastkhat.forms.records import FieldReading, FormReading
-from dastkhat.forms.template import columns
+from dastkhat.forms.template import review_columns
 
 # A table is written as the documents come, so its columns are as wide as most fields.
 _STATUS_WIDTH, _FIELD_WIDTH = 6, 11
@@ -29,9 +29,16 @@ class Style(NamedTuple):
     keep_zeros: bool
 
     @classmethod
-    def of(cls, given: str | None, output: Path | None, in_ascii: bool, keep_zeros: bool) -> Self:
+    def of(
+        cls,
+        given: str | None,
+        output: Path | None,
+        in_ascii: bool,
+        keep_zeros: bool,
+        usual: str = "table",
+    ) -> Self:
         suffix = output.suffix.lower().lstrip(".") if output else ""
-        chosen = given or (suffix if suffix in ("csv", "jsonl", "xlsx") else "table")
+        chosen = given or (suffix if suffix in ("csv", "jsonl", "xlsx") else usual)
         if chosen == "xlsx" and not output:
             raise OptionError("--format xlsx needs --output FILE")
         if output and output.is_dir():
@@ -54,10 +61,10 @@ class EmptyPages:
 
 
 def write_documents(
-    records: Iterator[FormReading], forms: list[Form], style: Style, output: Path | None
+    records: Iterator[FormReading], forms: Sequence[Outline], style: Style, output: Path | None
 ) -> int:
     """Write to the file or to stdout, and return how many were errors."""
-    errors, fields = 0, {form.name: form.template.fields for form in forms}
+    errors, by_name = 0, {form.name: form for form in forms}
 
     def told() -> Iterator[FormReading]:
         nonlocal errors
@@ -65,28 +72,38 @@ def write_documents(
             if record.status == "error":
                 errors += 1
                 notify(visible(f"error: {record.source}: {record.error}"))
-            elif style.in_ascii:
-                record = replace(record, fields=_in_ascii(record.fields, fields[record.form]))
-            yield record
+            yield in_style(record, by_name.get(record.form), style)
 
-    if style.format == "xlsx" and output:
-        from dastkhat.forms.xlsx import write_xlsx
-
-        write_xlsx(told(), forms, output)
-        return errors
-    with _printing_to(output):
-        if style.format == "jsonl":
-            for record in told():
-                print(json.dumps(asdict(record), ensure_ascii=False), flush=True)
-        elif style.format == "csv":
-            _write_csv(told(), forms, style.keep_zeros)
-        else:
-            _write_table(told(), forms)
+    write_records(told(), forms, style, output)
     return errors
 
 
+def in_style(record: FormReading, form: Outline | None, style: Style) -> FormReading:
+    if form and record.fields and style.in_ascii:
+        return replace(record, fields=_in_ascii(record.fields, form.template.fields))
+    return record
+
+
+def write_records(
+    records: Iterator[FormReading], forms: Sequence[Outline], style: Style, output: Path | None
+) -> None:
+    if style.format == "xlsx" and output:
+        from dastkhat.forms.xlsx import write_xlsx
+
+        write_xlsx(records, forms, output)
+        return
+    with printing_to(output):
+        if style.format == "jsonl":
+            for record in records:
+                print(json.dumps(asdict(record), ensure_ascii=False), flush=True)
+        elif style.format == "csv":
+            _write_csv(records, forms, style.keep_zeros)
+        else:
+            _write_table(records, forms)
+
+
 @contextmanager
-def _printing_to(output: Path | None) -> Iterator[None]:
+def printing_to(output: Path | None) -> Iterator[None]:
     if output is None:
         yield
         return
@@ -115,44 +132,56 @@ def _in_ascii(
     return found
 
 
-def _write_csv(records: Iterator[FormReading], forms: list[Form], keep_zeros: bool) -> None:
-    """Forms share the columns that have one name."""
-    own, of_row = [column for form in forms for column in flat_columns(form)], row_headings(forms)
-    rows = (_csv_row(r, row, own, of_row, keep_zeros) for r in records for row in flat_rows(r))
+def _write_csv(records: Iterator[FormReading], forms: Sequence[Outline], keep_zeros: bool) -> None:
+    layout = CsvLayout.of(forms, keep_zeros)
+    rows = (layout.row(record, flat) for record in records for flat in flat_rows(record))
     for index, row in enumerate(rows):
         write_csv_row(row, is_first=index == 0)
         sys.stdout.flush()
 
 
-def _csv_row(
-    record: FormReading, flat: FlatRow, own: list[Column], of_row: list[str], keep_zeros: bool
-) -> dict[str, str]:
-    row = {key: spreadsheet_safe(getattr(record, key)) for key in ("source", "status", "error")}
-    values, looked_up = {}, {}
-    for column in own:
-        field = flat.fields.get(name := column.field.name, FieldReading())
-        status = field.status if name in flat.fields else "error" * bool(record.error)
-        row |= zip(columns(name), (csv_cell("text", field.text, keep_zeros), status), strict=True)
-        values[name] = csv_cell("value", field.value, keep_zeros)
-        for key, heading in column.lookup_headings.items():
-            looked_up[heading] = csv_cell("value", field.lookup.get(key, ""), keep_zeros)
-    row |= {"model": record.model, "reason": spreadsheet_safe(" | ".join(flat.notes))}
-    row = with_later_columns(row, record.reason_codes, values)
-    place = {"table": flat.table, "row": str(flat.number or "")}
-    later = {"form": record.form, "pages": pages_text(record), **{k: place[k] for k in of_row}}
-    later = {key: spreadsheet_safe(text) for key, text in later.items()} | looked_up
-    return row | {heading: cell for heading, cell in later.items() if heading not in row}
+class CsvLayout(NamedTuple):
+    """Forms share the columns that have one name."""
+
+    columns: list[Column]
+    of_row: list[str]
+    keep_zeros: bool
+
+    @classmethod
+    def of(cls, forms: Sequence[Outline], keep_zeros: bool) -> Self:
+        own = [column for form in forms for column in flat_columns(form)]
+        return cls(own, row_headings(forms), keep_zeros)
+
+    def row(
+        self, record: FormReading, flat: FlatRow, reviews: dict[str, str] | None = None
+    ) -> dict[str, str]:
+        """With `reviews`, each field has a column for its own."""
+        row = {key: spreadsheet_safe(getattr(record, key)) for key in ("source", "status", "error")}
+        values, looked_up = {}, {}
+        for column in self.columns:
+            field = flat.fields.get(name := column.field.name, FieldReading())
+            text_column, status_column, review_column = review_columns(name)
+            row[text_column] = csv_cell("text", field.text, self.keep_zeros)
+            row[status_column] = (
+                field.status if name in flat.fields else "error" * bool(record.error)
+            )
+            if reviews is not None:
+                row[review_column] = reviews.get(name, "")
+            values[f"{name}_value"] = csv_cell("value", field.value, self.keep_zeros)
+            for key, heading in column.lookup_headings.items():
+                looked_up[heading] = csv_cell("value", field.lookup.get(key, ""), self.keep_zeros)
+        row |= {"model": record.model, "reason": spreadsheet_safe(" | ".join(flat.notes))}
+        place = {"table": flat.table, "row": str(flat.number or "")}
+        named = {"form": record.form, "pages": pages_text(record)} | {
+            k: place[k] for k in self.of_row
+        }
+        later = {"reason_codes": " ".join(record.reason_codes)} | values
+        later |= {key: spreadsheet_safe(text) for key, text in named.items()} | looked_up
+        # Older templates may have fields of these names, which then keep their columns.
+        return row | {heading: cell for heading, cell in later.items() if heading not in row}
 
 
-def with_later_columns(
-    row: dict[str, str], codes: Iterable[str], values: dict[str, str]
-) -> dict[str, str]:
-    """Older templates may have fields of these names, which then keep their columns."""
-    later = {"reason_codes": " ".join(codes)} | {f"{name}_value": v for name, v in values.items()}
-    return row | {column: cell for column, cell in later.items() if column not in row}
-
-
-def _write_table(records: Iterator[FormReading], forms: list[Form]) -> None:
+def _write_table(records: Iterator[FormReading], forms: Sequence[Outline]) -> None:
     """The headings come again whenever the form changes."""
     notes, by_name, form = Notes(), {form.name: form for form in forms}, None
     for index, record in enumerate(records):

@@ -1,8 +1,9 @@
 """`dastkhat form …`"""
 
-from contextlib import nullcontext
+from collections.abc import Iterator
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from pathlib import Path
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
 import typer
 
@@ -11,7 +12,6 @@ from dastkhat.cli.recognise import (
     DigitsOption,
     KeepZeros,
     Queue,
-    records_of,
     warn_of_demo,
 )
 from dastkhat.core import layout
@@ -133,11 +133,15 @@ def read(
     reader = FormReader.load(template, digits=digits_model, letters=letters_model)
     warn_of_demo(reader.demo)
     job, empty = reader._job(explain), EmptyPages()
-    with (
-        records_of(job, paths, dask, queue)
-        if queue
-        else nullcontext(reader.iter_read(paths, explain=explain, dask=dask, on_empty=empty.add))
-    ) as records:
+    source: AbstractContextManager[Any]
+    if queue:
+        named = {"digits": digits_model, "letters": letters_model}
+        source = _queued(job, paths, dask, empty.add, {k: v for k, v in named.items() if v})
+    else:
+        source = nullcontext(
+            reader.iter_read(paths, explain=explain, dask=dask, on_empty=empty.add)
+        )
+    with source as records:
         errors = write_documents(records, job.forms, style, output)
     empty.tell()
     raise typer.Exit(int(errors > 0))
@@ -174,6 +178,21 @@ def evaluate(
         paths, truth, key=key, target_error=target_error, report=report, dask=dask
     )
     print_evaluation(found, output_format, report)
+
+
+@contextmanager
+def _queued(job: Any, *arguments: Any) -> Iterator[Any]:
+    """Old pages are deleted first, as the review page may seldom run."""
+    from dastkhat.project.folder import ProjectFolder
+    from dastkhat.review.database import QUEUE
+    from dastkhat.review.intake import queued
+    from dastkhat.review.page_files import expire_pages
+    from dastkhat.review.settings import ReviewSettings
+
+    project = ProjectFolder.here()
+    expire_pages(project / QUEUE, ReviewSettings.of(project).keep_pages_days)
+    with queued(project / QUEUE, job, *arguments) as records:
+        yield records
 
 
 def _alphabet(dataset: str) -> str:

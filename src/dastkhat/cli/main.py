@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from dastkhat.cli import data, forms, models, pipeline, project, recognise, review, status
+from dastkhat.cli import data, forms, models, pipeline, project, recognise, review, status, users
 from dastkhat.core.errors import DastkhatError, OptionError, exit_on_error, notify
 
 _VERBOSE = "--verbose"
@@ -24,6 +24,7 @@ app.command()(project.upgrade)
 app.add_typer(data.app, name="data")
 app.add_typer(forms.app, name="form")
 app.add_typer(review.app, name="review")
+app.add_typer(users.app, name="users")
 for _verb in (
     *(pipeline.run, pipeline.retrain, pipeline.schedule, pipeline.sweep),
     *(models.publish, models.promote, models.rollback, status.status),

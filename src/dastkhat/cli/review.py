@@ -1,56 +1,68 @@
 """`dastkhat review …`"""
 
-import os
-import sys
-from collections.abc import Callable
-from typing import TYPE_CHECKING, Annotated
+from collections.abc import Iterator
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Literal
+from urllib.parse import urlsplit
 
 import typer
 
-from dastkhat.cli.output import csv_cell, write_csv_row
 from dastkhat.cli.recognise import DigitsOption, KeepZeros
 from dastkhat.core.errors import DastkhatError, notify
-from dastkhat.core.text import ascii_digits, spreadsheet_safe
 from dastkhat.project.folder import ProjectFolder
 
 if TYPE_CHECKING:
     from dastkhat.review.export import Corrected
-    from dastkhat.review.fields import QueueField
 
 app = typer.Typer()
 
-# A text as it is written in a cell of the table.
-Speller = Callable[[str, "QueueField"], str]
+Port = Annotated[int, typer.Option(min=0, max=65535, help="By default, any that is free.")]
+NoBrowser = Annotated[bool, typer.Option("--no-browser", help="Only print the page's address.")]
 
 
 @app.callback(invoke_without_command=True)
 def review(
     context: typer.Context,
-    port: Annotated[int, typer.Option(min=0, max=65535, help="By default, any that is free.")] = 0,
-    no_browser: Annotated[
-        bool, typer.Option("--no-browser", help="Only print the page's address.")
-    ] = False,
+    port: Port = 0,
+    no_browser: NoBrowser = False,
+    host: Annotated[
+        str, typer.Option(help="0.0.0.0 serves the office's network. That needs `users add`.")
+    ] = "127.0.0.1",
+    certificate: Annotated[Path | None, typer.Option(help="A PEM file, to serve HTTPS.")] = None,
+    key: Annotated[Path | None, typer.Option(help="The certificate's private key.")] = None,
+    public_url: Annotated[
+        str | None, typer.Option(metavar="URL", help="The address of a proxy in front of it.")
+    ] = None,
 ) -> None:
     """Check and correct, in a browser, what `--queue` kept."""
     if context.invoked_subcommand:
         return
-    from dastkhat.review.server import serve
+    from dastkhat.review.server import Address, serve
+    from dastkhat.web.running import Certificate, open_in_browser
 
     def announce(url: str) -> None:
         print(f"Review at {url}", flush=True)
         notify("Each decision is stored at once. Ctrl-C stops the server.")
-        if not no_browser and _has_screen():
-            import webbrowser
+        if not no_browser:
+            open_in_browser(url)
 
-            webbrowser.open(url)
+    if key and not certificate:
+        raise typer.BadParameter("--key needs --certificate")
+    files = Certificate(certificate, key) if certificate else None
+    serve(
+        ProjectFolder.here(), Address(host, port, files, public_url and _url(public_url)), announce
+    )
 
-    serve(ProjectFolder.here(), port, announce)
 
-
-def _has_screen() -> bool:
-    """Without one, Python would start a text browser in this terminal."""
-    is_graphical = sys.platform != "linux" or {"DISPLAY", "WAYLAND_DISPLAY"} & set(os.environ)
-    return sys.stdout.isatty() and bool(is_graphical)
+def _url(given: str) -> str:
+    """As a browser writes it, so that it can be compared with a request's origin."""
+    parts = urlsplit(given)
+    usual_port = {"http": ":80", "https": ":443"}.get(parts.scheme)
+    if not (usual_port and parts.netloc):
+        raise typer.BadParameter("--public-url takes an address such as https://desk.example/")
+    return (
+        f"{parts.scheme}://{parts.netloc.lower().removesuffix(usual_port)}{parts.path.rstrip('/')}/"
+    )
 
 
 @app.command("list")
@@ -70,59 +82,40 @@ def export(
     batch: Annotated[int | None, typer.Argument(help="By default, the newest.")] = None,
     digits: DigitsOption = "persian",
     keep_zeros: KeepZeros = False,
+    output_format: Annotated[
+        Literal["csv", "jsonl", "xlsx"] | None,
+        typer.Option("--format", help="By default, as --output ends, or else CSV."),
+    ] = None,
+    output: Annotated[
+        Path | None, typer.Option("--output", "-o", help="Write to this file.")
+    ] = None,
 ) -> None:
-    """Print a batch as CSV, with its corrections."""
-    from dastkhat.review.batches import find_batch
+    """Print a batch with its corrections. It exits with 1 if the batch was not read to its end."""
+    from dastkhat.cli.form_output import Style
+    from dastkhat.cli.review_output import write_batch
+    from dastkhat.review.batches import find_batch, is_complete
     from dastkhat.review.database import QUEUE, reading
-    from dastkhat.review.export import batch_fields, corrected_records
+    from dastkhat.review.export import batch_forms, corrected_records
 
-    def spell(text: str, field: "QueueField") -> str:
-        is_ascii = digits == "ascii" and field.type != "choice"
-        return str(csv_cell("text", ascii_digits(text) if is_ascii else text, keep_zeros))
-
-    queue = ProjectFolder.here() / QUEUE
+    style = Style.of(output_format, output, digits == "ascii", keep_zeros, "csv")
+    queue, records, waiting = ProjectFolder.here() / QUEUE, 0, 0
     with reading(queue) as db:
-        batch = find_batch(db, batch)
-    fields = batch_fields(queue, batch)
-    as_row, records, waiting = _form_row if fields[0].name else _plain_row, 0, 0
-    for record in corrected_records(queue, batch):
-        write_csv_row(as_row(record, fields, spell), is_first=records == 0)
-        records += 1
-        waiting += sum(value.review == "waiting" for value in record.values)
-    notify(f"Batch {batch}. Records: {records:,}. Values that still wait: {waiting:,}.")
+        number = find_batch(db, batch)
+        forms, is_whole = batch_forms(db, number), is_complete(db, number)
 
+    def counted() -> Iterator["Corrected"]:
+        nonlocal records, waiting
+        for record in corrected_records(queue, number):
+            records, waiting = records + 1, waiting + record.waiting
+            yield record
 
-def _plain_row(record: "Corrected", fields: list["QueueField"], spell: Speller) -> dict[str, str]:
-    (value,), (field,) = record.values, fields
-    return {
-        "source": spreadsheet_safe(record.source),
-        "text": spell(value.text, field),
-        "status": value.status,
-        "review": value.review,
-        "read_as": spell(value.read_as, field),
-        "error": spreadsheet_safe(record.error),
-        "model": spreadsheet_safe(record.model),
-        "reason": spreadsheet_safe(value.reason),
-        "reason_codes": " ".join(value.reason_codes),
-        "value": spell(value.value, field),
-    }
-
-
-def _form_row(record: "Corrected", fields: list["QueueField"], spell: Speller) -> dict[str, str]:
-    from dastkhat.cli.form_output import with_later_columns
-    from dastkhat.forms.template import review_columns
-
-    row = {key: spreadsheet_safe(getattr(record, key)) for key in ("source", "status", "error")}
-    reasons = []
-    for field, value in zip(fields, record.values, strict=True):
-        cells = (spell(value.text, field), value.status, value.review)
-        row |= zip(review_columns(field.name), cells, strict=True)
-        reasons += [f"{field.name}: {value.reason}"] * bool(value.reason)
-    notes = {"model": record.model, "reason": " | ".join(reasons)}
-    row |= {key: spreadsheet_safe(note) for key, note in notes.items()}
-    codes = dict.fromkeys(code for value in record.values for code in value.reason_codes)
-    pairs = zip(fields, record.values, strict=True)
-    return with_later_columns(row, codes, {f.name: spell(value.value, f) for f, value in pairs})
+    write_batch(counted(), forms, style, output)
+    notify(f"Batch {number}. Records: {records:,}. Values that still wait: {waiting:,}.")
+    if not is_whole:
+        raise DastkhatError(
+            f"this is only a part of batch {number}, which is still being read or was cut short. "
+            "The command that queued it goes on where it stopped."
+        )
 
 
 @app.command()

@@ -40,6 +40,16 @@ def check_hooks(value: Any, key: str) -> dict[str, str]:
     return dict(section({}, commands)({} if value is None else value, key))
 
 
+def _check_review(value: Any, key: str) -> dict[str, float]:
+    settings = {
+        "keep_pages_days": number(0, 36_500),
+        "second_check": number(0, 1),
+        "lease_minutes": number(0.01, 1440),
+        "session_hours": number(0.001, 8760),
+    }
+    return dict(section({}, settings)({} if value is None else value, key))
+
+
 NETWORK_RECIPE = "cnn-svm"
 _TRAINING = {"steps": whole(1), "width": whole(1), "learning_rate": number(0)}
 _NETWORK = section(
@@ -87,7 +97,12 @@ _SCHEMA = section(
             ),
         ),
     },
-    {"hooks": check_hooks, "project": name, "network": section({}, {NETWORK_RECIPE: _NETWORK})},
+    {
+        "hooks": check_hooks,
+        "project": name,
+        "network": section({}, {NETWORK_RECIPE: _NETWORK}),
+        "review": _check_review,
+    },
 )
 
 

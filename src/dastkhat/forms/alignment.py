@@ -74,6 +74,20 @@ class Aligner:
         self._check_markers(placement, seen)
         return placement
 
+    def by_corners(self, photo: Photo, corners: np.ndarray) -> tuple[Placement, bool]:
+        """From the sheet's corners in the photo, and whether its print bears the placement out.
+        The first corner is taken for the form's top left, unless only another fits."""
+        own = self.blank.area.corners
+        turns = [
+            cv2.getPerspectiveTransform(np.float32(own), np.float32(np.roll(corners, -turn, 0)))
+            for turn in range(len(own))
+        ]
+        for homography in turns if len(self._fine.tiles) >= _FEWEST_TILES else []:
+            for fit in self._fits([RoughPlacement(homography, own)], photo):
+                if not self._objection(fit):
+                    return fit.placement, True
+        return Placement(turns[0]), False
+
     def refitted(self, photo: Photo, other: Placement, to_other: np.ndarray) -> Placement:
         """From the placement of an `other` blank, which has the same print but for the ignored.
         The homography `to_other` takes this blank's units to that one's."""

@@ -1,12 +1,12 @@
 """From a pile's pages to the records of its documents."""
 
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import replace
 from typing import NamedTuple
 
 from dastkhat.forms.field import Field, cell_name
 from dastkhat.forms.form import Form
 from dastkhat.forms.joining import Joined, joined_pages
+from dastkhat.forms.outline import Outline
 from dastkhat.forms.reading import FormJob
 from dastkhat.forms.records import FieldReading, FormReading
 from dastkhat.forms.repeats import Repeats
@@ -14,16 +14,16 @@ from dastkhat.forms.results import FieldResult, PageResult
 from dastkhat.forms.rules import with_rules_across
 from dastkhat.reasons.doubt import Doubt
 from dastkhat.reasons.status import outcome, overall_status
-from dastkhat.recognition.evidence import Evidence
-from dastkhat.recognition.jobs import Batch
 
 
 class Examined(NamedTuple):
-    """A document's `results` are by the names of its fields and of its tables' cells."""
+    """A document's `results` are by the names of its fields and of its tables' cells. `doubts` has
+    those about no one field, for each of its `pages`."""
 
     record: FormReading
     results: dict[str, FieldResult]
     pages: list[PageResult]
+    doubts: list[list[Doubt]]
 
 
 def documents(
@@ -43,53 +43,61 @@ def examined_documents(
             error = FormReading(
                 first.source, error=first.error, model=models, pages=(first.source,)
             )
-            yield Examined(error, {}, joined.pages)
-            continue
-        copies = [repeats.earlier_copy(page) for page in joined.pages if job.is_pile]
-        doubts = [Doubt.of("repeated-page", other=source) for source in copies if source]
-        yield _document(job, job.forms[first.form], joined, doubts)
-
-
-def examine_pages(job: FormJob, batch: Batch) -> list[tuple[FormReading, dict[str, Evidence]]]:
-    """Each page as a document of its own, with the evidence by its fields' names."""
-    pages = replace(job, keeps_evidence=True)(batch)
-    records = documents(job, pages, lambda source: None)
-    return [(record, page.evidence) for record, page in zip(records, pages, strict=True)]
-
-
-def _document(job: FormJob, form: Form, joined: Joined, repeated: list[Doubt]) -> Examined:
-    found = {page.page: page for page in joined.pages}
-    results = {name: result for page in joined.pages for name, result in page.fields.items()}
-    results, doubts = with_rules_across(form, results), list[Doubt]()
-    for at, own in enumerate(form.pages):
-        if at in found:
-            on_page = found[at].doubts
-            doubts += [d.at("page", own.number) if len(form.pages) > 1 else d for d in on_page]
+            yield Examined(error, {}, joined.pages, [[]])
         else:
-            doubts.append(missing := Doubt.of("page-missing", page=own.number))
-            results |= {field.name: FieldResult(doubts=(missing,)) for field in own.fields}
-    doubts += repeated + [Doubt("pages-unclear")] * (not joined.is_sure and len(found) > 1)
+            yield _document(job, job.forms[first.form], joined, repeats)
+
+
+def _document(job: FormJob, form: Form, joined: Joined, repeats: Repeats) -> Examined:
+    of_pages = []
+    for page in joined.pages:
+        number = form.pages[page.page].number
+        own = [d.at("page", number) if len(form.pages) > 1 else d for d in page.doubts]
+        if job.is_pile and (earlier := repeats.earlier_copy(page)):
+            own.append(Doubt.of("repeated-page", other=earlier))
+        of_pages.append(
+            own + [Doubt("pages-unclear")] * (not joined.is_sure and len(joined.pages) > 1)
+        )
+    results = {name: result for page in joined.pages for name, result in page.fields.items()}
+    results, doubts = with_rules_across(form, results), [d for own in of_pages for d in own]
+    found = {page.page: page.source for page in joined.pages}
+    for at, outline in enumerate(form.pages):
+        if at not in found:
+            doubts.append(missing := Doubt.of("page-missing", page=outline.number))
+            results |= {field.name: FieldResult(doubts=(missing,)) for field in outline.fields}
+    types = {field.type for page in form.pages for field in page.fields}
+    model = " ".join(name for kind, name in job.names.items() if kind in types)
+    sources = tuple(map(found.get, range(len(form.pages))))
+    record = document_record(form, results, doubts, sources, model)
+    return Examined(record, results, joined.pages, of_pages)
+
+
+def document_record(
+    form: Outline,
+    results: dict[str, FieldResult],
+    doubts: list[Doubt],
+    sources: tuple[str | None, ...],
+    model: str,
+) -> FormReading:
+    """`results` have been held to all the rules. `doubts` are about no one field."""
     readings = {name: result.reading() for name, result in results.items()}
     fields = {
         field.name: _table(field, readings) if field.columns else readings[field.name]
         for field in form.template.fields
     }
     own_outcome = outcome("", doubts)
-    statuses = [_weight(field, fields[field.name]) for field in form.template.fields]
+    statuses = [counted_status(field, fields[field.name]) for field in form.template.fields]
     codes = [*own_outcome["reason_codes"], *(c for f in fields.values() for c in f.reason_codes)]
-    sources = tuple(found[at].source if at in found else None for at in range(len(form.pages)))
-    types = {field.type for page in form.pages for field in page.fields}
-    record = FormReading(
+    return FormReading(
         next(filter(None, sources)),
         overall_status([own_outcome["status"], *statuses]),
         fields=fields,
-        model=" ".join(name for kind, name in job.names.items() if kind in types),
+        model=model,
         reason_codes=tuple(dict.fromkeys(codes)),
         form=form.name,
         pages=sources,
         reason=own_outcome["reason"],
     )
-    return Examined(record, results, joined.pages)
 
 
 def _table(table: Field, readings: dict[str, FieldReading]) -> FieldReading:
@@ -98,7 +106,7 @@ def _table(table: Field, readings: dict[str, FieldReading]) -> FieldReading:
         for row in range(1, table.rows + 1)
     )
     cells = [cell for row in rows for cell in row.values()]
-    status = overall_status(_weight(c, row[c.name]) for row in rows for c in table.columns)
+    status = overall_status(counted_status(c, row[c.name]) for row in rows for c in table.columns)
     if status == "blank" and table.rules.required:
         return FieldReading(rows=rows, **outcome("", [Doubt("required")]))
     return FieldReading(
@@ -109,7 +117,7 @@ def _table(table: Field, readings: dict[str, FieldReading]) -> FieldReading:
     )
 
 
-def _weight(field: Field, reading: FieldReading) -> str:
+def counted_status(field: Field, reading: FieldReading) -> str:
     """The status with which a field counts in its document or table."""
     is_left = field.type == "text" and field.rules.review == "never"
     return "ok" if is_left and "needs-typing" in reading.reason_codes else reading.status

@@ -1,10 +1,10 @@
 """Documents as the rows of a table: one for each, or one for each filled row of its tables."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from dastkhat.forms.field import Field, cell_name
-from dastkhat.forms.form import Form
+from dastkhat.forms.outline import Outline
 from dastkhat.forms.records import FieldReading, FormReading
 
 
@@ -29,7 +29,7 @@ class FlatRow(NamedTuple):
     notes: list[str]
 
 
-def flat_columns(form: Form) -> list[Column]:
+def flat_columns(form: Outline) -> list[Column]:
     """Two tables share the columns that have one name."""
     found: dict[str, Column] = {}
     for field in form.template.fields:
@@ -43,7 +43,7 @@ def flat_columns(form: Form) -> list[Column]:
     return list(found.values())
 
 
-def row_headings(forms: list[Form]) -> list[str]:
+def row_headings(forms: Sequence[Outline]) -> list[str]:
     """The columns that say which row of which table a row is."""
     most = max(sum(bool(field.columns) for field in form.template.fields) for form in forms)
     return ["table"] * (most > 1) + ["row"] * (most > 0)

@@ -15,6 +15,7 @@ from dastkhat.forms.blank import Blank
 from dastkhat.forms.boxes import PrintedBox, find_boxes
 from dastkhat.forms.cells import cells_on_blank
 from dastkhat.forms.field import Field, Shares
+from dastkhat.forms.outline import Outline, PageOutline
 from dastkhat.forms.page_ink import BlankInk
 from dastkhat.forms.placement import Area
 from dastkhat.forms.rows import RowField
@@ -30,15 +31,12 @@ _AROUND_FIELD = 150
 
 
 @dataclass(frozen=True)
-class FormPage:
-    """`number` is that in the blank. Its `fields` have a table's cells in place of the table. By
-    their names: the `rows` of digits or letters, the boxes of the `choices`, and the `spaces` of
-    all others. `boxes` are all that the blank has printed."""
+class FormPage(PageOutline):
+    """By its fields' names: the `rows` of digits or letters, the boxes of the `choices`, and the
+    `spaces` of all others. `boxes` are all that the blank has printed."""
 
-    number: int
     aligner: Aligner
     boxes: list[PrintedBox]
-    fields: list[Field]
     rows: dict[str, RowField]
     choices: dict[str, dict[str, TickBox]]
     spaces: dict[str, Space]
@@ -54,18 +52,19 @@ class FormPage:
 
 
 @dataclass(frozen=True)
-class Form:
-    """`lookups` and `lexicons` are by the names of the pages' fields."""
+class Form(Outline):
+    """`lexicons` are by the names of the pages' fields."""
 
-    template: Template
     pages: list[FormPage]
-    lookups: dict[str, Lookup]
     lexicons: dict[str, dict[str, float]]
 
     @classmethod
     def load(cls, path: Path) -> Self:
-        template = Template.load(path)
-        lists = _lists(template)
+        return cls.of(Template.load(path))
+
+    @classmethod
+    def of(cls, template: Template) -> Self:
+        path, lists = template.path, _lists(template)
         with blame(path, template.blank_line):
             blanks = Blank.load_pages(template.blank, template.page)
         own: dict[int, list[Field]] = {number: [] for number in blanks}
@@ -81,10 +80,6 @@ class Form:
             form.lookups.update({field.name: lookup} if lookup else {})
             form.lexicons.update({field.name: lexicon} if lexicon else {})
         return form
-
-    @property
-    def name(self) -> str:
-        return self.template.name
 
 
 def load_forms(path: Path) -> list[Form]:
@@ -134,7 +129,7 @@ def _page(template: Template, number: int, blank: Blank, own: list[Field]) -> Fo
     for field in own:
         with blame(template.path, field.line, field.name):
             fields += table_cells(field, blank) if field.columns else [field]
-    page = FormPage(number, aligner, find_boxes(blank), fields, {}, {}, {})
+    page = FormPage(number, fields, aligner, find_boxes(blank), {}, {}, {})
     everything = np.array([blank.area_of(box) for field in fields for box in field.boxes])
     for field in fields:
         with blame(template.path, field.line, field.name):

@@ -13,23 +13,25 @@ from dastkhat.forms.empty_pages import is_empty
 from dastkhat.forms.form import Form, FormPage
 from dastkhat.forms.other_words import has_other_words
 from dastkhat.forms.page_ink import PageInk
-from dastkhat.forms.placement import Canvas, Photo, Placement
-from dastkhat.forms.results import FieldResult, PageResult
+from dastkhat.forms.placement import Area, Canvas, Photo, Placement
+from dastkhat.forms.results import FieldResult, PagePicture, PageResult
 from dastkhat.forms.row_reading import RowResult, RowTask, read_rows
 from dastkhat.forms.rows import Written
 from dastkhat.forms.rules import prior_odds, with_own_rules
-from dastkhat.forms.sorting import Sorter, photo_of
+from dastkhat.forms.sorting import FoundPage, Sorter, photo_of
 from dastkhat.forms.space_reading import read_space
 from dastkhat.forms.unread import account_for_ink
 from dastkhat.forms.writing import FieldWriting
 from dastkhat.models.model import Model
-from dastkhat.reasons.doubt import those_that_hold
+from dastkhat.reasons.doubt import Doubt, those_that_hold
 from dastkhat.recognition.evidence import Evidence, Split
 from dastkhat.recognition.inputs import Picture
 from dastkhat.recognition.jobs import Batch
 
 # A field that no model reads is shown with this many units around it, at this many pixels to one.
 _AROUND_SPACE, _SPACE_ZOOM = 15, 2
+# A whole page is kept at this many, which is 170 dpi on A4 and shows a letter's dots.
+_PAGE_ZOOM = 2
 
 log = logging.getLogger(__name__)
 
@@ -45,6 +47,7 @@ class FormJob:
     is_pile: bool
     explain: Path | None = None
     keeps_evidence: bool = False
+    keeps_pages: bool = False
     at_once: ClassVar[int] = 1
 
     @property
@@ -54,30 +57,56 @@ class FormJob:
     def __call__(self, batch: Batch) -> list[PageResult]:
         return [self._read(number, picture) for number, picture in batch]
 
+    def read_by_corners(
+        self, picture: Picture, form: int, index: int, corners: np.ndarray
+    ) -> PageResult:
+        """As a person placed it. The sheet's `corners` run clockwise from the form's top left, as
+        shares of the picture. Raises DataError."""
+        photo, aligner = photo_of(picture), self.forms[form].pages[index].aligner
+        placement, is_verified = aligner.by_corners(photo, corners * photo.area[2:])
+        result = self._read_placed(
+            1, self._unread(picture), photo, FoundPage(form, index, placement)
+        )
+        if is_verified:
+            return result
+        doubts = [Doubt("print-differs/placed")]
+        return replace(result, fields={n: f.with_unread(doubts) for n, f in result.fields.items()})
+
+    def _unread(self, picture: Picture) -> PageResult:
+        digest = picture.digest() if self.keeps_evidence else b""
+        return PageResult(picture.source, picture.file, digest=digest)
+
     def _read(self, number: int, picture: Picture) -> PageResult:
-        unread = PageResult(picture.source, picture.file)
-        if self.keeps_evidence:
-            unread = replace(unread, digest=picture.digest())
+        unread, photo = self._unread(picture), None
         try:
             photo = photo_of(picture)
             if self.is_pile and is_empty(photo, self.sorter):
                 return unread
-            form, index, placement = self.sorter.find(photo)
+            found = self.sorter.find(photo)
         except DataError as error:
             if self.explain:
                 from dastkhat.forms.explain import save_failure
 
                 save_failure(self.explain, number, picture, str(error))
-            return replace(unread, error=str(error))
+            kept = PagePicture(photo.grey) if photo and self.keeps_pages else None
+            return replace(unread, error=str(error), picture=kept)
+        return self._read_placed(number, unread, photo, found)
+
+    def _read_placed(
+        self, number: int, unread: PageResult, photo: Photo, found: FoundPage
+    ) -> PageResult:
+        form, index, placement = found
         page = self.forms[form].pages[index]
         written = {name: row.look(photo, placement) for name, row in page.rows.items()}
         result = self._fields(replace(unread, form=form, page=index), photo, placement, written)
         for name, field in result.fields.items():
-            log.debug("%r, field %s: %s", picture.source, name, field)
+            log.debug("%r, field %s: %s", result.source, name, field)
         if self.explain:
             from dastkhat.forms.explain import save_page
 
             save_page(self.explain, number, self.forms[form], photo, placement, written, result)
+        if self.keeps_pages:
+            return replace(result, picture=_straightened(page, photo, placement))
         return result
 
     def _fields(
@@ -164,6 +193,13 @@ def _symbol_areas(page: FormPage, rows: dict[str, RowResult]) -> np.ndarray:
             for symbol in split.symbols
         ]
     )
+
+
+def _straightened(page: FormPage, photo: Photo, placement: Placement) -> PagePicture:
+    sheet = page.aligner.blank.area
+    canvas = Canvas(sheet.grown(_AROUND_SPACE), _PAGE_ZOOM)
+    frame = Area.around(canvas.to_pixels(sheet.corners))
+    return PagePicture(photo.view(placement, canvas, outside=255), frame)
 
 
 def _other_evidence(page: FormPage, photo: Photo, placement: Placement) -> dict[str, Evidence]:

@@ -2,10 +2,11 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
-from typing import Self
+from typing import NamedTuple, Self
 
 import numpy as np
 
+from dastkhat.forms.placement import Area
 from dastkhat.forms.records import FieldReading
 from dastkhat.forms.writing import FieldWriting
 from dastkhat.reasons.doubt import Doubt
@@ -48,6 +49,14 @@ class FieldResult:
         )
 
 
+class PagePicture(NamedTuple):
+    """A page of a form is straightened, and the blank lies in its `frame` of pixels. An error is
+    as it came, and has no frame."""
+
+    grey: np.ndarray
+    frame: Area | None = None
+
+
 @dataclass(frozen=True)
 class PageResult:
     """A page of a form, an `error`, or else an empty page.
@@ -55,7 +64,8 @@ class PageResult:
     `form` and `page` are indices, among the forms and among that one's pages. `file` is the file
     that holds it, or the folder of a file that holds nothing else. `doubts` are about no one
     field. `marks` (n, 4) are the areas of its handwriting. Only a job that keeps evidence gives
-    the `evidence`, the `writing` of its digits and letters, and the picture's `digest`.
+    the `evidence`, the `writing` of its digits and letters, and the picture's `digest`. Only one
+    that keeps pages gives the `picture`.
     """
 
     source: str
@@ -69,6 +79,7 @@ class PageResult:
     evidence: dict[str, Evidence] = field(default_factory=dict)
     writing: dict[str, FieldWriting] = field(default_factory=dict)
     digest: bytes = b""
+    picture: PagePicture | None = None
 
     @property
     def is_empty(self) -> bool:

@@ -6,7 +6,7 @@ from dataclasses import replace
 from decimal import Decimal
 
 from dastkhat.forms.field import Field, cell_name
-from dastkhat.forms.form import Form
+from dastkhat.forms.outline import Outline
 from dastkhat.forms.results import FieldResult
 from dastkhat.forms.value_lists import LISTED_ODDS, Lookup, key_of
 from dastkhat.reasons.doubt import Doubt
@@ -69,7 +69,7 @@ def _objections(field: Field, result: FieldResult) -> Iterator[Doubt]:
         yield Doubt.of("out-of-range", limit=rules.max)
 
 
-def with_rules_across(form: Form, results: Results) -> Results:
+def with_rules_across(form: Outline, results: Results) -> Results:
     """Those that look at other fields too. `results` may lack some pages, and a rule that needs
     one of those is passed over."""
     found = dict(results)
@@ -84,7 +84,7 @@ def with_rules_across(form: Form, results: Results) -> Results:
     return found
 
 
-def disagreements(form: Form, results: Results) -> int:
+def disagreements(form: Outline, results: Results) -> int:
     """How many `equals` rules are broken by two values of which the model is sure."""
     pairs = [(f.name, f.rules.equals) for f in form.template.fields if f.rules.equals]
     values = [
@@ -94,7 +94,7 @@ def disagreements(form: Form, results: Results) -> int:
     return sum(len(pair) == 2 and all(pair) and pair[0] != pair[1] for pair in values)
 
 
-def _present(form: Form, results: Results) -> Iterator[tuple[str, Field, dict[str, str]]]:
+def _present(form: Outline, results: Results) -> Iterator[tuple[str, Field, dict[str, str]]]:
     """Each field or cell by its name, with the cells of its row by TABLE.COLUMN."""
     for field in form.template.fields:
         if field.name in results:
@@ -107,7 +107,7 @@ def _present(form: Form, results: Results) -> Iterator[tuple[str, Field, dict[st
 
 
 def _broken(
-    form: Form, results: Results, name: str, field: Field, row: dict[str, str]
+    form: Outline, results: Results, name: str, field: Field, row: dict[str, str]
 ) -> Iterator[tuple[list[str], Doubt]]:
     """Each broken rule, with the fields of which any may be the wrong one."""
     own, rules = results[name], field.rules
@@ -129,7 +129,7 @@ def _broken(
             yield suspects, Doubt.of("wrong-sum", field=name, total=f"{total.normalize():f}")
 
 
-def _named(form: Form, full_name: str, row: dict[str, str]) -> list[str]:
+def _named(form: Outline, full_name: str, row: dict[str, str]) -> list[str]:
     """A field; the cell of this row; or all the cells of another table's column."""
     if full_name in row:
         return [row[full_name]]

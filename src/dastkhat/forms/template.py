@@ -11,7 +11,7 @@ from dastkhat.core.rules import suggest
 from dastkhat.core.text import printable, visible
 from dastkhat.forms.field import Field, cell_name
 from dastkhat.forms.field_keys import path_in, read_field
-from dastkhat.forms.yaml_nodes import Mistake, YamlEntry, check_keys, read_document
+from dastkhat.forms.yaml_nodes import Mistake, YamlEntry, check_keys, parse_document, read_text
 
 VERSION = 2
 # By the template's version: the columns that a table has beside those of the fields.
@@ -37,7 +37,13 @@ class Template:
     @classmethod
     def load(cls, path: Path) -> Self:
         with blame(path):
-            top = read_document(path).keyed()
+            return cls.parse(read_text(path), path)
+
+    @classmethod
+    def parse(cls, text: str, path: Path) -> Self:
+        """As if the text were saved at this path."""
+        with blame(path):
+            top = parse_document(text).keyed()
             version = _version(top)
             keys = ("version", "name", "blank", "page", "fields")
             check_keys(top, keys, ("blank", "fields"), 1, "")
@@ -65,14 +71,9 @@ def blame(path: Path, line: int | None = None, field: str = "") -> Iterator[None
         raise SettingError(visible(f"{place}: {field and field + ': '}{error}")) from None
 
 
-def columns(name: str) -> tuple[str, str]:
-    """Those that a field has in a table: for its text, and for its status."""
-    return name, f"{name}_status"
-
-
-def review_columns(name: str) -> tuple[str, ...]:
-    """Those that it has in `review export`."""
-    return (*columns(name), f"{name}_review")
+def review_columns(name: str) -> tuple[str, str, str]:
+    """Those of a field in a table: its text, its status, and in `review export` its review."""
+    return name, f"{name}_status", f"{name}_review"
 
 
 def _version(top: dict[str, YamlEntry]) -> int:

@@ -1,7 +1,7 @@
 """Writing documents as a spreadsheet, with a sheet for each form."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from decimal import Decimal
 from pathlib import Path
 from typing import Any
@@ -16,7 +16,7 @@ from dastkhat.core.files import atomic
 from dastkhat.core.text import visible
 from dastkhat.forms.field import Field
 from dastkhat.forms.flat import flat_columns, flat_rows, pages_text, row_headings
-from dastkhat.forms.form import Form
+from dastkhat.forms.outline import Outline
 from dastkhat.forms.records import FieldReading, FormReading
 from dastkhat.recognition.values import as_number
 
@@ -28,7 +28,7 @@ _WIDTH, _WIDTHS = 14, {"source": 34, "status": 9, "row": 6, "reason": 70, "error
 _NOTE_SIZE = 110, 320
 
 
-def write_xlsx(records: Iterable[FormReading], forms: list[Form], path: Path) -> None:
+def write_xlsx(records: Iterable[FormReading], forms: Sequence[Outline], path: Path) -> None:
     """Forms that the pile lacks get no sheet. Pages that are errors get one of their own."""
     book, sheets = Workbook(write_only=True), dict[str, _FormSheet]()
     by_name, errors = {form.name: form for form in forms}, None
@@ -49,7 +49,7 @@ def write_xlsx(records: Iterable[FormReading], forms: list[Form], path: Path) ->
 
 
 class _FormSheet:
-    def __init__(self, book: Any, form: Form) -> None:
+    def __init__(self, book: Any, form: Outline) -> None:
         self._columns, self._of_row = flat_columns(form), row_headings([form])
         headings = ["source", "status", *self._of_row]
         for column in self._columns:

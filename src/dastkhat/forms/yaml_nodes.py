@@ -20,7 +20,7 @@ _MOST_MERGES = 100
 _NUMBER = re.compile(r"[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)(e-?[0-9]+)?")
 _NOT_A_TEMPLATE = "not a template, which is a YAML file such as `form new` writes"
 # What editors and copying from a page leave in a file, unseen. A half-space belongs to its word.
-_UNSEEN = str.maketrans("\u00a0", " ", "\ufeff\u200b\u200e\u200f\u202a\u202b\u202c\u202d\u202e")
+UNSEEN = str.maketrans("\u00a0", " ", "\ufeff\u200b\u200e\u200f\u202a\u202b\u202c\u202d\u202e")
 
 
 class Mistake(Exception):
@@ -119,7 +119,7 @@ def check_keys(
             raise Mistake(line, f"{owner}{key} is missing")
 
 
-def read_document(path: Path) -> YamlEntry:
+def read_text(path: Path) -> str:
     try:
         with path.open("rb") as file:
             data = file.read(_LARGEST + 1)
@@ -130,9 +130,13 @@ def read_document(path: Path) -> YamlEntry:
         raise Mistake(None, _NOT_A_TEMPLATE) from None
     if len(data) > _LARGEST or text.startswith("%PDF"):
         raise Mistake(None, _NOT_A_TEMPLATE)
+    return text
+
+
+def parse_document(text: str) -> YamlEntry:
     try:
         with warnings.catch_warnings(action="ignore"):
-            node = YAML(typ="base", pure=True).compose(text.translate(_UNSEEN))
+            node = YAML(typ="base", pure=True).compose(text.translate(UNSEEN))
     except MarkedYAMLError as error:
         raise _syntax_mistake(error) from None
     except (YAMLError, RecursionError):

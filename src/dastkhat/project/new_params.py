@@ -69,6 +69,14 @@ NEW_EXAMPLES = {
 # models are dastkhat-clinic-digits and dastkhat-clinic-letters.
 # project: clinic
 """,
+    "review": """\
+# The review page, with its defaults.
+#   keep_pages_days: whole pages are deleted after this, once nothing in their document waits.
+#   second_check: this share of the answers goes to a second person, if there are accounts.
+#   lease_minutes: work returns to the others when its clerk has been idle for this long.
+#   session_hours: a person must sign in again after this.
+# review: {keep_pages_days: 90, second_check: 0.05, lease_minutes: 5, session_hours: 10}
+""",
 }
 
 

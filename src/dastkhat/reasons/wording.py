@@ -16,6 +16,7 @@ WORDING = {
     "unclear-split": "it may be {other}",
     # What the field calls for
     "wrong-length": "it has {count} symbols, not {length}",
+    "wrong-length/boxes": "it has {count} symbols, and the form has {length} boxes",
     "check-failed": "not a valid {title}: {cause}",
     "chosen-by-check": "it looks more like {other}, which fails the check",
     "chosen-by-check/list": "it looks more like {other}, which the template makes less likely",
@@ -30,12 +31,15 @@ WORDING = {
     "wrong-sum/unknown": "one of its parts is no number",
     "review-always": "the template says that a person must see it",
     "needs-typing": "it is joined writing, which a person must type",
+    "needs-typing/page": "its page could not be read, so a person must type it",
     "code-unreadable": "there is ink, but no code that can be read",
     "code-unreadable/several": "there are several codes",
     "empty-box/first": "the first box is empty, so it may be written from the left",
     "empty-part": "it is empty",
     "empty-box": "an empty box lies among the digits",
+    "empty-box/space": "a space lies among the digits",
     "stray-separator": "a separator has no digit beside it",
+    "stray-separator/typed": "its separators make it no number",
     "no-boxes": "letters are read only from boxes, and none were found",
     # What the ink looks like
     "several-glyphs": "it holds more than one glyph",
@@ -74,7 +78,9 @@ WORDING = {
     "pages-unclear": "one of its pages may belong to the document before or after it",
     "repeated-page": "the same page came before, as {other}",
     "print-differs": "some printed words are not those of the blank",
+    "print-differs/placed": "its page was placed by hand, and the blank's print is not there",
     # What a person says
+    "disputed": "two people read it differently",
     "unreadable": "a person could not read it",
 }
 # Which part of a record a doubt is about.

@@ -73,7 +73,7 @@ def read_cells(cells: list[FoundCell], model: Model) -> list[tuple[Prediction, E
             threshold,
             record.status,
         )
-        results.append((record, Evidence(cell.grey, Split([symbol], is_sure=True))))
+        results.append((record, Evidence(cell.grey, Split([symbol], is_sure=True, doubts=doubts))))
     return results
 
 

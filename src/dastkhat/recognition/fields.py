@@ -79,6 +79,8 @@ def _date_parts(text: str) -> tuple[int, int, int]:
 def _date(text: str) -> str:
     import jdatetime
 
+    if re.fullmatch(r"1[34]\d{4}", text):
+        return "it may be a year and a month, with no day"
     year, month, day = _date_parts(text)
     if year not in _YEARS:
         return f"the year should be from {_YEARS[0]} to {_YEARS[-1]}"

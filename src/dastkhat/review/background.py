@@ -7,6 +7,7 @@ from dastkhat.core.errors import DastkhatError, notify
 from dastkhat.core.params import Params
 from dastkhat.project.folder import ProjectFolder
 from dastkhat.review.database import QUEUE
+from dastkhat.review.page_files import expire_pages
 from dastkhat.review.suspects import search
 from dastkhat.review.training_export import export_reviewed, has_unexported
 
@@ -47,12 +48,13 @@ class SuspectSearch:
                 self._notes.append(f"The labels of {cell.dataset} were not checked: {error!r}")
 
 
-def keep_exporting(project: ProjectFolder, stop: threading.Event) -> None:
-    """Until `stop` is set, and once more then."""
+def keep_tidy(project: ProjectFolder, keep_pages_days: float, stop: threading.Event) -> None:
+    """Export decisions and delete old pages until `stop` is set, and once more then."""
     is_stopping = False
     while not is_stopping:
         is_stopping = stop.wait(_BETWEEN_EXPORTS)
         try:
+            expire_pages(project / QUEUE, keep_pages_days)
             if has_unexported(project, datasets := project.params()["datasets"]):
                 with project.lock_if_free() as is_held:
                     if is_held:

@@ -7,10 +7,13 @@ from pathlib import Path
 from typing import Any
 
 from dastkhat.core.errors import DastkhatError
-from dastkhat.review.database import Database, as_json, shrink, writing
+from dastkhat.review.actions import forget_actions
+from dastkhat.review.database import Database, as_json, shrink, update, writing
 from dastkhat.review.fields import QueueField
+from dastkhat.review.page_files import sweep_pages
 
 CHOICES = "choices"
+_OF_A_DELETED_BATCH = {"paths": "", "forms": "[]", "models": "{}"}
 
 
 @dataclass
@@ -29,7 +32,8 @@ class Tally:
 
 @dataclass(frozen=True)
 class Batch:
-    """One that is not `complete` is still being read, or was cut short."""
+    """One that is not `complete` is still being read, or was cut short. What is `waiting` includes
+    second checks and disputes. Of that, `shared` also waits in an earlier batch."""
 
     id: int
     queued: str
@@ -37,6 +41,7 @@ class Batch:
     paths: str
     records: int
     waiting: int
+    shared: int
     complete: bool
     deleted: bool
     sample_rate: float
@@ -55,18 +60,27 @@ class Batch:
 
 def list_batches(db: Database) -> list[Batch]:
     """The oldest first, with those that were deleted."""
-    records = dict(db.execute("SELECT batch, count(*) FROM records GROUP BY batch").fetchall())
-    waiting = dict(
+    records = dict(
         db.execute(
-            """SELECT records.batch, count(DISTINCT items.id) FROM items
-            JOIN records USING (reading) WHERE review = 'waiting' GROUP BY records.batch"""
+            """SELECT records.batch, count(*) FROM records JOIN readings ON readings.id = reading
+            WHERE status != 'empty' GROUP BY records.batch"""
         ).fetchall()
+    )
+    to_check = """FROM (SELECT batch, reading FROM items WHERE second_check = 'waiting' UNION ALL
+        SELECT batch, reading FROM items WHERE second_check = 'disputed') AS open"""
+    own, shared = (
+        Counter(dict(db.execute(query).fetchall()))
+        for query in (
+            f"SELECT batch, count(*) {to_check} GROUP BY 1",
+            f"SELECT shared.batch, count(*) {to_check} JOIN shared USING (reading) GROUP BY 1",
+        )
     )
     tallies, found = _tallies(db), []
     for row in db.execute("SELECT * FROM batches ORDER BY id"):
         number, is_deleted = row["id"], row["tallies"] is not None
         stored = [Tally(**tally) for tally in json.loads(row["tallies"] or "[]")]
-        counts = (records.get(number, 0), waiting.get(number, 0))
+        elsewhere = row["waiting_shared"] + shared[number]
+        counts = (records.get(number, 0), row["waiting"] + own[number] + elsewhere, elsewhere)
         state = (row["unfinished"] is None, is_deleted, row["sample_rate"])
         named = (number, row["queued"], row["verb"], row["paths"])
         found.append(Batch(*named, *counts, *state, stored or tallies.get(number, [])))
@@ -76,7 +90,7 @@ def list_batches(db: Database) -> list[Batch]:
 def _tallies(db: Database) -> dict[int, list[Tally]]:
     rows = db.execute(
         """SELECT batch, field, glyphs, count(*) AS answers, sum(status = 'unsure') AS unsure,
-        sum(draw NOT NULL AND review != 'waiting') AS checked,
+        sum(draw NOT NULL AND review NOT IN ('', 'waiting')) AS checked,
         sum(draw NOT NULL AND review IN ('corrected', 'unreadable')) AS wrong
         FROM items WHERE status != 'blank' GROUP BY batch, field, glyphs"""
     ).fetchall()
@@ -84,6 +98,8 @@ def _tallies(db: Database) -> dict[int, list[Tally]]:
     found: dict[int, dict[str, Tally]] = {}
     for row in rows:
         own = fields[row["field"]]
+        if not (own.model or own.type == "choice"):
+            continue
         empty = Tally(own.dataset or CHOICES, own.model)
         tally = found.setdefault(row["batch"], {}).setdefault(own.model, empty)
         tally.answers += row["answers"]
@@ -105,23 +121,46 @@ def find_batch(db: Database, number: int | None) -> int:
     return max(known) if number is None else number
 
 
+def is_complete(db: Database, number: int) -> bool:
+    return not db.execute("SELECT unfinished FROM batches WHERE id = ?", [number]).fetchone()[0]
+
+
 def delete_batches(queue: Path, numbers: list[int]) -> None:
-    """Their records, texts and pictures are overwritten on the disk. Their tallies stay."""
+    """Their records, texts and crops are overwritten on the disk, and their pages are deleted.
+    Their tallies stay, and so does undo in other batches."""
     with writing(queue) as db:
         for number in numbers:
             db.execute("DELETE FROM records WHERE batch = ?", [number])
+            db.execute("DELETE FROM shared WHERE batch = ?", [number])
         for number in numbers:
             _pass_on_shared(db, number)
         tallies = _tallies(db)
         for number in numbers:
+            forget_actions(db, "SELECT id FROM readings WHERE batch = ?", number)
+            own = "SELECT id FROM items WHERE batch = ?"
+            db.execute(f"UPDATE answers SET text = NULL WHERE item IN ({own})", [number])
             db.execute("DELETE FROM readings WHERE batch = ?", [number])
-            db.execute(
-                """UPDATE batches SET tallies = ?, paths = '', unfinished = NULL, waiting = 0
-                WHERE id = ?""",
-                [as_json([asdict(tally) for tally in tallies.get(number, [])]), number],
-            )
-        db.execute("DELETE FROM actions")  # they quote answers
+            kept = as_json([asdict(tally) for tally in tallies.get(number, [])])
+            update(db, "batches", number, tallies=kept, unfinished=None, **_OF_A_DELETED_BATCH)
+        db.execute(
+            """DELETE FROM forms WHERE id NOT IN (SELECT form FROM readings WHERE form NOT NULL)
+            AND id NOT IN (
+                SELECT json_extract(value, '$[0]') FROM batches, json_each(batches.forms))"""
+        )
+        recount(db)
+    with writing(queue) as db:
+        sweep_pages(db, queue)
     shrink(queue)
+
+
+def recount(db: Database) -> None:
+    """What waits in each batch."""
+    db.execute(
+        """UPDATE batches SET
+        waiting = (SELECT count(*) FROM items WHERE review = 'waiting' AND batch = batches.id),
+        waiting_shared = (SELECT count(*) FROM shared JOIN items USING (reading)
+            WHERE +review = 'waiting' AND shared.batch = batches.id)"""
+    )
 
 
 def _pass_on_shared(db: Database, batch: int) -> None:
@@ -133,3 +172,4 @@ def _pass_on_shared(db: Database, batch: int) -> None:
     ).fetchall()
     db.executemany("UPDATE readings SET batch = ? WHERE id = ?", shared)
     db.executemany("UPDATE items SET batch = ?, draw = NULL WHERE reading = ?", shared)
+    db.executemany("DELETE FROM shared WHERE batch = ? AND reading = ?", shared)

@@ -1,24 +1,15 @@
-"""A reading job that also returns the crops that the queue stores. Any process can do it."""
+"""An item as the queue stores it, with the picture and crops that a person needs."""
 
-import json
 from dataclasses import dataclass, field, replace
-from pathlib import Path
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from dastkhat.core.errors import OptionError
+from dastkhat.forms.results import FieldResult
 from dastkhat.models.model import Model
 from dastkhat.recognition.evidence import Evidence, Symbol
-from dastkhat.recognition.inputs import Picture
-from dastkhat.recognition.jobs import Batch, PredictJob, ReadJob
-from dastkhat.recognition.reading import reads_digits
-from dastkhat.review.fields import FieldType, QueueField
 from dastkhat.review.pictures import encoded, glyph_picture, lightened
-from dastkhat.review.sampling import draw, sample_rate
-
-if TYPE_CHECKING:
-    from dastkhat.forms.reading import FormJob
+from dastkhat.review.sampling import sample_rate
 
 _MOST_GUESSES = 4
 
@@ -46,93 +37,25 @@ class StoredCrop(NamedTuple):
 
 @dataclass(frozen=True)
 class StoredItem:
-    """`answer` is the record, or one of its fields. Only what is to be reviewed has a `picture`,
-    and only what is in the random sample a `draw`."""
+    """Only what is to be reviewed has a `picture`, and only what is in the random sample a
+    `draw`."""
 
-    answer: Any
-    glyphs: int
+    result: FieldResult
     draw: float | None = None
     picture: bytes = b""
     about: dict[str, Any] = field(default_factory=dict)
     crops: list[StoredCrop] = field(default_factory=list)
 
 
-class StoredRecord(NamedTuple):
-    """`key` is the same whenever this picture is read in this way. An error has no `items`."""
-
-    record: Any
-    key: bytes
-    items: list[StoredItem]
-
-
-@dataclass(frozen=True)
-class QueueJob:
-    """`models` has one for each of the `fields`. `manner` is all that decides how a picture is
-    read, but for the models' versions."""
-
-    job: Any
-    verb: str
-    fields: list[QueueField]
-    models: list[Model | None]
-    manner: str
-    explain: Path | None
-
-    @classmethod
-    def around(cls, job: "PredictJob | ReadJob | FormJob") -> "QueueJob":
-        if isinstance(job, PredictJob):
-            only = QueueField.read_by(job.model, job.name, "glyph")
-            return cls(job, "predict", [only], [job.model], f"predict {only.dataset}", job.explain)
-        if isinstance(job, ReadJob):
-            holds: FieldType = "digits" if reads_digits(job.model) else "letters"
-            only = QueueField.read_by(job.model, job.name, holds, check=job.kind, length=job.length)
-            manner = f"read {only.dataset} {job.kind} {job.length}"
-            return cls(job, "read", [only], [job.model], manner, job.explain)
-        if job.is_pile:
-            raise OptionError(
-                "--queue takes one template of version 1. For documents, check the cells that "
-                "`--format xlsx` tints."
-            )
-        own = job.forms[0].template.fields
-        fields = [_form_field(job, item) for item in own]
-        manner = json.dumps([[f.name, f.type, f.check, f.cells, f.box, f.options] for f in own])
-        models = [job.models.get(item.type) for item in own]
-        return cls(job, "form read", fields, models, manner, job.explain)
-
-    def __call__(self, batch: Batch) -> list[StoredRecord]:
-        job = replace(self.job, explain=self.explain)
-        if isinstance(job, PredictJob | ReadJob):
-            examined: list[Any] = job.examine(batch)
-        else:
-            from dastkhat.forms.documents import examine_pages
-
-            examined = examine_pages(job, batch)
-        return [
-            self._stored(number, picture, *found)
-            for (number, picture), found in zip(batch, examined, strict=True)
-        ]
-
-    def _stored(self, number: int, picture: Picture, record: Any, evidence: Any) -> StoredRecord:
-        key, items = picture.digest(self.manner), []
-        if record.status == "error":
-            return StoredRecord(record, key, [])
-        for own, model in zip(self.fields, self.models, strict=True):
-            answer, seen = (record, evidence)
-            if own.name:
-                answer, seen = record.fields[own.name], evidence[own.name]
-            item = StoredItem(answer, sum(character.isalnum() for character in answer.text))
-            if answer.status == "ok" and (drawn := draw(key, own.name)) < sample_rate(number):
-                item = replace(item, draw=drawn)
-            if answer.status == "unsure" or item.draw is not None:
-                item = _with_pictures(item, seen, model)
-            items.append(item)
-        return StoredRecord(record, key, items)
-
-
-def _form_field(job: "FormJob", item: Any) -> QueueField:
-    if item.type == "choice":
-        return QueueField("choice", item.name, texts=list(item.options))
-    model, model_name = job.models[item.type], job.names[item.type]
-    return QueueField.read_by(model, model_name, item.type, item.name, check=item.check)
+def stored_item(
+    result: FieldResult, evidence: Evidence | None, model: Model | None, draw: float, number: int
+) -> StoredItem:
+    """`draw` is its random number, and `number` that of its picture in the batch."""
+    is_drawn = bool(result.text) and not result.doubts and draw < sample_rate(number)
+    item = StoredItem(result, draw if is_drawn else None)
+    return (
+        _with_pictures(item, evidence, model) if evidence and (is_drawn or result.doubts) else item
+    )
 
 
 def _with_pictures(item: StoredItem, evidence: Evidence, model: Model | None) -> StoredItem:
@@ -143,9 +66,8 @@ def _with_pictures(item: StoredItem, evidence: Evidence, model: Model | None) ->
         "is_split_sure": split.is_sure,
         "is_boxed": split.is_boxed,
         "options": evidence.options,
-        "reason_codes": item.answer.reason_codes,
     }
-    crops = _crops(item.answer.text, split.symbols, model) if model and split.symbols else []
+    crops = _crops(item.result.text, split.symbols, model) if model and split.symbols else []
     return replace(item, picture=encoded(lightened(evidence.grey)), about=about, crops=crops)
 
 

@@ -1,87 +1,87 @@
 """A batch's records, with the corrections in them."""
 
-import json
-import sqlite3
 from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
-from dastkhat.reasons.doubt import Doubt
-from dastkhat.reasons.status import outcome, overall_status
-from dastkhat.review.database import reading
-from dastkhat.review.fields import QueueField
+from dastkhat.forms.outline import Outline
+from dastkhat.forms.records import FieldReading, FormReading
+from dastkhat.review.database import Database, reading
+from dastkhat.review.documents import Document, Row, is_disputed
+from dastkhat.review.stored_forms import forms_of_batch, load_form
 
-# Records are fetched in runs, so that a slow reader of the table never holds up the page.
-_AT_ONCE = 1000
-
-
-class Value(NamedTuple):
-    """`status` is as in a record, once the `review` has had its say. `read_as` is the model's."""
-
-    text: str = ""
-    status: str = "error"
-    review: str = ""
-    reason: str = ""
-    read_as: str = ""
-    reason_codes: tuple[str, ...] = ()
-    value: str = ""
+# Records are fetched in runs, so that a slow reader of the table keeps no old view of the queue.
+_AT_ONCE = 200
 
 
 class Corrected(NamedTuple):
-    """`values` has one for each field of the batch."""
+    """`source` is this record's own, as files with the same content share a `document`."""
 
     source: str
-    error: str
-    model: str
-    values: list[Value]
+    document: Document
 
     @property
-    def status(self) -> str:
-        return overall_status(value.status for value in self.values)
+    def record(self) -> FormReading:
+        """Of a form's document, or of an error."""
+        own = self.document.record()
+        pages = tuple(self.source if page == own.source else page for page in own.pages)
+        return replace(own, source=self.source, pages=pages)
+
+    @property
+    def value(self) -> FieldReading:
+        """Of a cell or a row."""
+        results = self.document.results
+        return results[""].reading() if results else FieldReading(status="error")
+
+    def review(self, name: str) -> str:
+        item = self.document.items.get(name)
+        return "" if item is None else "disputed" if is_disputed(item) else item["review"]
+
+    @property
+    def own_review(self) -> str:
+        own = self.document.own
+        return "" if own is None else own["answer"] or own["review"]
+
+    @property
+    def answered(self) -> list[Row]:
+        return [item for item in self._items if item["answered_at"] and item["review"] != "waiting"]
+
+    @property
+    def waiting(self) -> int:
+        return sum(item["review"] == "waiting" or is_disputed(item) for item in self._items)
+
+    @property
+    def _items(self) -> list[Row]:
+        return [*self.document.items.values(), *filter(None, [self.document.own])]
 
 
-def batch_fields(queue: Path, batch: int) -> list[QueueField]:
-    with reading(queue) as db:
-        (numbers,) = db.execute("SELECT fields FROM batches WHERE id = ?", [batch]).fetchone()
-        return [QueueField.load(db, number) for number in json.loads(numbers)]
+def batch_forms(db: Database, batch: int) -> list[Outline]:
+    """With any that a template has become since, by which a page was read again."""
+    later = db.execute(
+        """SELECT DISTINCT form FROM records JOIN readings ON readings.id = reading
+        WHERE records.batch = ? AND form NOT NULL ORDER BY form""",
+        [batch],
+    )
+    numbers = [number for number, _ in forms_of_batch(db, batch)] + [form for (form,) in later]
+    return [load_form(db, number) for number in dict.fromkeys(numbers)]
 
 
 def corrected_records(queue: Path, batch: int) -> Iterator[Corrected]:
     """In the order in which they were read."""
-    count, last = len(batch_fields(queue, batch)), 0
+    last = 0
     while True:
         with reading(queue) as db:
-            fields = {
-                row[0]: QueueField.load(db, row[0]) for row in db.execute("SELECT id FROM fields")
-            }
             records = db.execute(
-                """SELECT records.id, reading, source, error FROM records JOIN readings
+                """SELECT records.id, reading, source FROM records JOIN readings
                 ON readings.id = reading WHERE records.batch = ? AND records.id > ?
-                ORDER BY records.id LIMIT ?""",
+                AND status != 'empty' ORDER BY records.id LIMIT ?""",
                 [batch, last, _AT_ONCE],
             ).fetchall()
-            query = """SELECT items.*, about FROM items LEFT JOIN pictures ON item = id
-                WHERE reading = ? ORDER BY id"""
-            items = [db.execute(query, [record["reading"]]).fetchall() for record in records]
+            documents = [Document.load(db, record["reading"]) for record in records]
         if not records:
             return
-        for record, own in zip(records, items, strict=True):
-            values = [_value(item, fields[item["field"]]) for item in own] or [Value()] * count
-            models = dict.fromkeys(fields[item["field"]].model for item in own)
-            yield Corrected(
-                record["source"], record["error"], " ".join(filter(None, models)), values
-            )
+        for record, document in zip(records, documents, strict=True):
+            is_first = record["source"] in ("", document.row["source"])
+            yield Corrected(document.source if is_first else record["source"], document)
         last = records[-1]["id"]
-
-
-def _value(item: sqlite3.Row, field: QueueField) -> Value:
-    read, answer, review = item["text"], item["answer"], item["review"]
-    if review == "unreadable":
-        return Value(review=review, read_as=read, **outcome("", [Doubt("unreadable")]))
-    if answer is None:
-        # What an earlier release queued has no codes.
-        codes = tuple(json.loads(item["about"] or "{}").get("reason_codes", ()))
-        return Value(read, item["status"], review, item["reason"], read, codes, field.value(read))
-    # What the paper says may still be no valid number.
-    found = outcome(answer, filter(None, [field.objection(answer)]))
-    return Value(answer, review=review, read_as=read, value=field.value(answer), **found)

@@ -27,13 +27,14 @@ def queue_status(queue: Path, champions: Mapping[str, Champion | None]) -> dict[
         with reading(queue) as db:
             batches = list_batches(db)
     by_model: dict[tuple[str, str], Counted] = defaultdict(list)
-    listed = []
+    listed, waiting = [], 0
     for batch in reversed(batches):
         tallies = [tally for tally in batch.tallies if tally.dataset in (*champions, CHOICES)]
         for tally in tallies:
             by_model[tally.dataset, tally.model].append((batch, tally))
         if tallies or not (batch.tallies or batch.deleted):
             listed.append(replace(batch, tallies=tallies).described())
+            waiting += batch.waiting - batch.shared
     warnings = [
         f"{dataset}: {warning}"
         for dataset, champion in champions.items()
@@ -41,7 +42,7 @@ def queue_status(queue: Path, champions: Mapping[str, Champion | None]) -> dict[
         for warning in _drifts(counted, champion["sources"])
     ]
     return {
-        "waiting": sum(batch["waiting"] for batch in listed),
+        "waiting": waiting,
         "batches": listed,
         "spot_checks": [_spot_checks(counted) for counted in by_model.values()],
         "warnings": warnings,

@@ -9,6 +9,8 @@ from PIL import Image
 
 # A photo of more pixels than this is several times smaller as a JPEG.
 _MOST_FOR_PNG, _JPEG_QUALITY = 20_000, 85
+# A straightened page is only looked at, and there are many.
+_PAGE_QUALITY = 70
 # A photo's paper is often a dull grey. It is brought up to this tone, by at most this factor.
 _PAPER, _MOST_GAIN = 245, 3
 _TILE = 112
@@ -28,6 +30,11 @@ def encoded(grey: np.ndarray, *, is_exact: bool = False) -> bytes:
     return file.getvalue()
 
 
+def page_picture(grey: np.ndarray) -> bytes:
+    Image.fromarray(lightened(grey)).save(file := io.BytesIO(), "JPEG", quality=_PAGE_QUALITY)
+    return file.getvalue()
+
+
 def lightened(grey: np.ndarray) -> np.ndarray:
     """Only the brightness changes, so that faint ink and show-through look as they did."""
     gain = np.clip(_PAPER / max(1, np.percentile(grey, 99)), 1, _MOST_GAIN)
@@ -42,13 +49,17 @@ def glyph_picture(glyph: np.ndarray) -> bytes:
     return encoded(255 - glyph, is_exact=True)
 
 
-def tile(grey: np.ndarray, box: Sequence[float], row: Sequence[Sequence[float]]) -> bytes:
-    """A square of the paper around one of the `row`'s boxes."""
+def tile(
+    grey: np.ndarray, box: Sequence[float], row: Sequence[Sequence[float]], *, shows_size: bool
+) -> bytes:
+    """A square of the paper around one of the `row`'s boxes. Unless it `shows_size`, which tells
+    only digits apart, the glyph fills it."""
     left, top, width, height = box
     longest = max(max(other[2:]) for other in row)
     centres = np.sort([other[0] + other[2] / 2 for other in row])
     room = np.median(np.diff(centres)) if len(row) > 1 else max(grey.shape)
-    side = round(float(np.clip(room, _CLOSEST * longest, _FARTHEST * longest))) + 1
+    wanted = np.clip(room, _CLOSEST * longest, _FARTHEST * longest)
+    side = round(float(wanted if shows_size else _CLOSEST * max(width, height))) + 1
     corner = (round(left + (width - side) / 2), round(top + (height - side) / 2))
     near = grey[max(0, corner[1]) : corner[1] + side, max(0, corner[0]) : corner[0] + side]
     is_cut_out = (height, width) == grey.shape

@@ -4,22 +4,30 @@ CREATE TABLE batches (
     queued TEXT NOT NULL,
     verb TEXT NOT NULL,
     paths TEXT NOT NULL,
-    fields TEXT NOT NULL,            -- a JSON list of their ids
+    fields TEXT NOT NULL,            -- a JSON list of their ids, form by form
     unfinished BLOB,                 -- a hash of the command, until it has run to its end
     sample_rate REAL NOT NULL DEFAULT 1,
     waiting INTEGER NOT NULL DEFAULT 0,
-    tallies TEXT
+    tallies TEXT,
+    waiting_shared INTEGER NOT NULL DEFAULT 0,
+    forms TEXT NOT NULL DEFAULT '[]',   -- for each its id, and the path of its template
+    models TEXT NOT NULL DEFAULT '{}'   -- those that the command named in place of the champions
 );
 
 CREATE TABLE fields (id INTEGER PRIMARY KEY, about TEXT NOT NULL UNIQUE);
 
--- A picture, as it was read. Files with the same content share one.
+-- A template with its lookups, as it was when a batch was read.
+CREATE TABLE forms (id INTEGER PRIMARY KEY AUTOINCREMENT, key BLOB NOT NULL UNIQUE, about TEXT NOT NULL);
+
+-- A document, or the picture of one cell or row. Files with the same content share one.
 CREATE TABLE readings (
     id INTEGER PRIMARY KEY AUTOINCREMENT,
     key BLOB NOT NULL UNIQUE,
     batch INTEGER NOT NULL,
-    status TEXT NOT NULL,
-    error TEXT NOT NULL
+    status TEXT NOT NULL,            -- with its answers; or aside, or empty once its pages have left
+    error TEXT NOT NULL,
+    form INTEGER REFERENCES forms,
+    words TEXT NOT NULL DEFAULT ''   -- what a search looks at
 );
 CREATE INDEX readings_by_batch ON readings (batch);
 
@@ -33,36 +41,76 @@ CREATE TABLE records (
 CREATE INDEX records_by_batch ON records (batch);
 CREATE INDEX records_by_reading ON records (reading);
 
--- One value: a cell, a row, or a field of a form.
+-- The later batches that have a reading too.
+CREATE TABLE shared (
+    reading INTEGER NOT NULL REFERENCES readings ON DELETE CASCADE,
+    batch INTEGER NOT NULL,
+    PRIMARY KEY (reading, batch)
+) WITHOUT ROWID;
+CREATE INDEX shared_by_batch ON shared (batch);
+
+CREATE TABLE pages (
+    id INTEGER PRIMARY KEY AUTOINCREMENT,
+    reading INTEGER NOT NULL REFERENCES readings ON DELETE CASCADE,
+    place INTEGER,                   -- among its form's pages, from 0; null until it has a form
+    source TEXT NOT NULL,
+    doubts TEXT NOT NULL DEFAULT '[]',
+    was_error INTEGER NOT NULL DEFAULT 0,
+    stored TEXT NOT NULL,
+    picture TEXT,                    -- a file in pages/, straightened
+    frame TEXT,                      -- where the blank lies in that, as shares of it
+    original TEXT                    -- of an error, the file as it came
+);
+CREATE INDEX pages_by_reading ON pages (reading);
+
+-- One value: a cell, a row, or a field of a form. A document as a whole has one too.
 CREATE TABLE items (
     id INTEGER PRIMARY KEY AUTOINCREMENT,
     reading INTEGER NOT NULL REFERENCES readings ON DELETE CASCADE,
     batch INTEGER NOT NULL,
     field INTEGER NOT NULL REFERENCES fields,
-    text TEXT NOT NULL,
-    confidence REAL NOT NULL,
-    status TEXT NOT NULL,
-    reason TEXT NOT NULL,
-    corrected_from TEXT NOT NULL,
-    glyphs INTEGER NOT NULL,
+    text TEXT NOT NULL DEFAULT '',
+    confidence REAL NOT NULL DEFAULT 0,
+    status TEXT NOT NULL DEFAULT 'blank',
+    reason TEXT NOT NULL DEFAULT '',
+    corrected_from TEXT NOT NULL DEFAULT '',
+    glyphs INTEGER NOT NULL DEFAULT 0,
     draw REAL,                       -- only in the random sample
-    review TEXT NOT NULL,            -- empty, waiting, confirmed, corrected or unreadable
-    answer TEXT
+    review TEXT NOT NULL DEFAULT '', -- empty, waiting, confirmed, corrected or unreadable
+    answer TEXT,
+    doubts TEXT,                     -- without the rules across fields; null if from version 1
+    answered_by TEXT,
+    answered_at TEXT,
+    second_check TEXT NOT NULL DEFAULT ''  -- empty, waiting, agreed, disputed or settled
 );
 CREATE INDEX items_by_reading ON items (reading);
 CREATE INDEX items_waiting ON items (batch, id) WHERE review = 'waiting';
 CREATE INDEX items_sampled ON items (batch, draw) WHERE draw IS NOT NULL;
+CREATE INDEX items_to_check ON items (answered_by) WHERE second_check = 'waiting';
+CREATE INDEX items_disputed ON items (id) WHERE second_check = 'disputed';
 
 -- Counting at each keystroke would slow the page as the queue grows.
 CREATE TRIGGER item_added AFTER INSERT ON items WHEN new.review = 'waiting' BEGIN
     UPDATE batches SET waiting = waiting + 1 WHERE id = new.batch;
+    UPDATE batches SET waiting_shared = waiting_shared + 1
+    WHERE id IN (SELECT batch FROM shared WHERE reading = new.reading);
 END;
-CREATE TRIGGER item_changed AFTER UPDATE OF review, batch ON items BEGIN
+CREATE TRIGGER item_changed AFTER UPDATE OF review, batch, reading ON items
+WHEN 'waiting' IN (old.review, new.review) BEGIN
     UPDATE batches SET waiting = waiting - (old.review = 'waiting') WHERE id = old.batch;
     UPDATE batches SET waiting = waiting + (new.review = 'waiting') WHERE id = new.batch;
+    UPDATE batches SET waiting_shared = waiting_shared - (old.review = 'waiting')
+    WHERE id IN (SELECT batch FROM shared WHERE reading = old.reading);
+    UPDATE batches SET waiting_shared = waiting_shared + (new.review = 'waiting')
+    WHERE id IN (SELECT batch FROM shared WHERE reading = new.reading);
+END;
+CREATE TRIGGER reading_shared AFTER INSERT ON shared BEGIN
+    UPDATE batches SET waiting_shared = waiting_shared + (
+        SELECT count(*) FROM items WHERE reading = new.reading AND +review = 'waiting'
+    ) WHERE id = new.batch;
 END;
 
--- Only items that are or were to be reviewed have a picture and crops.
+-- Only items that were queued for review have a picture and crops.
 CREATE TABLE pictures (
     item INTEGER PRIMARY KEY REFERENCES items ON DELETE CASCADE,
     about TEXT NOT NULL,
@@ -81,7 +129,7 @@ CREATE TABLE crops (
     guesses TEXT NOT NULL,
     is_whole INTEGER NOT NULL,
     is_waiting INTEGER NOT NULL DEFAULT 1,
-    answer TEXT,                     -- given by character: empty for blank, null for unreadable
+    answer TEXT,                     -- given by character: empty for blank, ? for unreadable
     lesson TEXT,                     -- the class folder in which it belongs
     handed_over TEXT,                -- and that in which it is
     glyph BLOB NOT NULL
@@ -104,8 +152,35 @@ CREATE TABLE suspects (
     confidence REAL NOT NULL,
     ruling TEXT,                     -- a label, or empty to leave it out
     handed_over TEXT,
+    is_listed INTEGER NOT NULL DEFAULT 1,  -- one that is no suspect any more may still be on a screen
     glyph BLOB NOT NULL,
     UNIQUE (dataset, image)
+);
+CREATE INDEX suspects_waiting ON suspects (dataset) WHERE ruling IS NULL AND is_listed;
+
+-- Who answered what, and when. A deleted batch leaves its rows, without their items and texts.
+CREATE TABLE answers (
+    id INTEGER PRIMARY KEY AUTOINCREMENT,
+    item INTEGER REFERENCES items ON DELETE SET NULL,
+    user TEXT NOT NULL,
+    at TEXT NOT NULL,
+    kind TEXT NOT NULL,              -- first, second, settlement, correction, crop, document or label
+    text TEXT,
+    outcome TEXT NOT NULL DEFAULT '',  -- of a second check: agreed, disputed, upheld or overruled
+    stands INTEGER NOT NULL DEFAULT 0  -- unless it was undone
+);
+CREATE INDEX answers_by_item ON answers (item);
+CREATE INDEX answers_by_time ON answers (at);
+
+-- Work that one tab has: a whole reading, an item of it, a crop of that, or a suspect.
+CREATE TABLE leases (
+    user TEXT NOT NULL,
+    tab TEXT NOT NULL,
+    ends REAL NOT NULL,
+    reading INTEGER,
+    item INTEGER,
+    crop INTEGER,
+    suspect INTEGER
 );
 
 -- What undo needs.
@@ -113,6 +188,8 @@ CREATE TABLE actions (
     id INTEGER PRIMARY KEY AUTOINCREMENT,
     tab TEXT NOT NULL,
     place TEXT NOT NULL,
-    changes TEXT NOT NULL
+    changes TEXT NOT NULL,
+    user TEXT NOT NULL DEFAULT '',
+    readings TEXT NOT NULL DEFAULT '[]'
 );
-CREATE INDEX actions_by_tab ON actions (tab);
+CREATE INDEX actions_by_user ON actions (user);

@@ -1,95 +1,100 @@
 """The review page's server."""
 
 import secrets
-import signal
 import socket
 import threading
 from collections.abc import Callable
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-import uvicorn
-from fastapi import FastAPI, HTTPException, Request, Response
-from fastapi.exceptions import RequestValidationError
-from fastapi.responses import HTMLResponse, JSONResponse
-from jinja2 import Template
-from starlette.types import ASGIApp
-
-from dastkhat.core.errors import DastkhatError
+from dastkhat.core.errors import DastkhatError, notify
 from dastkhat.project.folder import ProjectFolder
-from dastkhat.review import routes
-from dastkhat.review.actions import Overtaken
-from dastkhat.review.background import SuspectSearch, keep_exporting
-from dastkhat.review.database import QUEUE, reading
-from dastkhat.review.fields import NotAnAnswer
-from dastkhat.review.guard import Guard
+from dastkhat.review.access import Access
+from dastkhat.review.accounts import USERS, Accounts
+from dastkhat.review.background import SuspectSearch, keep_tidy
+from dastkhat.review.database import QUEUE, opened
+from dastkhat.review.routes.document_routes import document_routes
+from dastkhat.review.routes.item_routes import character_routes, item_routes
+from dastkhat.review.routes.picture_routes import picture_routes
+from dastkhat.review.routes.supervisor_routes import supervisor_routes
+from dastkhat.review.settings import ReviewSettings
+from dastkhat.web.guard import Guard
+from dastkhat.web.pages import page_app
+from dastkhat.web.running import LOOPBACK, Certificate, listen, run
 
-_PAGE = Path(__file__).with_name("page")
-_MEDIA_TYPES = {".js": "text/javascript", ".css": "text/css"}
-_POLICY = (
-    "default-src 'none'; script-src 'self' 'nonce-{nonce}'; style-src 'self'; connect-src 'self'; "
-    "img-src 'self' data:; base-uri 'none'; form-action 'none'; frame-ancestors 'none'"
-)
-_HTTP_CODES = {Overtaken: 409, NotAnAnswer: 422}
+_LARGEST_BODY = 1 << 16
+_ANY_ADDRESS = ("0.0.0.0", "::", "")
 
 
-def create_app(project: ProjectFolder, token: str, port: int) -> ASGIApp:
+@dataclass(frozen=True)
+class Address:
+    """`public_url` is that of a proxy in front of the server."""
+
+    host: str = LOOPBACK
+    port: int = 0
+    certificate: Certificate | None = None
+    public_url: str | None = None
+
+    @property
+    def is_local(self) -> bool:
+        return self.host in (LOOPBACK, "localhost") and not self.public_url
+
+    def url(self, port: int) -> str:
+        host = socket.gethostname() if self.host in _ANY_ADDRESS else self.host
+        scheme = "https" if self.certificate else "http"
+        return self.public_url or f"{scheme}://{f'[{host}]' if ':' in host else host}:{port}/"
+
+
+def create_app(project: ProjectFolder, access: Access) -> Guard:
     queue = project / QUEUE
-    app = FastAPI(openapi_url=None, redirect_slashes=False)
-    app.include_router(routes.item_routes(queue))
-    app.include_router(routes.character_routes(queue))
-    app.include_router(routes.suspect_routes(queue, SuspectSearch(project)))
-    app.include_router(routes.picture_routes(queue))
-    assets = {path.name: path for path in _PAGE.iterdir() if path.suffix in _MEDIA_TYPES}
-
-    @app.get("/")
-    def page() -> Response:
-        template = Template((_PAGE / "index.html").read_text("utf-8"), autoescape=True)
-        # The modules import one another by name, and each request must carry the token.
-        imports = {f"./page/{name}": f"./page/{name}?token={token}" for name in assets}
-        html = template.render(token=token, imports=imports, nonce=(nonce := secrets.token_hex(16)))
-        return HTMLResponse(html, headers={"content-security-policy": _POLICY.format(nonce=nonce)})
-
-    @app.get("/page/{name}")
-    def asset(name: str) -> Response:
-        if name not in assets:
-            raise HTTPException(404)
-        return Response(assets[name].read_bytes(), media_type=_MEDIA_TYPES[assets[name].suffix])
-
-    @app.exception_handler(DastkhatError)
-    def explain(request: Request, error: DastkhatError) -> Response:
-        return JSONResponse({"detail": str(error)}, _HTTP_CODES.get(type(error), 500))
-
-    @app.exception_handler(RequestValidationError)
-    def refuse(request: Request, error: RequestValidationError) -> Response:
-        return JSONResponse({"detail": error.errors()[0]["msg"]}, 422)
-
-    return Guard(app, token, port)
+    app = page_app(Path(__file__).with_name("page"), access.page_settings)
+    for router in (
+        access.routes(),
+        item_routes(queue),
+        character_routes(queue),
+        document_routes(queue),
+        supervisor_routes(queue, SuspectSearch(project)),
+        picture_routes(queue),
+    ):
+        app.include_router(router)
+    return Guard(app, access.admit, _LARGEST_BODY)
 
 
-def serve(project: ProjectFolder, port: int, announce: Callable[[str], Any]) -> None:
-    """Run until interrupted or terminated. Port 0 is any that is free."""
-    with reading(project / QUEUE):
-        pass  # a queue that cannot be opened is said here, and not on the page
-    try:
-        listener = socket.create_server(("127.0.0.1", port))
-    except OSError as error:
-        raise DastkhatError(f"cannot listen on port {port} ({error.strerror})") from None
-    # Or each answer would wait 40 ms for the acknowledgement of its headers.
-    listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
-    token, port = secrets.token_urlsafe(24), listener.getsockname()[1]
-    app = create_app(project, token, port)
-    config = uvicorn.Config(app, log_level="warning", lifespan="off", ws="none")
-    stop = threading.Event()
-    helper = threading.Thread(target=keep_exporting, args=[project, stop])
-    # Uvicorn passes the signal on when it has stopped, and the last export is still to come.
-    signal.signal(signal.SIGTERM, signal.default_int_handler)
-    helper.start()
-    try:
-        announce(f"http://127.0.0.1:{port}/?token={token}")
-        uvicorn.Server(config).run([listener])
-    except KeyboardInterrupt:
-        pass
-    finally:
-        stop.set()
-        helper.join()
+def serve(project: ProjectFolder, address: Address, announce: Callable[[str], Any]) -> None:
+    """Run until interrupted or terminated."""
+    accounts, settings = Accounts(project / USERS), ReviewSettings.of(project)
+    _check(address, bool(accounts.users()))
+    # A queue that cannot be opened is said here. While it is open, its write-ahead log stays.
+    with opened(project / QUEUE) as db, listen(address.host, address.port) as listener:
+        db.execute("SELECT 1 FROM batches").fetchall()
+        port, token = listener.getsockname()[1], secrets.token_urlsafe(24)
+        access = Access(
+            accounts, settings, port, token if address.is_local else None, address.public_url
+        )
+        app, stop = create_app(project, access), threading.Event()
+        helper = threading.Thread(target=keep_tidy, args=[project, settings.keep_pages_days, stop])
+        helper.start()
+        try:
+            announce(address.url(port) + ("" if accounts.users() else f"?token={token}"))
+            run(app, listener, address.certificate, bool(address.public_url))
+        finally:
+            stop.set()
+            helper.join()
+
+
+def _check(address: Address, has_accounts: bool) -> None:
+    if address.certificate:
+        address.certificate.check()
+    if address.is_local:
+        return
+    if not has_accounts:
+        raise DastkhatError(
+            "other machines can be served only with accounts. Add one with "
+            "`dastkhat users add NAME --role supervisor`."
+        )
+    if not address.url(address.port).startswith("https:"):
+        notify(
+            "warning: passwords and pages will cross the network unencrypted. Use --certificate, "
+            "or a proxy with TLS and --public-url."
+        )

@@ -13,10 +13,12 @@ from dastkhat.core.tables import Table
 from dastkhat.datasets.corrections import read_corrections
 from dastkhat.labels.suspects import find_suspects
 from dastkhat.models.model import Model
-from dastkhat.review.actions import Action, Overtaken
+from dastkhat.review.actions import Action
 from dastkhat.review.database import Database, as_json, reading, writing
 from dastkhat.review.fields import QueueField
+from dastkhat.review.leases import Clerk, Leases, Work, lease
 from dastkhat.review.pictures import glyph_picture
+from dastkhat.web.messages import Refusal
 
 # With more than this the labels are wrong wholesale, and the next search will show the rest.
 _MOST_LISTED = 5000
@@ -40,48 +42,67 @@ def search(queue: Path, params: Params, dataset: str) -> None:
     if len({made.about["data_hash"] for made in (model, glyphs, features)}) > 1:
         raise untrained
     found = find_suspects(model, features, glyphs)
-    decided = list(read_corrections(root / layout.RAW / dataset))
-    found = found.where(~found.rows["id"].is_in(decided))
+    raw = root / layout.RAW / dataset
+    found = found.where(~found.rows["id"].is_in(list(read_corrections(raw))))
     rows = found.rows.head(_MOST_LISTED).select(_COLUMNS).iter_rows()
     pictures = map(glyph_picture, found.glyphs(0, _MOST_LISTED))
     values = [(dataset, *row, picture) for row, picture in zip(rows, pictures, strict=True)]
     field = as_json(asdict(QueueField.read_by(model, "", "glyph")))
     with writing(queue) as db:
-        db.execute("DELETE FROM suspects WHERE dataset = ? AND ruling IS handed_over", [dataset])
-        db.executemany(
-            """INSERT OR IGNORE INTO suspects (dataset, image, source, split, label, guess,
-            confidence, glyph) VALUES (?, ?, ?, ?, ?, ?, ?, ?)""",
-            values,
-        )
+        # Again, as a decision may have been exported meanwhile.
+        decided = read_corrections(raw)
+        _list(db, dataset, [row for row in values if row[1] not in decided])
         db.execute("REPLACE INTO searches VALUES (?, ?, ?)", [dataset, digest, field])
 
 
-def next_suspect(db: Database, start: int) -> dict[str, Any] | None:
-    """The first that waits from the id `start` on, or else from the beginning."""
-    row = db.execute(
-        """SELECT suspects.*, field FROM suspects JOIN searches USING (dataset)
-        WHERE ruling IS NULL ORDER BY id < ?, id LIMIT 1""",
-        [start],
-    ).fetchone()
+def _list(db: Database, dataset: str, values: list[tuple[Any, ...]]) -> None:
+    """An image keeps its row, as a page may be showing it, or an undo may need it. One whose
+    exported decision the owner has removed waits again."""
+    undecided = "dataset = ? AND ruling IS NULL AND handed_over IS NULL"
+    db.execute(f"DELETE FROM suspects WHERE {undecided} AND NOT is_listed", [dataset])
+    db.execute(f"UPDATE suspects SET is_listed = 0 WHERE {undecided}", [dataset])
+    db.executemany(
+        """INSERT INTO suspects (dataset, image, source, split, label, guess, confidence, glyph)
+        VALUES (?, ?, ?, ?, ?, ?, ?, ?) ON CONFLICT (dataset, image) DO UPDATE
+        SET guess = excluded.guess, confidence = excluded.confidence, is_listed = 1,
+        ruling = NULL, handed_over = NULL WHERE ruling IS handed_over""",
+        values,
+    )
+
+
+def take_suspect(
+    db: Database, clerk: Clerk, dataset: str | None, start: int | None, after: int | None
+) -> dict[str, Any] | None:
+    """Lease the surest that waits, of any alphabet. With one to `start` at or to go on `after`,
+    from there round to the beginning."""
+    rows = db.execute(
+        """WITH last AS (SELECT -confidence, id FROM suspects WHERE id = :last)
+        SELECT id FROM suspects WHERE ruling IS NULL AND (id = :start OR is_listed
+        AND (:dataset IS NULL OR dataset = :dataset))
+        ORDER BY id IS NOT :start, coalesce((-confidence, id) <= (SELECT * FROM last), 0),
+        confidence DESC, id""",
+        {"dataset": dataset, "start": start, "last": start or after},
+    )
+    others = Leases.of_others(db, clerk)
+    number = next((n for (n,) in rows if others.holder(Work(suspect=n)) is None), None)
+    lease(db, clerk, [Work(suspect=number)] if number else [])
+    query = "SELECT * FROM suspects JOIN searches USING (dataset) WHERE id = ?"
+    row = db.execute(query, [number]).fetchone()
     return row and {key: row[key] for key in _COLUMNS} | {"field": json.loads(row["field"])}
-
-
-def count_suspects(db: Database) -> int:
-    return int(db.execute("SELECT count(*) FROM suspects WHERE ruling IS NULL").fetchone()[0])
 
 
 def correct_label(action: Action, number: int, typed: str | None) -> None:
     """Give the image the class of this character, or with none leave it out."""
-    row = action.db.execute(
-        "SELECT * FROM suspects JOIN searches USING (dataset) WHERE id = ? AND ruling IS NULL",
-        [number],
-    ).fetchone()
-    if row is None:
-        raise Overtaken("That was decided in another tab, and that decision stands.")
+    query = "SELECT * FROM suspects JOIN searches USING (dataset) WHERE id = ?"
+    row = action.db.execute(query, [number]).fetchone()
+    if row is None or row["ruling"] is not None:
+        raise Refusal("answered" if row else "gone")
+    action.claim(Work(suspect=number))
     field, label = QueueField(**json.loads(row["field"])), ""
     if typed:
         texts, wanted = dict(zip(field.labels, field.texts, strict=True)), field.character(typed)
         likeliest_first = (row["label"], row["guess"], *field.labels)
         label = next(known for known in likeliest_first if texts.get(known) == wanted)
-    action.set("suspects", number, ruling=label)
-    action.save(view="suspects", id=number)
+    action.set("suspects", number, ruling=label, is_listed=1)
+    action.log("label", None, f"{row['dataset']} {row['image']} {label}")
+    action.save([Work(suspect=number)], view="suspects", id=number)

@@ -61,7 +61,7 @@ def read_pile(job: FormJob, images: Any, dask: str | None = None) -> Iterator[li
     pages = in_batches(job, pictures(images), job.at_once, dask)
     forms = {form.name: form for form in job.forms}
     with tempfile.TemporaryFile() as store:
-        for record, results, own in progress(examined_documents(job, pages), "documents read"):
+        for record, results, own, _ in progress(examined_documents(job, pages), "documents read"):
             digest = min(own, key=lambda page: page.page).digest
             form = forms.get(record.form) if record.fields else None
             found.append(Document(record, form, results, digest, store, store.tell()))

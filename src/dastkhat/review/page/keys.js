@@ -1,25 +1,69 @@
 // What a key means, on a Persian or a Latin layout.
 
-const PERSIAN_DIGITS = "۰۱۲۳۴۵۶۷۸۹";
+export const PERSIAN_DIGITS = "۰۱۲۳۴۵۶۷۸۹";
+export const SEPARATORS = "/-,٬،.٫";
 // The standard Persian layout, by each key's place. ⇧ marks Shift.
+/** @type {Record<string, string>} */
 const LAYOUT = {
-  KeyQ: "ض", KeyW: "ص", KeyE: "ث", KeyR: "ق", KeyT: "ف", KeyY: "غ", KeyU: "ع", KeyI: "ه",
-  KeyO: "خ", KeyP: "ح", BracketLeft: "ج", BracketRight: "چ",
-  KeyA: "ش", KeyS: "س", KeyD: "ی", KeyF: "ب", KeyG: "ل", KeyH: "ا", KeyJ: "ت", KeyK: "ن",
-  KeyL: "م", Semicolon: "ک", Quote: "گ",
-  KeyZ: "ظ", KeyX: "ط", KeyC: "ز", KeyV: "ر", KeyB: "ذ", KeyN: "د", KeyM: "پ", Comma: "و",
-  "⇧KeyC": "ژ", "⇧KeyH": "آ", "⇧KeyS": "ئ",
+  KeyQ: "ض",
+  KeyW: "ص",
+  KeyE: "ث",
+  KeyR: "ق",
+  KeyT: "ف",
+  KeyY: "غ",
+  KeyU: "ع",
+  KeyI: "ه",
+  KeyO: "خ",
+  KeyP: "ح",
+  BracketLeft: "ج",
+  BracketRight: "چ",
+  KeyA: "ش",
+  KeyS: "س",
+  KeyD: "ی",
+  KeyF: "ب",
+  KeyG: "ل",
+  KeyH: "ا",
+  KeyJ: "ت",
+  KeyK: "ن",
+  KeyL: "م",
+  Semicolon: "ک",
+  Quote: "گ",
+  KeyZ: "ظ",
+  KeyX: "ط",
+  KeyC: "ز",
+  KeyV: "ر",
+  KeyB: "ذ",
+  KeyN: "د",
+  KeyM: "پ",
+  Comma: "و",
+  "⇧KeyC": "ژ",
+  "⇧KeyH": "آ",
+  "⇧KeyS": "ئ",
 };
+export const LETTERS = Object.values(LAYOUT);
+/** @type {Record<string, string>} */
 const SIGNS = { BracketLeft: "[", BracketRight: "]", Semicolon: ";", Quote: "'", Comma: "," };
+/** @type {Record<string, string>} */
 const COMMANDS = {
-  Enter: "accept", "=": "blank", "+": "blank", "?": "unreadable", "؟": "unreadable",
+  "=": "blank",
+  "+": "blank",
+  "?": "unreadable",
+  "؟": "unreadable",
 };
 
-export function commandOf(event) {
-  return COMMANDS[event.key];
+/**
+ * Where text is typed, no single character may store it, so these come with Alt.
+ * @param {KeyboardEvent} event
+ * @param {boolean} [isTyping]
+ */
+export function commandOf(event, isTyping = false) {
+  if (event.key === "Enter") return "accept";
+  if (event.altKey) return { Equal: "blank", Slash: "unreadable" }[event.code];
+  return isTyping ? undefined : COMMANDS[event.key];
 }
 
 // Persian digits, ی and ک, whichever were typed. It keeps the length, and so the caret.
+/** @param {string} text */
 export function persian(text) {
   return text
     .replace(/[0-9٠-٩]/g, (digit) => PERSIAN_DIGITS[digit.charCodeAt(0) % 16])
@@ -27,17 +71,22 @@ export function persian(text) {
     .replace(/ك/g, "ک");
 }
 
-// The character that a key types in a field, or nothing if it is no such key.
+/**
+ * The character that a key types in a field, or nothing if it is no such key.
+ * @param {KeyboardEvent} event
+ * @param {Field} field
+ */
 export function characterOf(event, field) {
   if ([...event.key].length !== 1) return "";
   const typed = persian(event.key);
   if (field.type === "digits") return typed === "و" ? "," : typed;
-  const isKnown = field.texts.some((text) => text.includes(event.key));
+  const isKnown = field.texts.some((text) => text.toLowerCase().includes(event.key.toLowerCase()));
   const isLatin = /^[ -~]$/.test(typed);
   return (isLatin && !isKnown && LAYOUT[(event.shiftKey ? "⇧" : "") + event.code]) || typed;
 }
 
 // The key of a Latin layout that types this.
+/** @param {string} text */
 export function latinKey(text) {
   if (text.length === 1 && PERSIAN_DIGITS.includes(text)) return `${PERSIAN_DIGITS.indexOf(text)}`;
   const code = Object.keys(LAYOUT).find((key) => LAYOUT[key] === text);
@@ -46,13 +95,21 @@ export function latinKey(text) {
 
 // Takes keys until they name one class. For digits and letters, that is one key.
 export class Speller {
+  /**
+   * @param {Field} field
+   * @param {string[]} [extra]
+   */
   constructor(field, extra = []) {
     this.field = field;
     this.texts = [...new Set([...field.texts, ...extra])];
     this.typed = "";
   }
 
-  // {text} if a class is named, {hint} if not yet or not at all, and null for any other key.
+  /**
+   * The `text` of a class that is named, what is `begun` of one, or neither. Null for other keys.
+   * @param {KeyboardEvent} event
+   * @returns {{text?: string, begun?: string} | null}
+   */
   take(event) {
     const isEnd = this.typed && event.key === "Enter";
     const character = characterOf(event, this.field);
@@ -65,8 +122,8 @@ export class Speller {
     const whole = begun.find((text) => persian(text) === typed);
     this.typed = "";
     if (whole && (isEnd || begun.length === 1)) return { text: whole };
-    if (isEnd || !begun.length) return { hint: `That is not one of the ${this.field.dataset}.` };
+    if (isEnd || !begun.length) return {};
     this.typed = typed;
-    return { hint: `${typed}…`, isFine: true };
+    return { begun: typed };
   }
 }

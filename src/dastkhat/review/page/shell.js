@@ -1,98 +1,138 @@
-// What surrounds the views: the counts, the keys' legend, messages, and where the page is.
+// What surrounds the views: where the page is, the counts, and the keys' legend.
 
 import { Refusal } from "./api.js";
-import { button, element } from "./dom.js";
+import { button, element, fill, notice, part } from "./dom.js";
+import { count, serial } from "./language.js";
+import { step } from "./pace.js";
+import { settings } from "./settings.js";
+import { t } from "./words.js";
 
-const main = document.querySelector("main");
-const message = document.querySelector("#message");
-export const batchMenu = document.querySelector("#batch");
+const main = part("main");
+const PLACE = `place ${settings.user}`;
+export const filterMenu = document.createElement("select");
+export const tabCounts = { items: element("b"), disputes: element("b"), suspects: element("b") };
 
-// It is kept in the address, so a reload comes back to it.
-export const place = Object.fromEntries(new URLSearchParams(location.hash.slice(1)));
+// A reload comes back to it by the address, and signing in again by the tab's storage.
+/** @type {Place} */
+export const place = Object.fromEntries(
+  new URLSearchParams(location.hash.slice(1) || (sessionStorage[PLACE] ?? "")),
+);
 
+// main.js fills these in, as it alone knows all the views.
+export const commands = {
+  /** @type {(where: Place) => Promise<unknown>} */
+  open: async () => {},
+  /** @type {() => unknown} */
+  undo: () => {},
+};
+
+/** @param {Place} changes */
 export function remember(changes) {
   Object.assign(place, changes);
   const given = Object.entries(place).filter(([, value]) => value != null);
-  // Safari refuses to do this more than a few times a second, and the next time will serve.
+  sessionStorage[PLACE] = new URLSearchParams(given.map((pair) => pair.map(String)));
   try {
-    history.replaceState(null, "", `#${new URLSearchParams(given)}`);
-  } catch {}
-}
-
-export function say(text, isProblem = false) {
-  message.replaceChildren(...[text].flat());
-  message.classList.toggle("problem", isProblem);
-}
-
-export function complain(error) {
-  if (!(error instanceof Refusal)) throw error;
-  say(error.message, true);
-}
-
-export function isBusy() {
-  return main.ariaBusy === "true";
-}
-
-// Keys are ignored until the step ends, so that none can answer what is not yet on the screen.
-export async function step(work) {
-  main.ariaBusy = "true";
-  try {
-    await work();
-  } catch (error) {
-    complain(error);
-  } finally {
-    main.ariaBusy = "false";
+    history.replaceState(null, "", `#${sessionStorage[PLACE]}`);
+  } catch {
+    // Safari refuses to do this more than a few times a second, and the next time will serve.
   }
 }
 
-export function ifIdle(work) {
-  if (!isBusy()) return step(work);
+/** @param {Place} where */
+export function go(where) {
+  if (document.activeElement instanceof HTMLElement) document.activeElement.blur();
+  return step(() => commands.open(where));
 }
 
-// Send a decision, and go `onward` unless it failed. `confirmation` may be a function of the reply.
-export function decide(send, confirmation, onward) {
-  return ifIdle(async () => {
-    try {
-      const reply = await send();
-      say(typeof confirmation === "function" ? confirmation(reply) : confirmation);
-    } catch (error) {
-      if (!error.isOvertaken) throw error;
-      complain(error);
-    }
-    await onward();
-  });
-}
-
+/** @param {import("./dom.js").Children[]} children */
 export function show(...children) {
-  main.replaceChildren(...children);
+  fill(main, ...children);
 }
 
-let undo;
-
-export function onUndo(action) {
-  undo = action;
+/**
+ * If the next screen fails to come, the old one goes too: its buttons must answer nothing.
+ * @param {() => Promise<unknown>} load
+ * @param {() => Promise<unknown>} [skip]
+ */
+export async function orFailure(load, skip) {
+  try {
+    await load();
+  } catch (error) {
+    if (!(error instanceof Refusal)) throw error;
+    const again = button("button.main", () => step(() => orFailure(load, skip)), t("tryAgain"));
+    const onward = skip && button("button", () => step(skip), t("skip"));
+    show(notice(t("couldNotShow"), error.message, [again, " ", onward]));
+    legend([]);
+  }
 }
 
-// Each entry is a key, what it does, and perhaps the same for a click.
+/** @param {LegendEntry[]} entries */
 export function legend(entries) {
-  const keys = [...entries, ["Ctrl Z", "undo", undo]].map(([key, meaning, action]) => {
+  /** @type {LegendEntry[]} */
+  const all = [...entries, ["Ctrl Z", t("undo"), () => commands.undo()]];
+  const keys = all.map(([key, meaning, action]) => {
     const parts = [element("kbd", key), meaning];
     return action ? button("button", () => action(), parts) : element("span", parts);
   });
-  document.querySelector("footer").replaceChildren(...keys);
+  fill(part("footer"), keys);
 }
 
-export function showCounts({ batches, suspects }) {
-  const number = (count) => count.toLocaleString("en");
-  const chosen = batches.filter(({ id }) => !place.batch || `${id}` === place.batch);
-  const waiting = chosen.reduce((sum, batch) => sum + batch.waiting, 0);
-  document.querySelector("#waiting").textContent = number(waiting);
-  document.querySelector("#suspects").textContent = suspects ? number(suspects) : "";
-  const options = batches.map(({ id, paths, waiting }) => {
-    const name = paths.split(/[\\/]/).at(-1);
-    return new Option(`Batch ${id} (${number(waiting)}): ${name}`, id);
-  });
-  if (place.batch && !chosen.length) options.push(new Option(`${place.batch}: done`, place.batch));
-  batchMenu.replaceChildren(new Option("All batches", ""), ...options);
-  batchMenu.value = place.batch ?? "";
+/**
+ * @param {Counts} counts
+ * @param {{id: number, paths: string}[]} [listed]  batches to offer, even if nothing waits in them
+ */
+export function showCounts(counts, listed = []) {
+  const suspects = Object.values(counts.suspects).reduce((sum, own) => sum + own, 0);
+  tabCounts.items.textContent = count(
+    waitingHere(counts) + (place.batch ? 0 : counts.second_checks),
+  );
+  tabCounts.disputes.textContent = counts.disputes ? count(counts.disputes) : "";
+  tabCounts.suspects.textContent = suspects ? count(suspects) : "";
+  const isOfLabels = place.view === "suspects";
+  filterMenu.replaceChildren(...(isOfLabels ? alphabets(counts) : batches(counts, listed)));
+  filterMenu.value = `${(isOfLabels ? place.alphabet : place.batch) ?? ""}`;
+  filterMenu.ariaLabel = t(isOfLabels ? "alphabet" : "batch");
+  filterMenu.hidden = place.view === "team";
+}
+
+/** @param {Counts} counts */
+export function waitingHere({ batches, waiting }) {
+  if (!place.batch) return waiting;
+  return batches.find(({ id }) => id === Number(place.batch))?.waiting ?? 0;
+}
+
+/**
+ * @param {Counts} counts
+ * @param {{id: number, paths: string}[]} listed
+ */
+function batches(counts, listed) {
+  const chosen = place.batch ? [{ id: Number(place.batch), paths: "" }] : [];
+  const known = new Map(
+    [...chosen, ...listed, ...counts.batches].map((own) => [
+      own.id,
+      { waiting: 0, is_complete: 1, ...own },
+    ]),
+  );
+  const options = [...known.values()]
+    .sort((first, second) => second.id - first.id)
+    .map(({ id, paths, waiting, is_complete }) => {
+      const state = is_complete ? count(waiting) : `${count(waiting)}, ${t("notAllRead")}`;
+      const name = `\u2068${paths.split(/[\\/]/).at(-1)}\u2069`;
+      return new Option(`${t("batchNumber", { number: serial(id) })} (${state}) ${name}`, `${id}`);
+    });
+  return [new Option(t("allBatches"), ""), ...options];
+}
+
+/** @param {Counts} counts */
+function alphabets({ suspects }) {
+  const known = { ...(place.alphabet && { [place.alphabet]: 0 }), ...suspects };
+  const options = Object.entries(known).map(
+    ([name, waiting]) => new Option(`${datasetName(name)} (${count(waiting)})`, name),
+  );
+  return [new Option(t("allAlphabets"), ""), ...options];
+}
+
+/** @param {string} name */
+export function datasetName(name) {
+  return name === "digits" || name === "letters" ? t(name) : name;
 }

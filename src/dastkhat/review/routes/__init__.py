@@ -1,0 +1,1 @@
+"""What the page asks for. Pictures go by their ids in the queue, never by a path."""
