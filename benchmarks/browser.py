@@ -2,7 +2,7 @@
 
 import os
 import shutil
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 
 from playwright.sync_api import Browser, Page, sync_playwright
@@ -17,8 +17,30 @@ def chromium() -> Iterator[Browser]:
 
 def settled(tab: Page) -> Page:
     """The page takes no keys until it shows what they would answer."""
-    tab.wait_for_selector('main[aria-busy="false"]')
+    tab.wait_for_function("() => document.querySelector('main')?.ariaBusy === 'false'")
     return tab
+
+
+def sign_in(tab: Page, name: str, password: str) -> None:
+    tab.fill("#name", name)
+    tab.fill("#password", password)
+    tab.keyboard.press("Enter")
+
+
+def click(tab: Page, selector: str) -> None:
+    tab.locator(selector).click()
+    settled(tab)
+
+
+def drag(tab: Page, start: Sequence[float], end: Sequence[float]) -> None:
+    """Between two places on the page that is shown, as shares of it."""
+    for place, act in ((start, tab.mouse.down), (end, tab.mouse.up)):
+        sheet = tab.locator(".sheet").bounding_box()
+        assert sheet
+        tab.mouse.move(
+            sheet["x"] + place[0] * sheet["width"], sheet["y"] + place[1] * sheet["height"], steps=3
+        )
+        act()
 
 
 def press(tab: Page, *keys: str) -> None:

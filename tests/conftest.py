@@ -6,7 +6,7 @@ import pytest
 from filelock import FileLock
 from hypothesis import settings
 
-from benchmarks.browser import chromium
+from benchmarks.browser import chromium, settled, sign_in
 from dastkhat.core.script import collect_garbage_rarely
 from dastkhat.orchestration.environment import prepare
 from dastkhat.system import preload
@@ -72,6 +72,30 @@ def browser():
         pytest.skip("there is no chromium on PATH, and CHROMIUM names none")
     with chromium() as found:
         yield found
+
+
+@pytest.fixture
+def open_tab(browser):
+    """Each has a browser's storage of its own. It fails on a script's error, a dialog, or a request
+    to anything but the server."""
+    contexts, faults = [], []
+
+    def open_at(url, language="en", size=(1280, 590), user=None):
+        contexts.append(browser.new_context(viewport={"width": size[0], "height": size[1]}))
+        contexts[-1].add_init_script(f"localStorage.language ??= '{language}'" if language else "")
+        tab, server = contexts[-1].new_page(), "/".join(url.split("/")[:3])
+        tab.on("pageerror", faults.append)
+        tab.on("dialog", faults.append)
+        tab.on("request", lambda sent: sent.url.startswith(server) or faults.append(sent.url))
+        tab.goto(url)
+        if user:
+            sign_in(tab, *user)
+        return settled(tab)
+
+    yield open_at
+    for context in contexts:
+        context.close()
+    assert not faults
 
 
 @pytest.fixture(scope="session")

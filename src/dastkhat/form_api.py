@@ -29,7 +29,7 @@ class FormReader(reader.FormReader):
         forms = load_forms(path) if path.is_dir() else [Form.load(path)]
         needed = {field.type for form in forms for page in form.pages for field in page.fields}
         given = {"digits": digits, "letters": letters}
-        models = {kind: _recognizer(kind, given[kind]) for kind in given if kind in needed}
+        models = {kind: recognizer_for(kind, given[kind]) for kind in given if kind in needed}
         return cls(forms if path.is_dir() else forms[0], models)
 
     def evaluate(
@@ -50,7 +50,7 @@ class FormReader(reader.FormReader):
         return evaluate(self._job(None), images, Path(truth), key, target_error, page, dask)
 
 
-def _recognizer(dataset: str, source: ModelSource) -> Recognizer:
+def recognizer_for(dataset: str, source: ModelSource) -> Recognizer:
     if isinstance(source, Recognizer):
         return source
     if source is None:

@@ -1,11 +1,60 @@
-import pytest
+import io
+from contextlib import chdir
 
-from tests.forms.conftest import model_options, models, order, reader  # noqa: F401
+import numpy as np
+import pytest
+from PIL import Image
+
+from dastkhat.review import accounts
+from tests.forms.conftest import model_options, models, office, order, reader  # noqa: F401
+from tests.forms.piles import LOAN_ANSWERS, MARKS_ANSWERS, as_pdf, scan, written
 from tests.review.desks import Desk
+from tests.samples import write_files
 
 
 @pytest.fixture
 def desk(tmp_path, demo_model, monkeypatch):
     found = Desk.create(tmp_path / "project", demo_model)
+    monkeypatch.chdir(found.root)
+    return found
+
+
+@pytest.fixture
+def quick_hashes(monkeypatch):
+    monkeypatch.setattr(accounts, "_COST", (16, 8, 1))
+
+
+def _png(pixels):
+    Image.fromarray(pixels).save(file := io.BytesIO(), "PNG")
+    return file.getvalue()
+
+
+@pytest.fixture(scope="session")
+def office_desk(tmp_path_factory, demo_model, office, model_options):  # noqa: F811
+    """Its documents: 1, a loan; 2 and 3, the pages of another; 4, a list of marks with a wrong
+    total; 5, such a list whose words are cut off, and which is an error; 6, a damaged file."""
+    found = Desk.create(tmp_path_factory.mktemp("desk") / "project", demo_model)
+    other = LOAN_ANSWERS | {"number": "817817", "again": "817817", "uses": "car"}
+    loan, (first, second) = (written(office / "loan.yaml", a) for a in (LOAN_ANSWERS, other))
+    (marks,) = written(office / "marks.yaml", MARKS_ANSWERS | {"total": "19"})
+    torn = scan(written(office / "marks.yaml", MARKS_ANSWERS, seed=1)[0])
+    torn[:300], torn[1500:] = 240, 240
+    files = {
+        "a.pdf": as_pdf(map(scan, loan)),
+        "b/1.png": _png(scan(first)),
+        "c/2.png": _png(scan(second)),
+        "d.png": _png(scan(marks)),
+        "e.png": _png(np.rot90(np.pad(torn, 150, constant_values=90))),
+        "f.jpg": b"\xff\xd8\xff\xe0",
+    }
+    with chdir(found.root):
+        write_files(found.root / "pile", files)
+        found.project.dastkhat("form", "read", office, "pile", "--queue", *model_options, code=1)
+    return found
+
+
+@pytest.fixture
+def pile(office_desk, tmp_path, monkeypatch):
+    found = office_desk.copy(tmp_path / "project")
     monkeypatch.chdir(found.root)
     return found

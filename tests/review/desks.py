@@ -1,24 +1,48 @@
 """A queue that is filled and answered in this process."""
 
 import io
+import shutil
+import threading
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
+import uvicorn
 from PIL import Image
 
 from dastkhat import Recognizer
 from dastkhat.models.model import Model
 from dastkhat.project.create import create_project
-from dastkhat.review import characters, items
+from dastkhat.project.folder import ProjectFolder
+from dastkhat.review import accounts, characters
+from dastkhat.review.access import Access
 from dastkhat.review.actions import Action, undo
+from dastkhat.review.answering import answer_item, correct_item
 from dastkhat.review.batches import list_batches
 from dastkhat.review.database import QUEUE, reading, writing
+from dastkhat.review.documents import Document
 from dastkhat.review.export import corrected_records
 from dastkhat.review.intake import queued
+from dastkhat.review.items import Item
+from dastkhat.review.leases import Clerk
+from dastkhat.review.server import create_app
+from dastkhat.review.settings import ReviewSettings
+from dastkhat.review.turns import Wish, take_next
+from dastkhat.web.running import LOOPBACK, listen
 from tests.forms.orders import hand
-from tests.projects import Project
+from tests.projects import Project, wait_until
 from tests.samples import picture, write_files
+
+ONE, TWO = Clerk(tab="one"), Clerk(tab="two")
+PASSWORD = "گذرواژه ۱۴۰۵"
+
+
+class Value(NamedTuple):
+    text: str
+    status: str
+    review: str
 
 
 def cells(count, seed=0):
@@ -69,24 +93,77 @@ class Desk:
         self.queue(self.unsure._read_job(None, None, kind), {"a.png": row(digits)}, digits)
         return self.waiting()[0]
 
-    def waiting(self):
-        with reading(QUEUE) as db:
-            return [items.Item.load(db, n) for n in items.waiting_items(db, None, 10_000)]
+    def copy(self, root):
+        return replace(self, project=self.project.copy(root))
 
-    def answer(self, item, text, tab="one", despite_check=False):
+    def waiting(self):
+        """Whoever has them."""
+        with reading(QUEUE) as db:
+            query = "SELECT id FROM items WHERE review = 'waiting' ORDER BY batch DESC, id"
+            return [Item.load(db, number) for (number,) in db.execute(query).fetchall()]
+
+    def take(self, clerk, count=1, **wish):
         with writing(QUEUE) as db:
-            items.answer_item(Action(db, tab), item.row["id"], text, despite_check=despite_check)
+            return take_next(db, clerk, Wish(**wish), count)
+
+    @contextmanager
+    def acting(self, clerk=ONE):
+        with writing(QUEUE) as db:
+            yield Action(db, clerk)
+
+    def answer(self, item, text, clerk=ONE, despite_check=False):
+        with self.acting(clerk) as action:
+            answer_item(action, item.row["id"], text, despite_check=despite_check)
 
     def answer_crop(self, crop, text):
-        with writing(QUEUE) as db:
-            characters.answer_crops(Action(db, "one"), [crop["id"]], text)
+        with self.acting() as action:
+            characters.answer_crops(action, [crop["id"]], text)
 
-    def undo(self, tab="one"):
+    def document(self, number):
+        with reading(QUEUE) as db:
+            return Document.load(db, number)
+
+    def correct(self, number, name, text, clerk=ONE, despite_check=False):
+        document = self.document(number)
+        with self.acting(clerk) as action:
+            given = document.items[name]["id"], text, document.results[name].text
+            correct_item(action, *given, despite_check=despite_check)
+
+    def undo(self, clerk=ONE):
         with writing(QUEUE) as db:
-            return undo(db, tab)
+            return undo(db, clerk)
 
     def values(self, batch=1):
-        return [value for record in corrected_records(QUEUE, batch) for value in record.values]
+        found = []
+        for record in corrected_records(QUEUE, batch):
+            readings = {name: own.reading() for name, own in record.document.results.items()}
+            found += [Value(r.text, r.status, record.review(n)) for n, r in readings.items()]
+            found += [Value("", "error", record.own_review)] * (not readings)
+        return found
+
+    def add_users(self, *clerks, supervisor=None):
+        for name in (*clerks, *filter(None, [supervisor])):
+            role = "supervisor" if name == supervisor else "clerk"
+            accounts.Accounts(self.root / accounts.USERS).add(name, role, PASSWORD)
+
+    @contextmanager
+    def served(self, **settings):
+        """The page's address. The server is a thread, which starts far sooner than the command."""
+        with listen(LOOPBACK, 0) as listener:
+            port, users = listener.getsockname()[1], accounts.Accounts(self.root / accounts.USERS)
+            self.app = create_app(
+                ProjectFolder(self.root), Access(users, ReviewSettings(**settings), port, "t")
+            )
+            server = uvicorn.Server(
+                uvicorn.Config(self.app, log_config=None, lifespan="off", ws="none")
+            )
+            (thread := threading.Thread(target=server.run, args=[[listener]])).start()
+            try:
+                wait_until(lambda: server.started, pause=0.01)
+                yield f"http://{LOOPBACK}:{port}/" + "?token=t" * (not users.users())
+            finally:
+                server.should_exit = server.force_exit = True
+                thread.join()
 
     def batches(self):
         with reading(QUEUE) as db:

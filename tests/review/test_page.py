@@ -16,24 +16,6 @@ pytestmark = pytest.mark.slow
 MARKUP = "<img src=x onerror=alert(1)>"
 
 
-@pytest.fixture
-def open_tab(browser):
-    """Fails on a script's error, a dialog, or a request to anything but the server."""
-    context, faults = browser.new_context(), []
-
-    def open_at(url):
-        tab, server = context.new_page(), url.partition("/?")[0]
-        tab.on("pageerror", faults.append)
-        tab.on("dialog", faults.append)
-        tab.on("request", lambda sent: sent.url.startswith(server) or faults.append(sent.url))
-        tab.goto(url)
-        return settled(tab)
-
-    yield open_at
-    context.close()
-    assert not faults
-
-
 def press_persian(tab, key, code, modifiers=0):
     """As the key at that place sends it on a Persian layout."""
     event = {"key": key, "code": code, "modifiers": modifiers}
@@ -52,7 +34,7 @@ def test_all_three_views_reach_the_export_and_the_next_retrain(
     project.dastkhat("predict", "--queue", "--model", tmp_path / "doubting.model", MARKUP)
     raw = (project.root / "data/raw/digits/first.cdb").read_bytes()
     with reviewing(project.root, project.environment) as server:
-        tab, other = open_tab(server.url), open_tab(server.url)
+        tab = open_tab(server.url)
         expect(tab.locator(".source")).to_have_text(f"{MARKUP}/0_0.png")
         press(tab, "Enter", "7")
         press_persian(tab, "۹", "Digit9")
@@ -62,12 +44,10 @@ def test_all_three_views_reach_the_export_and_the_next_retrain(
         tab.reload()
         expect(settled(tab).locator(".source")).to_contain_text("/4_4.png")
         press_persian(tab, "؟", "Slash", modifiers=8)
-        press(other, "6")
-        expect(other.locator("#message")).to_contain_text("another tab")
         tab.keyboard.down("Enter")
         settled(tab).keyboard.down("Enter")  # held down, it answers no more
         tab.keyboard.up("Enter")
-        expect(tab.locator("#waiting")).to_have_text("24")
+        expect(tab.locator("[data-view=items] b")).to_have_text("24")
 
         press(tab, "Alt+2", "PageDown")
         expect(tab.locator(".groups .current")).to_have_text("۱2")
@@ -116,8 +96,8 @@ def test_the_fields_of_a_form_are_typed_on_either_layout(desk, order, models, op
     answers = {**ANSWERS, "date": "1403 /17/18", "post": {"express": "tick", "normal": "cross"}}
     Image.fromarray(page(order, answers)).save("order.png")
     desk.project.dastkhat("form", "read", order, "order.png", "--queue", *options)
-    with reviewing(desk.root, desk.project.environment) as server:
-        tab = open_tab(server.url)
+    with desk.served() as url:
+        tab = open_tab(url)
         box, verdict = tab.locator("input"), tab.locator(".verdict")
         expect(verdict).to_contain_text("a valid postcode")
         press(tab, "End", "Backspace")

@@ -13,12 +13,14 @@ from PIL import Image
 from benchmarks.cdb import encode_cdb
 from dastkhat import DastkhatError
 from dastkhat.review.batches import delete_batches
-from dastkhat.review.database import QUEUE
+from dastkhat.review.database import QUEUE, reading
+from dastkhat.review.figures import queue_status
 from dastkhat.review.intake import queued
 from dastkhat.review.sampling import sample_rate
+from dastkhat.review.turns import counts
 from tests.forms.orders import ANSWERS, page
 from tests.projects import ROOT, Project
-from tests.review.desks import cells
+from tests.review.desks import ONE, TWO, cells
 from tests.samples import drawn, write_files
 
 
@@ -37,7 +39,7 @@ def test_it_changes_no_record_and_keeps_them_all(desk):
     }
     assert desk.predict(files) == desk.unsure.predict("scans")
     found = [(value.status, value.review) for value in desk.values()]
-    assert found == [("unsure", "waiting")] * 3 + [("blank", "")] * 2 + [("error", "")]
+    assert found == [("unsure", "waiting")] * 3 + [("blank", "")] * 2 + [("error", "waiting")]
     assert len(desk.column("SELECT item FROM pictures")) == 3
 
 
@@ -56,6 +58,16 @@ def test_a_picture_of_two_batches_is_answered_once_and_outlives_the_first(desk):
     desk.predict(cells(1))
     desk.predict(cells(2), "again")
     assert [batch.waiting for batch in desk.batches()] == [1, 2]
+    assert (
+        desk.take(ONE, 9, batch=2) == [2, 1]
+        and queue_status(QUEUE, {"digits": None})["waiting"] == 2
+    )
+    desk.answer(desk.waiting()[0], "7")
+    with reading(QUEUE) as db:
+        assert [(own["id"], own["waiting"]) for own in counts(db, ONE)["batches"]] == [
+            (2, 1),
+            (1, 1),
+        ]
     delete_batches(QUEUE, [1])
     for item in desk.waiting():
         desk.answer(item, "7")
@@ -68,13 +80,14 @@ def test_a_batch_that_was_cut_short_goes_on(desk):
         list(islice(records, 2))
         raise KeyboardInterrupt
     assert [(batch.records, batch.complete) for batch in desk.batches()] == [(2, False)]
+    assert "only a part of batch 1" in desk.project.dastkhat("review", "export", code=1)
     desk.predict({})
     assert [(batch.records, batch.complete) for batch in desk.batches()] == [(6, True)]
 
 
 def test_the_sample_is_small_and_even_along_the_batch(desk):
     desk.predict({"many.cdb": encode_cdb(drawn("digits", 160))}, sure=True)
-    places = [int(item.row["source"].partition("#")[2]) for item in desk.waiting()]
+    places = [int(item.document.source.partition("#")[2]) for item in desk.waiting()]
     assert sample_rate(1600) == desk.batches()[0].sample_rate == 0.025
     # Unthinned, the first quarter would hold about 30 and all about 70.
     assert 25 <= len(places) <= 55 and sum(place <= 400 for place in places) <= 18
@@ -90,10 +103,21 @@ def test_a_deleted_batch_leaves_no_handwriting_or_name_in_the_file(desk):
     assert desk.batches()[0].tallies[0].unsure == 2
 
 
+def test_deleting_what_is_finished_spares_an_error_and_the_undo_of_other_batches(desk):
+    desk.predict(cells(1))
+    desk.predict({"cut.png": b"\x89PNG"}, "broken")
+    desk.predict(cells(2, seed=5), "later")
+    desk.answer(desk.waiting()[0], "7", TWO)
+    desk.answer(desk.waiting()[-1], None, ONE)
+    assert desk.project.dastkhat("review", "delete", "--finished").startswith("Deleted batch 1\n")
+    assert [batch.deleted for batch in desk.batches()] == [True, False, False]
+    assert desk.undo(TWO)["typed"] == "۷" and desk.column("SELECT count(*) FROM actions") == [0]
+
+
 def test_a_newer_or_damaged_queue_is_refused_and_left_alone(desk):
     desk.predict(cells(1))
     with closing(sqlite3.connect(QUEUE)) as db:
-        db.execute("PRAGMA user_version = 2")
+        db.execute("PRAGMA user_version = 3")
     with pytest.raises(DastkhatError, match="Upgrade dastkhat"):
         desk.predict(cells(2))
     QUEUE.write_bytes(text := b"his notes" * 99)

@@ -7,6 +7,7 @@ import httpx
 import pytest
 
 from benchmarks.reviewer import Reviewer, reviewing
+from dastkhat.review.leases import Clerk
 from tests.review.desks import Desk, cells
 
 PATHS = ["/", "/page/main.js", "/api/items/next", "/pictures/items/1", "/pictures/crops/1"]
@@ -78,4 +79,4 @@ def test_a_decision_outlives_kill_9(desk):
         finally:
             server.send_signal(signal.SIGKILL)
     assert desk.values()[0][:3] == ("۹", "ok", "corrected")
-    assert desk.undo("a new tab")["id"] == 1
+    assert desk.undo(Clerk())["id"] == 1

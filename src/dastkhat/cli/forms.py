@@ -7,6 +7,7 @@ from typing import Annotated, Any, Literal
 
 import typer
 
+from dastkhat.cli.browser import NoBrowser, Port, announcer
 from dastkhat.cli.recognise import (
     DaskOption,
     DigitsOption,
@@ -15,9 +16,9 @@ from dastkhat.cli.recognise import (
     warn_of_demo,
 )
 from dastkhat.core import layout
-from dastkhat.core.errors import DastkhatError, DataError
+from dastkhat.core.errors import DastkhatError, DataError, notify
 from dastkhat.core.files import write_text
-from dastkhat.core.text import printable, visible
+from dastkhat.core.text import listed, printable, visible
 
 app = typer.Typer(help="Read whole forms, and make their templates.", no_args_is_help=True)
 
@@ -42,46 +43,60 @@ Key = Annotated[
 ]
 _DRAFT_ADVICE = """Rename the fields and options, and delete those that you do not need.
 Set `type: letters` where letters are written. A field of digits can take `check: KIND`.
-Set `version: 2` for several pages, tables, text, signatures and rules."""
+`dastkhat form edit` does all that in a browser. Rules need `version: 2`."""
 
 
 @app.command()
 def new(
     blank: Annotated[Path, typer.Argument(help="The empty form, as a PDF or a straight scan.")],
-    page: Annotated[int, typer.Option(min=1, help="Which of its pages.")] = 1,
+    page: Annotated[int | None, typer.Option(min=1, help="Only this one of its pages.")] = None,
     output: Output = None,
     force: Force = False,
 ) -> None:
-    """Find the combs and tick boxes of a blank form, and write a template and a picture of them."""
-    from dastkhat.forms.blank import Blank
-    from dastkhat.forms.boxes import find_boxes
-    from dastkhat.forms.draft import draw_fields, find_fields
-    from dastkhat.forms.template_text import template_text
+    """Find the fields of a blank form, and write a template and a picture of each page."""
+    from dastkhat.drafting.draft import Draft
+    from dastkhat.drafting.template_text import template_text
 
-    loaded = Blank.load(blank, page)
     if printable(str(blank.resolve())) != str(blank.resolve()):
         raise DataError(f"{printable(str(blank))}: rename it, as its path is not valid text")
-    template = _template_path(output, blank.stem + f"-{page}" * (page > 1))
-    picture = template.with_name(f"{template.stem}-fields.png")
-    _check_free([template, picture], force)
-    boxes = find_boxes(loaded)
-    if not (fields := find_fields(loaded, boxes)):
-        raise DataError(f"{blank}: found no comb, box or tick box on it")
-    draw_fields(loaded, boxes, fields, template.name, picture)
-    write_text(template, template_text(template, blank, page, fields, _DRAFT_ADVICE))
-    choices = [field for field in fields if field.options]
-    combs = sum(field.cells is not None for field in fields)
+    draft = Draft.of(blank, page)
+    template = _template_path(output, blank.stem + f"-{page}" * (page not in (None, 1)))
+    pictures = {
+        number: template.with_name(f"{template.stem}-fields{f'-{number}' if at else ''}.png")
+        for at, number in enumerate(draft.pages)
+    }
+    _check_free([template, *pictures.values()], force)
+    if not (fields := draft.fields):
+        raise DataError(f"{blank}: found no comb, box, line or tick box on it")
+    for number, picture in pictures.items():
+        draft.draw(number, template.name, picture)
+    only = min(draft.pages) if len(draft.pages) == 1 else None
+    write_text(template, template_text(template, blank, only, fields, _DRAFT_ADVICE))
+    combs, tables = (sum(bool(getattr(f, key)) for f in fields) for key in ("cells", "rows"))
+    free = sum(not field.options for field in fields) - combs - tables
     print(
-        f"Combs: {combs}. Boxes for free writing: {len(fields) - len(choices) - combs}. "
-        f"Tick boxes: {sum(len(field.options) for field in choices)}."
+        f"Combs: {combs}. Boxes for free writing: {free}. "
+        f"Tick boxes: {sum(len(field.options) for field in fields)}. Tables: {tables}."
     )
-    if loaded.pages > 1:
-        print(f"That is page {page} of {loaded.pages}. Each page has a template: see --page.")
-    print(
-        visible(f"Wrote {template}, and {picture}, which numbers its fields."),
-        _DRAFT_ADVICE,
-        sep="\n",
-    )
+    wrote = f"Wrote {template}, and {listed(map(str, pictures.values()))} with its fields numbered."
+    print(visible(wrote), _DRAFT_ADVICE, sep="\n")
+    for number in draft.unaligned_pages():
+        notify(f"warning: page {number} has too little print to align a photo by. Add some to it.")
+
+
+@app.command()
+def edit(
+    template: Annotated[Path, typer.Argument(help="A template, such as `form new` writes.")],
+    digits_model: DigitsModel = None,
+    letters_model: LettersModel = None,
+    port: Port = 0,
+    no_browser: NoBrowser = False,
+) -> None:
+    """Draw, name and try a template's fields in a browser."""
+    from dastkhat.editor.server import serve
+
+    models: dict[str, Any] = {"digits": digits_model, "letters": letters_model}
+    serve(template, models, port, announcer("Edit", "Save in the page.", no_browser))
 
 
 @app.command()
@@ -91,8 +106,8 @@ def sheet(
     force: Force = False,
 ) -> None:
     """Write a PDF on which to collect handwriting, and its template."""
+    from dastkhat.drafting.template_text import template_text
     from dastkhat.forms.sheet import make_sheet
-    from dastkhat.forms.template_text import template_text
 
     made = make_sheet(_alphabet(dataset))
     template = _template_path(output, f"{dataset}-sheet")

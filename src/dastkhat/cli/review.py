@@ -7,6 +7,7 @@ from urllib.parse import urlsplit
 
 import typer
 
+from dastkhat.cli.browser import NoBrowser, Port, announcer
 from dastkhat.cli.recognise import DigitsOption, KeepZeros
 from dastkhat.core.errors import DastkhatError, notify
 from dastkhat.project.folder import ProjectFolder
@@ -15,9 +16,6 @@ if TYPE_CHECKING:
     from dastkhat.review.export import Corrected
 
 app = typer.Typer()
-
-Port = Annotated[int, typer.Option(min=0, max=65535, help="By default, any that is free.")]
-NoBrowser = Annotated[bool, typer.Option("--no-browser", help="Only print the page's address.")]
 
 
 @app.callback(invoke_without_command=True)
@@ -38,14 +36,9 @@ def review(
     if context.invoked_subcommand:
         return
     from dastkhat.review.server import Address, serve
-    from dastkhat.web.running import Certificate, open_in_browser
+    from dastkhat.web.running import Certificate
 
-    def announce(url: str) -> None:
-        print(f"Review at {url}", flush=True)
-        notify("Each decision is stored at once. Ctrl-C stops the server.")
-        if not no_browser:
-            open_in_browser(url)
-
+    announce = announcer("Review", "Each decision is stored at once.", no_browser)
     if key and not certificate:
         raise typer.BadParameter("--key needs --certificate")
     files = Certificate(certificate, key) if certificate else None

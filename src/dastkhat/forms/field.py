@@ -1,5 +1,6 @@
 """What a template says of one field."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import NamedTuple
@@ -12,6 +13,12 @@ class Shares(NamedTuple):
     top: float
     width: float
     height: float
+
+    def within(self, frame: Sequence[float]) -> "Shares":
+        """As shares of a picture in which the blank lies in this frame."""
+        left, top, width, height = frame
+        corner = left + self.left * width, top + self.top * height
+        return Shares(*corner, self.width * width, self.height * height)
 
 
 class LookupFile(NamedTuple):

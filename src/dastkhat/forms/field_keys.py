@@ -16,7 +16,7 @@ _OF_ANY = ("page", "required", "review")
 _OF_A_VALUE = (*_OF_ANY, "length", "pattern", "equals", "lookup")
 _OF_A_ROW = (*_OF_A_VALUE, "cells", "label", "lexicon", "min_confidence")
 # By type: the keys that a field needs, and those that it may have.
-_KEYS = {
+KEYS = {
     "digits": (("box",), (*_OF_A_ROW, "check", "min", "max", "sum_of")),
     "letters": (("box",), _OF_A_ROW),
     "choice": (("options",), (*_OF_ANY, "multiple", "equals", "min_confidence")),
@@ -25,7 +25,7 @@ _KEYS = {
     "barcode": (("box",), (*_OF_A_VALUE, "check")),
     "table": (("rows", "columns"), ("box", "page", "required")),
 }
-_ALL_KEYS = {"type", *(key for keys in _KEYS.values() for part in keys for key in part)}
+_ALL_KEYS = {"type", *(key for keys in KEYS.values() for part in keys for key in part)}
 _IN_VERSION_1 = {"type", "box", "cells", "check", "label", "options", "digits", "letters", "choice"}
 # Rounded shares may add up to a little more than the page.
 _ROUNDING = 0.005
@@ -65,8 +65,8 @@ def _given(name: str, entry: YamlEntry, version: int) -> tuple[dict[str, YamlEnt
     """Its keys, and its type."""
     given, owner = entry.keyed(), f"{name}: "
     check_keys(given, _ALL_KEYS, ["type"], entry.line, owner)
-    kind = given["type"].one_of(_KEYS)
-    needed, optional = _KEYS[kind]
+    kind = given["type"].one_of(KEYS)
+    needed, optional = KEYS[kind]
     for key, value in given.items():
         if key not in ("type", *needed, *optional):
             raise Mistake(value.line, f"{owner}a field of type {kind} takes no {key}")

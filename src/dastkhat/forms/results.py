@@ -56,6 +56,13 @@ class PagePicture(NamedTuple):
     grey: np.ndarray
     frame: Area | None = None
 
+    @property
+    def frame_in_shares(self) -> list[float]:
+        return [
+            round(a / b, 5)
+            for a, b in zip(self.frame or (), self.grey.shape[::-1] * 2, strict=False)
+        ]
+
 
 @dataclass(frozen=True)
 class PageResult:

@@ -16,9 +16,9 @@ from dastkhat.forms.yaml_nodes import Mistake, YamlEntry, check_keys, parse_docu
 VERSION = 2
 # By the template's version: the columns that a table has beside those of the fields.
 _OF_A_PAGE = ("source", "status", "error", "model", "reason")
-_OWN_COLUMNS = {1: _OF_A_PAGE, 2: (*_OF_A_PAGE, "reason_codes", "form", "pages", "table", "row")}
+OWN_COLUMNS = {1: _OF_A_PAGE, 2: (*_OF_A_PAGE, "reason_codes", "form", "pages", "table", "row")}
 # Each box takes memory and time. The densest answer sheets have about a thousand.
-_MOST_BOXES = 10_000
+MOST_BOXES = 10_000
 
 
 @dataclass(frozen=True)
@@ -92,8 +92,8 @@ def _fields(entry: YamlEntry, folder: Path, version: int) -> list[Field]:
     for name, item in entry.keyed().items():
         fields.append(field := read_field(name, item, folder, version))
         boxes += len(field.boxes) * (field.rows or 1)
-        if boxes > _MOST_BOXES:
-            raise Mistake(field.line, f"{name}: the template has over {_MOST_BOXES:,} boxes")
+        if boxes > MOST_BOXES:
+            raise Mistake(field.line, f"{name}: the template has over {MOST_BOXES:,} boxes")
     if not fields:
         raise Mistake(entry.line, "fields is empty")
     _check_names(fields, version)
@@ -102,7 +102,7 @@ def _fields(entry: YamlEntry, folder: Path, version: int) -> list[Field]:
 
 def _check_names(fields: list[Field], version: int) -> None:
     """The columns of two tables may share names, as a row of the output is of one table."""
-    taken = set(_OWN_COLUMNS[version])
+    taken = set(OWN_COLUMNS[version])
     for field in fields:
         taken |= _free_columns(field, taken)
     for table in fields:

@@ -34,20 +34,21 @@ def _close(pdf: pdfium.PdfDocument) -> None:
 
 
 def open_pages(data: bytes) -> list[Callable[[], Page]]:
-    with _pdfium():
+    with using_pdfium():
         document = _Document(data)
         return [partial(_draw, document, index) for index in range(len(document.pdf))]
 
 
 def is_typeset(data: bytes) -> bool:
     """Whether it opens with typed text that is no scan's, as a paper or a letter does."""
-    with _pdfium(), closing(pdfium.PdfDocument(data)) as document:
+    with using_pdfium(), closing(pdfium.PdfDocument(data)) as document:
         page = document[0]
         return bool(objects(page, pdfium.raw.FPDF_PAGEOBJ_TEXT)) and not scans(page)
 
 
 @contextmanager
-def _pdfium() -> Iterator[None]:
+def using_pdfium() -> Iterator[None]:
+    """One thread at a time. Its failures become DataErrors."""
     try:
         with _ONE_AT_A_TIME:
             yield
@@ -60,7 +61,7 @@ def _pdfium() -> Iterator[None]:
 
 
 def _draw(document: _Document, index: int) -> Page:
-    with _pdfium(), closing(document.pdf[index]) as page:
+    with using_pdfium(), closing(document.pdf[index]) as page:
         check_pictures(page)
         width, height = page.get_size()
         # Just under the scan's scale, as the size is rounded up and one more pixel would blur it.

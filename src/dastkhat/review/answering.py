@@ -8,8 +8,8 @@ from dastkhat.review.database import Database, now
 from dastkhat.review.documents import Row, is_disputed
 from dastkhat.review.items import Item
 from dastkhat.review.leases import Clerk
-from dastkhat.review.wording import in_each_language
 from dastkhat.web.messages import Refusal
+from dastkhat.web.reasons import in_each_language
 
 
 def turn_of(clerk: Clerk, item: Row) -> str | None:

@@ -72,7 +72,7 @@ class StoredPage(PageResult):
     number: int = 0
     key: bytes = b""
     image: bytes = b""
-    frame: list[float] | None = None
+    frame: list[float] = field(default_factory=list)
     items: dict[str, StoredItem] = field(default_factory=dict)
 
 
@@ -119,7 +119,7 @@ class PageJob:
 
     def _stored(self, number: int | None, picture: Picture, result: PageResult) -> StoredPage:
         key = picture.digest(self.manner if result.form is None else self._manners[result.form])
-        items, image, frame = {}, b"", None
+        items, image, frame = {}, b"", list[float]()
         for own in (
             [] if result.form is None else self.job.forms[result.form].pages[result.page].fields
         ):
@@ -132,9 +132,8 @@ class PageJob:
                 number or 1,
             )
         if result.picture:
-            grey, area = result.picture
-            image = page_picture(grey) if area else encoded(grey)
-            frame = np.divide(area, grey.shape[::-1] * 2).round(5).tolist() if area else None
+            frame = result.picture.frame_in_shares
+            image = (page_picture if frame else encoded)(result.picture.grey)
         kept: dict[str, Any] = vars(result) | {"evidence": {}, "writing": {}, "picture": None}
         return StoredPage(
             **kept, number=number or 0, key=key, image=image, frame=frame, items=items

@@ -4,8 +4,7 @@ import json
 from dataclasses import asdict
 from typing import Any
 
-from dastkhat.forms.field import cell_name
-from dastkhat.recognition.fields import KINDS
+from dastkhat.forms.field import Shares, cell_name
 from dastkhat.review.answering import disputed_answers, turn_of
 from dastkhat.review.database import Database
 from dastkhat.review.documents import Document, Row
@@ -13,8 +12,8 @@ from dastkhat.review.fields import QueueField
 from dastkhat.review.items import Item
 from dastkhat.review.leases import Clerk
 from dastkhat.review.stored_forms import forms_of_batch, load_form
-from dastkhat.review.wording import PERSIAN_PHRASES, worded
 from dastkhat.web.messages import Language, Refusal
+from dastkhat.web.reasons import check_title, worded
 
 Json = dict[str, Any]
 
@@ -141,10 +140,7 @@ def _reasons(document: Document, name: str, language: Language) -> list[str]:
 
 
 def _field(field: QueueField, language: Language) -> Json:
-    title = field.check and KINDS[field.check].title
-    return asdict(field) | {
-        "check": PERSIAN_PHRASES[title] if title and language == "fa" else title
-    }
+    return asdict(field) | {"check": field.check and check_title(field.check, language)}
 
 
 def _page(page: Row) -> Json:
@@ -156,13 +152,9 @@ def _page(page: Row) -> Json:
     }
 
 
-def _boxes(document: Document, name: str) -> list[list[float]]:
+def _boxes(document: Document, name: str) -> list[Shares]:
     """As shares of the picture of its page."""
     page = document.page_of(name)
     if not (page and page["picture"]):
         return []
-    left, top, width, height = json.loads(page["frame"])
-    return [
-        [left + box.left * width, top + box.top * height, box.width * width, box.height * height]
-        for box in document.placed[name][1].boxes
-    ]
+    return [box.within(json.loads(page["frame"])) for box in document.placed[name][1].boxes]

@@ -51,11 +51,11 @@ def search(queue: Path, params: Params, dataset: str) -> None:
     with writing(queue) as db:
         # Again, as a decision may have been exported meanwhile.
         decided = read_corrections(raw)
-        _list(db, dataset, [row for row in values if row[1] not in decided])
+        list_found(db, dataset, [row for row in values if row[1] not in decided])
         db.execute("REPLACE INTO searches VALUES (?, ?, ?)", [dataset, digest, field])
 
 
-def _list(db: Database, dataset: str, values: list[tuple[Any, ...]]) -> None:
+def list_found(db: Database, dataset: str, values: list[tuple[Any, ...]]) -> None:
     """An image keeps its row, as a page may be showing it, or an undo may need it. One whose
     exported decision the owner has removed waits again."""
     undecided = "dataset = ? AND ruling IS NULL AND handed_over IS NULL"

@@ -1,10 +1,8 @@
 """Listening on a port, and running an app there until it is stopped."""
 
-import os
 import signal
 import socket
 import ssl
-import sys
 from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
@@ -66,12 +64,3 @@ def run(
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     with suppress(KeyboardInterrupt):
         uvicorn.Server(config).run([listener])
-
-
-def open_in_browser(url: str) -> None:
-    """Only with a screen. Without one, Python would start a text browser in this terminal."""
-    is_graphical = sys.platform != "linux" or {"DISPLAY", "WAYLAND_DISPLAY"} & set(os.environ)
-    if sys.stdout.isatty() and is_graphical:
-        import webbrowser
-
-        webbrowser.open(url)

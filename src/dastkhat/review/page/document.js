@@ -145,7 +145,10 @@ class DocumentScreen {
       ),
       holder !== null &&
         element("p.fails", holder ? t("heldBy", { user: holder }) : t("heldByTab")),
-      error && element("p.fails", t("pageFailed", { cause: error })),
+      error && [
+        element("p.fails", t(pages[0]?.has_picture ? "notAligned" : "notOpened")),
+        element("p.english", error),
+      ],
       reasons.map((reason) => element("p.fails", reason)),
       last && element("small", t(DEEDS[last.text ?? ""]), " · ", whoAndWhen(last)),
     );

@@ -117,7 +117,7 @@ function batches(counts, listed) {
     .sort((first, second) => second.id - first.id)
     .map(({ id, paths, waiting, is_complete }) => {
       const state = is_complete ? count(waiting) : `${count(waiting)}, ${t("notAllRead")}`;
-      const name = `\u2068${paths.split(/[\\/]/).at(-1)}\u2069`;
+      const name = `\u2068${paths.replace(/^.*[\\/]/, "").replace(/ and (\S+) more$/, " +$1")}\u2069`;
       return new Option(`${t("batchNumber", { number: serial(id) })} (${state}) ${name}`, `${id}`);
     });
   return [new Option(t("allBatches"), ""), ...options];

@@ -147,7 +147,7 @@ export function valuesPanel(layout, controls) {
   };
   const parts = layout.map(({ name, columns = [], rows = [] }) => {
     if (!rows.length) return [element("span.name", inOrder(name)), shown(name)];
-    const headings = [name, ...columns].map((column) => element("th", inOrder(column)));
+    const headings = ["", ...columns].map((column) => element("th", inOrder(column)));
     const body = rows.map((cells, at) =>
       element(
         "tr",
@@ -155,7 +155,13 @@ export function valuesPanel(layout, controls) {
         cells.map((cell) => element("td", shown(cell))),
       ),
     );
-    return element("table", element("thead", element("tr", headings)), element("tbody", body));
+    const caption = element("caption", inOrder(name));
+    return element(
+      "table",
+      caption,
+      element("thead", element("tr", headings)),
+      element("tbody", body),
+    );
   });
   return element("div.values", parts);
 }

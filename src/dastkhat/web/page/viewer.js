@@ -13,6 +13,8 @@ export class Viewer {
   /** @param {{onTurn?: () => void, canTurn?: boolean}} [options] */
   constructor({ onTurn, canTurn = true } = {}) {
     this.zoom = 1;
+    // It stays so when its window changes size.
+    this.isWhole = false;
     // Quarter turns, clockwise.
     this.turns = 0;
     this.aspect = 1;
@@ -36,7 +38,7 @@ export class Viewer {
     this.window.addEventListener("wheel", (event) => this.#onWheel(event), { passive: false });
     this.window.addEventListener("pointerdown", (event) => this.#pan(event));
     this.window.addEventListener("mousedown", (event) => event.preventDefault());
-    new ResizeObserver(() => this.#lay()).observe(this.window);
+    new ResizeObserver(() => (this.isWhole ? this.showWhole() : this.#lay())).observe(this.window);
   }
 
   /** @param {HTMLImageElement} image */
@@ -50,7 +52,9 @@ export class Viewer {
 
   showWhole() {
     const aspect = this.turns % 2 ? 1 / this.aspect : this.aspect;
-    this.zoomTo(Math.min(1, this.window.clientHeight / (aspect * this.window.clientWidth)));
+    const { clientWidth, clientHeight } = this.window;
+    this.zoomTo(Math.min(1, (clientHeight - 1) / (aspect * clientWidth)));
+    this.isWhole = true;
   }
 
   /**
@@ -80,6 +84,7 @@ export class Viewer {
     const x = pointer?.clientX ?? view.x + view.width / 2;
     const y = pointer?.clientY ?? view.y + view.height / 2;
     const before = this.room.getBoundingClientRect();
+    this.isWhole = false;
     this.zoom = Math.max(SMALLEST, Math.min(LARGEST, zoom || 1));
     this.#lay();
     const after = this.room.getBoundingClientRect();

@@ -6,6 +6,7 @@ from typing import Any
 from dastkhat.core.text import PERSIAN_DIGITS
 from dastkhat.reasons.doubt import Doubt
 from dastkhat.reasons.wording import PLACES, WORDING
+from dastkhat.recognition.fields import KINDS
 from dastkhat.web.messages import Language
 
 PERSIAN = {
@@ -131,6 +132,10 @@ def worded(doubts: Iterable[Doubt], language: Language) -> list[str]:
 def in_each_language(doubts: Iterable[Doubt]) -> dict[str, str]:
     own = list(doubts)
     return {"en": "; ".join(worded(own, "en")), "fa": "؛ ".join(worded(own, "fa"))}
+
+
+def check_title(kind: str, language: Language) -> str:
+    return _detail("title", KINDS[kind].title, language)
 
 
 def _sentence(doubt: Doubt, language: Language) -> str:

@@ -1,0 +1,1 @@
+"""`form edit`: drawing a template in the browser."""
