@@ -19,6 +19,7 @@ from benchmarks import (
     scale,
     scans,
     speed,
+    team,
     trust,
     typed,
 )
@@ -54,7 +55,7 @@ BENCHMARKS: dict[str, Callable[[], list[Row]]] = {
     "retrain": retrain.first_and_nightly,
     "loop": loop.learning,
     "suspects": loop.suspects,
-    "queue": loop.next_item,
+    "queue": team.next_item,
     "seeds": promotion.seeds,
     "stream": scale.stream,
     "scale": scale.stages,

@@ -2,8 +2,6 @@
 
 import tempfile
 import zipfile
-from contextlib import ExitStack
-from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -20,16 +18,14 @@ from benchmarks.hand import (
     scored,
     with_source,
 )
-from benchmarks.reviewer import Reviewer, reviewing
-from benchmarks.tools import DASTKHAT, Row, is_at_hand, measure, production_model, race
+from benchmarks.reviewer import reviewing
+from benchmarks.tools import DASTKHAT, Row, is_at_hand, measure
 from dastkhat.core import layout
 from dastkhat.core.tables import TRAINING, Table
-from dastkhat.production.scribbles import scribble
 from dastkhat.project.create import create_project
 
 ANSWERED, _DRAWS = 300, 3
 SWAPPED_AMONG, SWAPPED, LOOKED_AT = 5000, 100, 150
-_QUEUES, _TURNS, _REPEATS = (1000, 100_000), 20, 7
 
 
 def learning() -> list[Row]:
@@ -98,38 +94,3 @@ def write_swapped(glyphs: Table, target: Path, seed: int) -> set[str]:
     labels[swapped] = (labels[swapped] + random.integers(1, 10, SWAPPED)) % 10
     target.write_bytes(encode_cdb(list(zip(labels.tolist(), chosen.glyphs(), strict=True))))
     return {f"{target.name}#{at + 1}" for at in swapped}
-
-
-def next_item() -> list[Row]:
-    """From an answer to the next item's picture, over HTTP. Nearly all the records wait, which is
-    the worst case: they are Hoda's digits, struck through."""
-    glyphs = Table.read(layout.glyphs("digits"), TRAINING).glyphs()
-    with tempfile.TemporaryDirectory() as folder, ExitStack() as stack:
-        reviewers, waiting = {}, {}
-        for size in _QUEUES:
-            create_project(project := Path(folder, f"queue-{size}"))
-            (batch := project / "struck.cdb").write_bytes(encode_cdb(_struck(glyphs, size)))
-            model = production_model("digits").absolute()
-            measure([*DASTKHAT, "predict", "--queue", "--model", model, batch], project)
-            reviewers[str(size)] = reviewer = stack.enter_context(reviewing(project))
-            (counts,) = reviewer.get("/api/items/next").json()["counts"]["batches"]
-            waiting[str(size)] = counts["waiting"]
-        seconds = race({size: partial(_turns, own) for size, own in reviewers.items()}, _REPEATS)
-    return [
-        {"records": size, "waiting": waiting[size], "milliseconds": 1000 * value / _TURNS}
-        | {"ratio": value / seconds[str(_QUEUES[0])]}
-        for size, value in seconds.items()
-    ]
-
-
-def _struck(glyphs: list[np.ndarray], count: int) -> list[tuple[int, np.ndarray]]:
-    random = np.random.default_rng(0)
-    return [(0, scribble(glyphs[at % len(glyphs)], random)) for at in range(count)]
-
-
-def _turns(reviewer: Reviewer) -> None:
-    item = reviewer.get("/api/items/next").json()["item"]
-    for _ in range(_TURNS):
-        reviewer.post(f"/api/items/{item['id']}", text=item["text"])
-        item = reviewer.get("/api/items/next", after=item["id"]).json()["item"]
-        reviewer.get(f"/pictures/items/{item['id']}")

@@ -5,9 +5,14 @@ import re
 import signal
 import time
 
+import numpy as np
 import pytest
 
+from dastkhat.core.files import read_json
+from dastkhat.core.params import Params
 from dastkhat.core.tables import Table
+from dastkhat.evaluation.pairs import paired_test
+from dastkhat.evaluation.report import build_report
 from dastkhat.system import preload
 from tests.projects import Project, grid_row, wait_until
 from tests.samples import picture, write_cdb, write_files
@@ -56,6 +61,38 @@ def test_the_report_tests_any_two_rows_on_their_predictions(built, browser):
     said = form.locator("p").inner_text()
     assert said.startswith("gradient-svm leads structural-tree on 1/2 by")
     assert f"on {sum(svm & ~tree)} images, and the other alone on {sum(tree & ~svm)}:" in said
+
+
+def test_the_report_words_ties_and_borderline_leads_and_fits_a_phone(built, browser):
+    tab = browser.new_page(viewport={"width": 360, "height": 640})
+    tab.goto((built.root / "reports/index.html").as_uri())
+
+    def said(only_first, only_second):
+        first, second = np.zeros((2, 70_000), bool)
+        first[:only_first], second[100 : 100 + only_second] = True, True
+        _, *figures = paired_test(first, second).values()
+        names = "new Map([['a', 'A'], ['b', 'B']])"
+        return tab.evaluate(f"(figures) => describe(['a', 'b', ...figures], {names})", figures)
+
+    assert said(0, 0) == "A and B are right on the same images."
+    assert said(3, 3).startswith("A ties with B (") and "by 0.001 points" in said(4, 3)
+    assert "interval 0.0" in said(5, 0) and "borderline" in said(5, 0)
+    assert said(4, 3).endswith("could be chance.") and said(20, 2).endswith("a clear difference.")
+    for accuracy in tab.locator("td:has(b)").all():
+        box = accuracy.bounding_box()
+        assert box["x"] + box["width"] <= 360
+
+
+def test_the_errors_that_are_shown_are_those_of_the_open_matrix(built, monkeypatch, tmp_path):
+    monkeypatch.chdir(built.copy(tmp_path / "project").root)
+    params = Params.load()
+    figures = [read_json(cell.metrics) for cell in params.cells()]
+    for row in figures:
+        row["accuracy"] = 0.5 + 0.1 * (row["recipe"] == "pca-knn") * row["rate"]
+    timings = [{"train_seconds": 1, "evaluate_seconds": 1}] * len(figures)
+    page = build_report(params, figures, timings)[0]
+    titles = [re.findall(pattern, page) for pattern in ("open><summary>(.*?)<", "errors of (.*?)<")]
+    assert titles == [["pca-knn on 1/2 of the images"] * 2] * 2
 
 
 def test_k_reruns_its_recipe_and_reverting_it_restores(project, built):

@@ -20,10 +20,18 @@ from dastkhat.core.tables import TRAINING, Table, read_about
 from dastkhat.core.text import ascii_digits
 from dastkhat.datasets.catalogue import Settings
 from dastkhat.datasets.sources import Source
+from dastkhat.drafting.draft import Draft
 from dastkhat.files.cdb import Cdb
 from dastkhat.files.mat import read_mat
+from dastkhat.forms.template import Template
+from dastkhat.project.create import create_project
+from dastkhat.review.database import QUEUE
+from dastkhat.review.intake import queued
 from dastkhat.truth import documents as truth_documents
+from tests.editor.drawing import draw_registration
 from tests.projects import ROOT, Project
+from tests.review.clerks import clear_together
+from tests.review.desks import Desk
 
 pytestmark = pytest.mark.slow
 
@@ -429,8 +437,20 @@ def test_photographed_forms_are_evaluated(with_network, shared_data, name, photo
     assert found["untouched"] >= 0.8 * found["count"] and found["wrong_untouched"] <= 1
 
 
-def test_a_mixed_pile_gives_its_documents(with_network):
-    records, pairs = office_pile("mixed", with_network)
+@pytest.fixture(scope="module")
+def queued_piles(with_network, tmp_path_factory):
+    """A project whose queue has the two piles, and each one's records and compared fields."""
+    create_project(root := tmp_path_factory.mktemp("piles") / "project")
+    job, piles = FormReader.load(office.OFFICE / "forms", **with_network)._job(None), {}
+    for name in ("mixed", "grades"):
+        with queued(root / QUEUE, job, [office.OFFICE / f"{name}.pdf"], None) as found:
+            records = list(found)
+        piles[name] = records, list(office.compared(records, office.OFFICE / f"{name}.csv"))
+    return Project(root), piles
+
+
+def test_a_mixed_pile_gives_its_documents(queued_piles):
+    records, pairs = queued_piles[1]["mixed"]
     truth = read_csv(office.OFFICE / "mixed.csv")
     pages = [" ".join((page or "#-").split("#")[-1] for page in r.pages) for r in records]
     assert list(zip((r.form for r in records), pages, strict=True)) == [
@@ -442,8 +462,8 @@ def test_a_mixed_pile_gives_its_documents(with_network):
     assert office.counted(pairs)["wrong_untouched"] <= 1
 
 
-def test_grade_lists_and_slips_are_read(with_network):
-    pairs = office_pile("grades", with_network)[1]
+def test_grade_lists_and_slips_are_read(with_network, queued_piles):
+    pairs = queued_piles[1]["grades"][1]
     ids, grades = ([p for p in pairs if p.name == name] for name in ("student_id", "grade"))
     assert office.counted(ids)["right"] == len(ids)
     assert not any(float(p.field.value) > 20 for p in grades if p.field.status == "ok")
@@ -451,6 +471,43 @@ def test_grade_lists_and_slips_are_read(with_network):
     assert found["untouched"] >= 0.7 * len(grades) and found["wrong_untouched"] <= 2
     found = office.counted(office_pile("slips", with_network)[1])
     assert found["untouched"] >= 0.6 * found["count"] and found["wrong_untouched"] <= 1
+
+
+def test_three_clerks_clear_the_piles_together(queued_piles, open_tab, monkeypatch):
+    monkeypatch.chdir((project := queued_piles[0]).root)
+    clear_together(Desk(project, None, None), open_tab)
+
+
+def test_a_template_from_the_editor_reads_as_well_as_the_given_one(
+    queued_piles, with_network, open_tab, tmp_path
+):
+    template = draw_registration(tmp_path, open_tab)
+    records = FormReader.load(template, **with_network).read(office.OFFICE / "mixed.pdf")
+    given, drawn = (
+        office.counted([p for p in pairs if not p.source.endswith(("#3", "#13"))])  # requests
+        for pairs in (
+            queued_piles[1]["mixed"][1],
+            office.compared(records, office.OFFICE / "mixed.csv"),
+        )
+    )
+    assert drawn["wrong_untouched"] <= given["wrong_untouched"]
+    # A box that lies a hair elsewhere may move one field across its threshold.
+    assert drawn["right"] >= given["right"] - 1 and drawn["untouched"] >= given["untouched"] - 1
+
+
+def test_a_draft_has_the_surveys_bubbles_the_grade_table_and_a_pdfs_fields(shared_data):
+    def nearest(box, others):
+        return min(np.abs(np.subtract(box, other)).max() for other in others)
+
+    survey = Template.load(shared_data / "forms/survey/form.yaml")
+    *questions, comments = Draft.of(survey.blank, None).fields
+    found = [box for field in questions for box in field.boxes]
+    assert [len(field.options) for field in questions] == [5] * 17 and comments.box.width > 0.8
+    assert max(nearest(box, found) for field in survey.fields for box in field.boxes) < 0.005
+    grades = Template.load(office.OFFICE / "forms/grades.yaml")
+    (table,) = Draft.of(grades.blank, None).fields
+    assert table.rows == 30 and max(nearest(b, table.boxes) for b in grades.fields[0].boxes) < 0.005
+    assert len(Draft.of(shared_data / "faults/fillable.pdf", None).fields) == 4
 
 
 def test_spoiled_photos_are_aligned_and_their_ink_is_reported(with_network):

@@ -1,7 +1,6 @@
 """A queue that is filled and answered in this process."""
 
 import io
-import shutil
 import threading
 from contextlib import contextmanager
 from dataclasses import dataclass, replace

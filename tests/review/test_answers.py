@@ -162,7 +162,8 @@ def test_a_symbol_that_is_marked_unreadable_stays_so(desk):
     item = desk.read("1378")
     for crop, text in zip(item.crops, ["1", None, "7", "8"], strict=True):
         desk.answer_crop(crop, text)
-    assert (item := desk.waiting()[0]).draft == "۱?۷۸"
+    (item,) = desk.waiting()
+    assert item.draft == "۱?۷۸"
     desk.answer(item, item.draft)
     assert desk.values() == [("۱?۷۸", "unsure", "unreadable")]
     assert desk.lessons() == ["1-۱", "7-۷", "8-۸"]

@@ -93,7 +93,8 @@ def test_pages_are_moved_read_again_and_set_aside(pile, open_tab):
 def test_the_page_is_persian_first_and_paths_keep_their_order(desk, open_tab):
     desk.predict({"ع/7-5-10.png": cells(1)["0_0.png"], **cells(12, seed=3)}, "letters")
     with desk.served() as url:
-        tab = open_tab(url + "#id=13", language=None)
+        (number,) = desk.column("SELECT reading FROM records WHERE source LIKE '%7-5-10%'")
+        tab = open_tab(f"{url}#view=items&id={number}", language=None)
         expect(tab.locator("html")).to_have_attribute("dir", "rtl")
         expect(tab.locator("[data-view=items]")).to_contain_text("یکی‌یکی ۱۳")
         expect(tab.locator(".source")).to_have_text("letters/ع/7-5-10.png")

@@ -31,6 +31,11 @@ SUPERVISORS_ROUTES = {
 }  # fmt: skip
 
 
+def later(seconds):
+    moment = time.time() + seconds
+    return lambda: moment
+
+
 def test_two_clerks_never_get_the_same_work_and_an_abandoned_lease_returns(desk):
     desk.predict({f"{n}.png": data for n, data in enumerate(list(cells(40).values())[::10])})
     (first,), (second,) = desk.take(replace(ONE, lease_seconds=3600)), desk.take(TWO)
@@ -93,10 +98,11 @@ def test_a_second_clerk_checks_and_a_supervisor_settles(desk):
             attempt()
     assert desk.take(BOSS, wants_disputes=True) == [2]
     desk.answer(second, "7", BOSS)
+    assert desk.take(BOSS, wants_disputes=True) == []
     assert desk.values()[1] == ("۷", "ok", "corrected") and desk.lessons() == ["5-۵", "7-۷"]
     with writing(QUEUE) as db:
         db.execute(
-            "UPDATE answers SET at = strftime('%Y-%m-%dT%H:%M:%S', 'now', id * 10 || ' seconds')"
+            "UPDATE answers SET at = strftime('%Y-%m-%dT%H:%M:%S', 'now', (id * 10) || ' seconds')"
         )
         keys = ("user", "answers", "checked", "disagreed", "overruled", "per_hour")
         assert [[person[key] for key in keys] for person in team_figures(db, 1)] == [
@@ -169,7 +175,7 @@ def test_a_session_ends_by_time_by_signing_out_and_with_its_user(desk, quick_has
         accounts.add("c", "clerk", "another password")
         assert [clerk.client.get("/").status_code for clerk in clerks] == [401, 401, 401, 200]
         with pytest.MonkeyPatch.context() as patch:
-            patch.setattr(time, "time", lambda later=time.time() + 3601: later)
+            patch.setattr(time, "time", later(3601))
             assert clerks[3].client.get("/").status_code == 401
 
 
@@ -182,7 +188,7 @@ def test_guessing_is_stopped_for_a_while_and_locks_nobody_else_out(desk, quick_h
         assert refusal.value.key == key
     # Another keyboard types the same name and password with other characters.
     assert accounts.session(accounts.sign_in(" علي", "گذرواژه 1405", "here", 1)).name == "علی"
-    monkeypatch.setattr(time, "time", lambda later=time.time() + 901: later)
+    monkeypatch.setattr(time, "time", later(901))
     assert accounts.sign_in("علی", PASSWORD, "there", 1)
 
 

@@ -22,8 +22,10 @@ _MANY, _AS_STRONG = 12, 0.6
 _ROOM = 0.25
 # Evenly spaced bubbles differ by less than this share. A gap this much wider parts two questions.
 _EVEN, _PARTS = 0.15, 1.4
-# The letters of bubbles that stand for the same answer correlate this much more than others.
-_SAME_LETTER = 0.2
+# Two prints of one letter differ by less than this share of what two letters do.
+_SAME_LETTER = 0.6
+# One of many has another within this many of its widths, in its line or its column.
+_NEIGHBOUR = 4
 _PATCH = 16
 
 
@@ -32,7 +34,9 @@ def find_bubbles(printed: PrintMap) -> list[Area]:
     found = list[Area]()
     for own in sorted(sizes, key=len, reverse=True):
         if len(own) >= _MANY:
-            found += [*own, *_more_like(own, printed)]
+            own = _apart([*own, *_more_like(own, printed)])
+            centres = np.array([area.centre for area in own])
+            found += [a for a in own if _has_neighbour(a, centres) or _has_room(a, printed)]
         else:
             found += [a for a in own if a.width > 0.85 * a.height and _has_room(a, printed)]
     return _apart(found)
@@ -74,6 +78,13 @@ def _ring(area: Area, scale: float, pixels: np.ndarray) -> np.ndarray:
 def _is_thin_ring(area: Area, printed: PrintMap) -> bool:
     line = np.max([_ring(area, scale, printed.mask) for scale in (0.9, 1, 1.1)], axis=0)
     return bool(line.mean() > _INKED and _ring(area, _INSIDE, printed.mask).mean() < _MOSTLY_PAPER)
+
+
+def _has_neighbour(area: Area, centres: np.ndarray) -> bool:
+    apart = np.sort(np.abs(centres - area.centre), axis=1)
+    return bool(
+        ((apart[:, 0] < area.height / 3) & (apart[:, 1] < _NEIGHBOUR * area.width)).sum() > 1
+    )
 
 
 def _has_room(area: Area, printed: PrintMap) -> bool:
@@ -153,8 +164,9 @@ def _runs_down(block: list[Group], printed: PrintMap) -> bool:
     if len(block) < 2:
         return False
     patches = np.array([[_letter(area, printed) for area in row] for row in block])
-    across = (patches[:, 1:] * patches[:, :-1]).sum(axis=-1).mean()
-    return bool(across > (patches[1:] * patches[:-1]).sum(axis=-1).mean() + _SAME_LETTER)
+    across = 1 - (patches[:, 1:] * patches[:, :-1]).sum(axis=-1).mean()
+    down = 1 - (patches[1:] * patches[:-1]).sum(axis=-1).mean()
+    return bool(across < _SAME_LETTER * down)
 
 
 def _letter(area: Area, printed: PrintMap) -> np.ndarray:

@@ -58,11 +58,14 @@ class Printed:
         tables = find_tables(boxes)
         covered = {area for table in tables for area in table.boxes}
         found = [self._table(table) for table in tables]
-        found += self._of_boxes([box for box in boxes if box.area not in covered])
+        lines = [line for line in self.lines if is_wanted(line.area)]
+        combs = [line.area for line in lines if line.cells]
+        rest = [box for box in boxes if box.area not in covered]
+        found += self._of_boxes([b for b in rest if not any(c.holds(b.area.centre) for c in combs)])
         found += [self._choice(group) for group in questions(bubbles, self.ink)]
-        lines = [self.row(line.area, line.cells) for line in self.lines if is_wanted(line.area)]
-        # A line in a box only guides the pen.
-        found += [line for line in lines if not self.overlaps(line, found)]
+        for field in (self.row(*line) for line in lines):
+            # A line in a box only guides the pen.
+            found += [field] * (not self.overlaps(field, found))
         return self.in_order(list(filter(None, map(self.usable, found))))
 
     def in_order(self, fields: list[Field]) -> list[Field]:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import cv2
 import numpy as np
 
-from dastkhat.drafting.groups import Group, chained
+from dastkhat.drafting.groups import WIDEST_CELL, Group, chained
 from dastkhat.drafting.print_map import ZOOM, PrintMap
 from dastkhat.forms.pattern import long_lines
 from dastkhat.forms.placement import Area, joined
@@ -43,10 +43,24 @@ def find_lines(printed: PrintMap, boxes: list[Area]) -> list[WritingLine]:
         rim = round(2 * _THICKEST * ZOOM)
         outer[rim:-rim, rim:-rim] = 1
         mask[window] &= outer
-    combs = list(_open_combs(mask, printed))
+    combs = [*_partly_closed(printed, boxes), *_open_combs(mask, printed)]
     for comb in combs:
         mask[printed.canvas.window(comb.area.grown(_THICKEST))] = 0
     return [*combs, *_plain_lines(mask, printed)]
+
+
+def _partly_closed(printed: PrintMap, boxes: list[Area]) -> Iterator[WritingLine]:
+    """The dots of a comb may close some of its cells, and leave others open at a corner."""
+    for area, cells in _open_combs(printed.mask, printed):
+        own = [
+            box for box in boxes if area.holds(box.centre) and box.width < WIDEST_CELL * box.height
+        ]
+        if (
+            cells
+            and 0 < len(own) < cells
+            and _are_even(np.array([area.width / cells, *(b.width for b in own)]))
+        ):
+            yield WritingLine(area._replace(top=own[0].top, height=own[0].height), cells)
 
 
 def _parts(mask: np.ndarray) -> tuple[np.ndarray, list[Area], np.ndarray]:

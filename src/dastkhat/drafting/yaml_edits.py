@@ -112,7 +112,7 @@ class _Source:
         ]
         above = [self.lines[a:b] for a, b in zip([start, *lasts], firsts, strict=False)]
         places = {str(key.value).strip(): at for at, key in enumerate(keys)}
-        kept = {getattr(key, "was", key) for key in wanted}
+        kept = {getattr(key, "was", key) for key in wanted} | {"<<"}
         # The comments of an entry that is gone pass to the next. Those on top are a heading.
         found, left_over, above[0] = above[0], list[str](), []
         for name, at in places.items():
@@ -120,11 +120,13 @@ class _Source:
             if name not in kept:
                 inside = self.lines[firsts[at] : lasts[at]]
                 left_over = above[at] + [line for line in inside if line.lstrip().startswith("#")]
+        if (at := places.get("<<", -1)) >= 0:
+            found += [*above[at], *self.lines[firsts[at] : lasts[at]]]
         for key, value in wanted.items():
-            if (at := places.get(was := getattr(key, "was", key), -1)) < 0:
-                found += entry_lines(key, value, " " * keys[0].start_mark.column)
-            else:
+            if (at := places.get(was := getattr(key, "was", key), -1)) >= 0:
                 found += [*above[at], *self._entry(keys[at], old[was], key, value, lasts[at])]
+            elif key in places or key not in old or not _is_same(plain(old[key]), value):
+                found += entry_lines(key, value, " " * keys[0].start_mark.column)
         return [*found, *left_over, *self.lines[lasts[-1] : end]]
 
     def _entry(self, node: Node, old: YamlEntry, key: str, value: Plain, end: int) -> Iterator[str]:

@@ -54,6 +54,7 @@ def build_report(
     )
     environment.filters["percent"] = lambda share: f"{share:.2%}"
     environment.filters["count"] = lambda number: f"{number:,}"
+    environment.filters["model_title"] = _title
     page = environment.get_template("report.html").render(
         sections=sections,
         origins=origins.MEANINGS,
@@ -65,6 +66,10 @@ def build_report(
         for kind in ("share", "size", "rejection")
     }
     return page, charts
+
+
+def _title(row: ResultRow) -> str:
+    return str(row["recipe"]) + f" on 1/{row['rate']} of the images" * (row["rate"] > 1)
 
 
 def _cell(row: ResultRow) -> Cell:
@@ -99,8 +104,10 @@ def _section(params: Params, best: ResultRow, rows: list[ResultRow]) -> dict[str
             name: found for name in production if (found := form_figures(Cell(dataset, name)))
         },
         "charts": _charts(dataset + " (demo)" * best["demo"], by_recipe),
+        # That of the best comes first even if it was sieved, as its errors are shown below.
         "confusions": [
-            (row["recipe"], confusion_svg(_cell(row).plot("confusion"))) for row in whole
+            (row, confusion_svg(_cell(row).plot("confusion")))
+            for row in (best, *(row for row in whole if row is not best))
         ],
         "templates": gallery.templates(images),
         "steps": gallery.preprocessing_steps(glyphs, images.about["preprocess"]),

@@ -83,7 +83,7 @@ def disputed_answers(db: Database, item: int) -> list[Row]:
 def _checked(item: Item, typed: str | None, despite_check: bool) -> str | None:
     """The text to store. Raises Refusal."""
     if item.field.type == "document":
-        raise Refusal("not-in-field", typed=ascii(typed))
+        raise Refusal("gone")
     text = None if typed is None else item.field.spelled(typed)
     if item.field.is_unreadable(text):
         return text if text and any(map(str.isalnum, text)) else None

@@ -8,12 +8,13 @@ from typing import Any
 
 from dastkhat.review.answering import turn_of
 from dastkhat.review.database import Database
+from dastkhat.review.fields import DOCUMENT
 from dastkhat.review.leases import Clerk, Leases, Work, lease
 
 # An item is of each batch that has its picture.
 IN_BATCH = """(:batch IS NULL OR items.batch = :batch OR EXISTS (
     SELECT 1 FROM shared WHERE shared.reading = items.reading AND shared.batch = :batch))"""
-_ITEMS = "SELECT items.id, items.reading FROM items"
+_ITEMS = "SELECT items.id, items.reading, items.field FROM items"
 
 Rows = Iterator[sqlite3.Row]
 
@@ -32,9 +33,12 @@ class Wish:
 def take_next(db: Database, clerk: Clerk, wish: Wish, count: int) -> list[int]:
     """The first is leased. The others are likely to follow it."""
     others = Leases.of_others(db, clerk)
+    # A program that names no tab was written before there were documents to mend.
+    left_out = None if clerk.tab else DOCUMENT.save(db)
 
     def free(is_wanted: Callable[[Work], bool]) -> Iterator[Work]:
-        offered = (Work(row["reading"], row["id"]) for row in _in_order(db, clerk, wish))
+        rows = (row for row in _in_order(db, clerk, wish) if row["field"] != left_out)
+        offered = (Work(row["reading"], row["id"]) for row in rows)
         return (work for work in offered if others.holder(work) is None and is_wanted(work))
 
     # A document stays with one person while there are enough documents for everyone.

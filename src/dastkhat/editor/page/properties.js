@@ -131,7 +131,7 @@ function parts(model, owner) {
   if (!entries) return null;
   const lines = entries.map((entry, at) => {
     const box = nameBox(model, entry, "part-name");
-    box.addEventListener("focus", () => {
+    box.addEventListener("click", () => {
       if (entry === model.entry || owner !== model.field) return;
       model.select(model.field, entry);
       // The panel has been drawn afresh.
