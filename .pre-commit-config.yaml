@@ -3,10 +3,10 @@ repos:
   - repo: local
     hooks:
       - id: lint
-        name: ruff and mypy
+        name: linters and type checkers
         entry: make lint
         language: system
-        types: [python]
+        types_or: [python, javascript, css]
         pass_filenames: false
       - id: no-data
         name: data and trained models stay out of git

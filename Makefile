@@ -9,9 +9,10 @@ UV = index="$${PIP_INDEX_URL:-$$($(BIN)/python -m pip config get global.index-ur
 	$(BIN)/uv pip $(1) --quiet --python $(BIN)/python $${index:+--default-index "$$index"}
 # Without this, each module is compiled when it is first imported.
 COMPILE ?= --compile-bytecode
+NPM ?= $(shell command -v npm)
 PIN = $(call UV,compile) --universal --python-version 3.11 --no-header --no-annotate
 
-.PHONY: help install run check test lint studies benchmarks pins
+.PHONY: help install run check test lint lint-pages studies benchmarks pins
 
 help: ## Show this list
 	@awk -F ':.*## ' '/^[a-z]+:.*## / {printf "make %-11s %s\n", $$1, $$2}' Makefile
@@ -22,16 +23,22 @@ install: $(READY) ## Build .venv from the pinned versions
 run: install ## Run the whole pipeline, then publish to MLflow
 	$(BIN)/dastkhat run
 
-check: lint ## Run ruff, mypy and the quick tests
+check: lint ## Run the linters and the quick tests
 	$(PYTEST) -m "not slow"
 
-test: lint ## Run ruff, mypy and all tests
+test: lint ## Run the linters and all tests
 	$(PYTEST)
 
-lint: install $(READY)-dev ## Run ruff and mypy
+lint: install $(READY)-dev lint-pages ## Run ruff and mypy, and ESLint and tsc on the pages
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy --num-workers 2
+
+lint-pages: $(if $(NPM),node_modules/.package-lock.json)
+	$(if $(NPM),$(NPM) run --silent lint,@echo "The pages' JavaScript was not checked: that needs Node.js 20.19 or newer.")
+
+node_modules/.package-lock.json: package-lock.json
+	$(NPM) ci --silent
 
 studies: install ## Run the studies, and put their table of claims in the report
 	$(BIN)/dvc repro studies/dvc.yaml

@@ -18,7 +18,7 @@ from benchmarks.showcase import large_hand
 from benchmarks.tools import DASTKHAT, measure
 from dastkhat.project.create import create_project
 
-_ORDERS, _WIDTH, _HEIGHTS, _GAP = 30, 1120, (590, 520), 12
+_ORDERS, _WIDTH, _HEIGHTS, _GAP = 3, 1200, (560, 520), 12
 
 
 def _write_orders(project: Path, template: Path) -> None:
@@ -40,10 +40,10 @@ def main(target: str) -> None:
         with reviewing(project) as server, chromium() as browser:
             tab, shots = browser.new_page(), []
             tab.goto(server.url)
-            for height, keys in zip(_HEIGHTS, ([], ["Alt+2", *["PageDown"] * 4]), strict=True):
+            for height, keys in zip(_HEIGHTS, ([], ["F2"]), strict=True):
                 tab.set_viewport_size({"width": _WIDTH, "height": height})
                 press(settled(tab), *keys)
-                tab.wait_for_timeout(500)  # for the check, and the crop's row
+                tab.wait_for_timeout(500)  # for the check
                 shots.append(Image.open(io.BytesIO(tab.screenshot())))
     picture = Image.new("RGB", (_WIDTH, sum(_HEIGHTS) + _GAP), "#566170")
     picture.paste(shots[0], (0, 0))

@@ -8,9 +8,9 @@ import time
 import numpy as np
 import pytest
 
-from dastkhat.core.files import read_json
 from dastkhat.core.params import Params
 from dastkhat.core.tables import Table
+from dastkhat.evaluation import results
 from dastkhat.evaluation.pairs import paired_test
 from dastkhat.evaluation.report import build_report
 from dastkhat.system import preload
@@ -86,10 +86,9 @@ def test_the_report_words_ties_and_borderline_leads_and_fits_a_phone(built, brow
 def test_the_errors_that_are_shown_are_those_of_the_open_matrix(built, monkeypatch, tmp_path):
     monkeypatch.chdir(built.copy(tmp_path / "project").root)
     params = Params.load()
-    figures = [read_json(cell.metrics) for cell in params.cells()]
+    figures, timings = results.gather(params.cells(), params)
     for row in figures:
         row["accuracy"] = 0.5 + 0.1 * (row["recipe"] == "pca-knn") * row["rate"]
-    timings = [{"train_seconds": 1, "evaluate_seconds": 1}] * len(figures)
     page = build_report(params, figures, timings)[0]
     titles = [re.findall(pattern, page) for pattern in ("open><summary>(.*?)<", "errors of (.*?)<")]
     assert titles == [["pca-knn on 1/2 of the images"] * 2] * 2

@@ -14,12 +14,24 @@ REGISTRATION = [
     [
         ("letters", (0.34, 0.18), (0.81, 0.225), "first_name", {"Required": True}),
         ("letters", (0.19, 0.225), (0.81, 0.268), "last_name", {"Required": True}),
-        ("digits", (0.6, 0.29), (0.6, 0.29), "national_id", {"Check": "national-id", "Required": True}),
+        (
+            "digits",
+            (0.6, 0.29),
+            (0.6, 0.29),
+            "national_id",
+            {"Check": "national-id", "Required": True},
+        ),
         ("digits", (0.45, 0.312), (0.81, 0.355), "birth_date", {"Check": "date"}),
         ("digits", (0.38, 0.357), (0.81, 0.4), "mobile", {"Check": "mobile"}),
         ("digits", (0.55, 0.405), (0.8, 0.445), "certificate_no", {}),
         ("text", (0.2, 0.405), (0.455, 0.445), "issued_in", {}),
-        ("choice", (0.46, 0.485), (0.81, 0.515), "services dorm loan food bus", {"Several_answers": True}),
+        (
+            "choice",
+            (0.46, 0.485),
+            (0.81, 0.515),
+            "services dorm loan food bus",
+            {"Several_answers": True},
+        ),
         ("choice", (0.68, 0.52), (0.81, 0.55), "sex f m", {}),
     ],
     [
@@ -28,7 +40,7 @@ REGISTRATION = [
         ("digits", (0.52, 0.41), (0.81, 0.455), "signed_on", {"Check": "date"}),
         ("signature", (0.19, 0.38), (0.48, 0.48), "signature", {"Required": True}),
     ],
-]  # fmt: skip
+]
 
 
 @contextmanager

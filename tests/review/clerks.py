@@ -94,7 +94,10 @@ def clear_together(desk, open_tab):
     for expected in read_csv(OFFICE / "mixed.csv") + read_csv(OFFICE / "grades.csv"):
         row = rows.pop((expected["source"], expected.get("row", "")))
         for name in (name for name in expected if f"{name}_value" in row):
-            found = "?" if row[f"{name}_status"] == "unsure" else row[f"{name}_value"]
+            is_passed = (
+                row[f"{name}_status"] != "unsure" or f"{name}: it is empty, and" in row["reason"]
+            )
+            found = row[f"{name}_value"] if is_passed else "?"
             assert found == expected[name], (row["source"], row["row"], name)
     assert not rows
     return len(shown), corrected

@@ -58,6 +58,8 @@ def settle(action: Action, item: Item, text: str | None, kind: str = "first") ->
     second_check = item.row["second_check"]
     if kind == "first":
         second_check = "waiting" * (random.SystemRandom().random() < action.clerk.second_check)
+    elif second_check == "agreed":  # with what it no longer says
+        second_check = ""
     elif kind == "settlement":
         second_check = "settled"
         for earlier in disputed_answers(action.db, item.row["id"]):

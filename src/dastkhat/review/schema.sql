@@ -29,7 +29,7 @@ CREATE TABLE readings (
     form INTEGER REFERENCES forms,
     words TEXT NOT NULL DEFAULT ''   -- what a search looks at
 );
-CREATE INDEX readings_by_batch ON readings (batch);
+CREATE INDEX readings_by_batch ON readings (batch DESC);
 
 CREATE TABLE records (
     id INTEGER PRIMARY KEY AUTOINCREMENT,

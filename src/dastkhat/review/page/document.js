@@ -46,9 +46,10 @@ export function revert() {
   return true;
 }
 
-// Back to where it was opened from.
+// Back to where it was opened: the item that it came `from`, the one to `resume` after, or the list.
 /** @returns {Place} */
 function onward() {
+  if (place.from) return { view: "items", id: place.from };
   return place.resume ? { view: "items", resume: place.resume } : { view: "documents" };
 }
 
@@ -61,6 +62,9 @@ class DocumentScreen {
     this.heading = element("div.about");
     this.verdict = element("p.verdict");
     this.inspector = element("div.inspector");
+    // It grows with what it has to say, and must not cover the field that it is about.
+    const keepInView = () => this.focused?.node.scrollIntoView({ block: "nearest" });
+    new ResizeObserver(keepInView).observe(this.inspector);
     this.pages = new Pages((name) => this.controls.get(name)?.node.focus(), this.#mend);
     const handlers = {
       onFocus: (/** @type {Control} */ control) => this.#focus(control),
@@ -88,7 +92,7 @@ class DocumentScreen {
       ["Enter", t("storeAndNext")],
       ["Tab", t("nextField")],
       ["Alt /", t("unreadable")],
-      ["PgDn", t(place.resume ? "goOn" : "toTheList"), () => go(onward())],
+      ["PgDn", t(onward().view === "items" ? "goOn" : "toTheList"), () => go(onward())],
     ]);
   }
 
@@ -165,7 +169,6 @@ class DocumentScreen {
     remember({ item: control.value.id });
     this.pages.reveal(control.value.field.name);
     this.#drawInspector(control);
-    control.node.scrollIntoView({ block: "nearest" });
   }
 
   /** @param {Control} control */

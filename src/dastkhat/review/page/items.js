@@ -209,7 +209,7 @@ function skip() {
 
 function toDocument() {
   const item = current?.item;
-  if (item) shell.go({ view: "document", id: item.reading, item: item.id, resume: item.id });
+  if (item) shell.go({ view: "document", id: item.reading, item: item.id, from: item.id });
 }
 
 export function revert() {

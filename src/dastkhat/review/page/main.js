@@ -46,7 +46,7 @@ const view = () => views[`${place.view}`];
  * @param {Undone} [undone]
  */
 function open(where, undone) {
-  remember({ id: null, item: null, resume: null, ...where });
+  remember({ id: null, item: null, resume: null, from: null, ...where });
   if (!Object.hasOwn(views, `${place.view}`)) remember({ view: "items", id: null });
   const shown = place.view === "document" ? "documents" : place.view;
   for (const tab of tabs) tab.ariaCurrent = tab.dataset.view === shown ? "page" : null;

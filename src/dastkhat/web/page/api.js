@@ -1,6 +1,6 @@
 // Talking to the server.
 
-import { say } from "./dom.js";
+import { part, say } from "./dom.js";
 import { common, language } from "./language.js";
 import { settings } from "./settings.js";
 
@@ -50,6 +50,7 @@ async function request(url, options) {
   const headers = { ...options.headers, "x-secret": settings.secret ?? "" };
   const response = await fetch(url, { ...options, headers }).catch(() => null);
   clearTimeout(slow);
+  if (part("#message").textContent === common("slow")) say("");
   if (!response) throw new Refusal(common("gone"));
   const body = await response.json().catch(() => ({}));
   if (response.ok) return body;
