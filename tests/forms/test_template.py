@@ -10,9 +10,9 @@ from PIL import Image
 
 from benchmarks.desk import ORDER_TEMPLATE
 from dastkhat import DastkhatError, FormReader
+from dastkhat.drafting.template_text import template_text
 from dastkhat.forms.field import Field, Shares
 from dastkhat.forms.template import Template
-from dastkhat.forms.template_text import template_text
 from tests.forms.piles import LOAN, MARKS
 
 FIRST_VERSION = """\

@@ -8,6 +8,7 @@ from playwright.sync_api import expect
 
 from benchmarks.browser import click, press, settled, sign_in
 from dastkhat.review.accounts import USERS, Accounts
+from dastkhat.review.database import QUEUE, writing
 from tests.review.desks import PASSWORD, cells, row
 from tests.review.test_documents import CORNERS, FIRST_HALF, LOAN, MARKS, TORN, exported
 
@@ -57,6 +58,19 @@ def test_any_field_of_a_document_that_was_searched_for_is_corrected(pile, open_t
     rows = exported(pile)
     assert (rows[0]["note"], rows[0]["uses"]) == ("No. 5 + 6 = ?", "home car 1-2")
     assert (rows[3]["id"], rows[3]["total"], rows[3]["status"]) == ("817", "18", "ok")
+
+
+def test_enter_alone_does_not_report_joined_writing_as_blank(pile, open_tab):
+    note = pile.document(LOAN).items["note"]["id"]
+    with writing(QUEUE) as db:  # as if its template did not say `review: never`
+        db.execute("UPDATE items SET review = 'waiting' WHERE id = ?", [note])
+    with pile.served() as url:
+        tab = open_tab(f"{url}#view=items&id={note}")
+        press(tab, "Enter")
+        expect(tab.locator("#message")).to_contain_text("Type what is written")
+        tab.keyboard.type("a=b?")
+        press(tab, "Enter")
+    assert exported(pile)[0]["note"] == "a=b?"
 
 
 def test_pages_are_moved_read_again_and_set_aside(pile, open_tab):

@@ -156,6 +156,20 @@ def test_no_typing_is_lost(desk, open_tab):
     assert answered(desk) == [("۲۴?۸", "unsure", "unreadable")]
 
 
+def test_an_old_draft_hides_no_later_answer(desk, open_tab):
+    item = desk.read("1378")
+    with desk.served() as url:
+        tab = open_tab(url)
+        press(tab, "End", "9", "Alt+4")
+        desk.answer_crop(item.crops[1], None)
+        press(tab, "Alt+1")
+        expect(tab.locator("input")).to_have_value("۱?۷۸")
+        press(tab, "3", "F2")
+        expect(tab.locator("input")).to_have_value("۱۳۷۸")
+        press(tab, "End", "1", "Enter", "Control+z", "PageDown")
+    assert answered(desk) == []
+
+
 def test_a_bad_value_is_never_ok_and_the_mouse_can_give_every_answer(desk, open_tab):
     desk.read("13780718", "date")
     with desk.served() as url:

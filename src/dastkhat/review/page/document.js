@@ -7,7 +7,7 @@ import { decide } from "./pace.js";
 import { formChooser, Pages } from "./pages.js";
 import { answerText, whoAndWhen } from "./parts.js";
 import { commands, go, legend, orFailure, place, remember, show, showCounts } from "./shell.js";
-import { keepDraft, keypadSwitch, showVerdict } from "./typing.js";
+import { isUntyped, keepDraft, keypadSwitch, showVerdict } from "./typing.js";
 import { Control, valuesPanel } from "./values.js";
 import { t } from "./words.js";
 
@@ -102,7 +102,7 @@ class DocumentScreen {
     const command = commandOf(event, true);
     if (event.key === "PageDown") go(onward());
     else if (!control || this.whole.holder !== null) return false;
-    else if (command === "accept") this.#store(control, control.text, event.shiftKey);
+    else if (command === "accept") this.#accept(control, event.shiftKey);
     else if (command) this.#store(control, command === "blank" ? "" : null);
     else return !event.altKey && control.take(event);
     return true;
@@ -176,7 +176,7 @@ class DocumentScreen {
     const { field, history, read_as, text } = control.value;
     const keys = control.box?.keypad();
     const buttons = [
-      button("button.main", () => this.#store(control, control.text), t("store")),
+      button("button.main", () => this.#accept(control, false), t("store")),
       button("button", () => this.#store(control, ""), t("blank")),
       button("button", () => this.#store(control, null), t("unreadable")),
     ].map((made) => Object.assign(made, { tabIndex: -1 }));
@@ -257,6 +257,15 @@ class DocumentScreen {
       (said) => said,
       next,
     );
+  }
+
+  /**
+   * @param {Control} control
+   * @param {boolean} despiteCheck
+   */
+  #accept(control, despiteCheck) {
+    if (control.waits && isUntyped(control.value, control.text)) return;
+    this.#store(control, control.text, despiteCheck);
   }
 
   /**

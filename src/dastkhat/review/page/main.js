@@ -67,8 +67,7 @@ function undo() {
     const { view: name, id, item, dataset, text, typed } = undone;
     say(t("undone"));
     showCounts(undone.counts);
-    const typedFor = name === "document" ? item : name !== "suspects" && id;
-    if (typedFor && typed != null) keepDraft(typedFor, typed);
+    if (["items", "disputes"].includes(name) && id && typed != null) keepDraft(id, typed);
     if (name === place.view && view().undoInPlace?.(undone)) return;
     await open({ view: name, id, item, dataset, text }, undone);
   });

@@ -5,7 +5,7 @@ import { button, element, fill, say } from "./dom.js";
 import { characterOf, latinKey, persian, Speller } from "./keys.js";
 import { percent } from "./language.js";
 import { direction, keypad, paper, script } from "./parts.js";
-import { draftOf, keepDraft } from "./typing.js";
+import { draftOr, keepDraft } from "./typing.js";
 import { t } from "./words.js";
 
 // A guess that is less likely than this would only distract.
@@ -121,7 +121,7 @@ export async function choiceEditor(item, image, answer) {
   const { field } = item;
   const keys = optionKeys(field);
   const options = element("div.options.words");
-  let chosen = draftOf(item.id) ?? item.text;
+  let chosen = draftOr(item.id, item.text);
 
   /** @param {string} text */
   function draw(text) {
@@ -138,7 +138,7 @@ export async function choiceEditor(item, image, answer) {
   function pick(name) {
     if (!field.multiple) return answer(name);
     draw(toggled(chosen, name, field));
-    keepDraft(item.id, chosen);
+    keepDraft(item.id, chosen, item.text);
   }
 
   draw(chosen);

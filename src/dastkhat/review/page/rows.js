@@ -3,7 +3,15 @@
 import { picture } from "./api.js";
 import { button, element, say } from "./dom.js";
 import { direction, paper, script } from "./parts.js";
-import { draftOf, isRow, keypadSwitch, showVerdict, TextBox } from "./typing.js";
+import {
+  draftOr,
+  isRow,
+  isUntyped,
+  keepDraft,
+  keypadSwitch,
+  showVerdict,
+  TextBox,
+} from "./typing.js";
 import { t } from "./words.js";
 
 // If a row fails its check, its least sure symbol is the likeliest cause, unless it is this sure.
@@ -18,7 +26,7 @@ const CERTAIN = 0.999;
 export async function rowEditor(item, image, answer) {
   const { field, crops } = item;
   const doubts = doubtful(item);
-  const opened = draftOf(item.id) ?? item.draft;
+  const opened = draftOr(item.id, item.draft);
   const texts = [...new Set([item.draft, item.corrected_from, ...item.rivals].filter(Boolean))];
   const box = new TextBox(item.id, field, preview);
   const input = box.node;
@@ -51,7 +59,12 @@ export async function rowEditor(item, image, answer) {
     select(text === item.draft ? doubts[0] : undefined);
   }
 
+  /** @param {boolean} [despiteCheck] */
+  const accept = (despiteCheck) =>
+    isUntyped(item, input.value) || answer(input.value, despiteCheck);
+
   async function preview() {
+    keepDraft(item.id, input.value, item.draft);
     guesses.forEach((guess, at) => guess.classList.toggle("current", texts[at] === input.value));
     const found = await box.preview();
     if (!found) return;
@@ -84,7 +97,7 @@ export async function rowEditor(item, image, answer) {
 
   const marks = doubts.map((crop) => ({ box: crop.box, kind: "doubt" }));
   const keys = box.keypad();
-  const store = button("button.main", () => answer(input.value), t("store"));
+  const store = button("button.main", () => accept(), t("store"));
   for (const other of [...guesses, store]) other.tabIndex = -1;
   return {
     parts: [
@@ -104,7 +117,7 @@ export async function rowEditor(item, image, answer) {
       : [],
     isTyped: true,
     start: () => put(opened),
-    accept: (despiteCheck) => answer(input.value, despiteCheck),
+    accept,
     onKey,
     revert() {
       if (input.value === opened) return false;

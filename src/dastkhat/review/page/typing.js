@@ -17,20 +17,41 @@ const draftKey = (item) => `draft ${settings.user} ${item}`;
  * What was typed for an item and is not yet stored. It lasts as long as the tab.
  * @param {number} item
  * @param {string | null} text  null forgets it
+ * @param {string} [over]  the text that it was typed over, if that is known yet
  */
-export function keepDraft(item, text) {
-  if (text === null) sessionStorage.removeItem(draftKey(item));
-  else sessionStorage.setItem(draftKey(item), text);
+export function keepDraft(item, text, over) {
+  if (text === null || text === over) sessionStorage.removeItem(draftKey(item));
+  else sessionStorage.setItem(draftKey(item), JSON.stringify({ text, over }));
 }
 
-/** @param {number} item */
-export function draftOf(item) {
-  return sessionStorage.getItem(draftKey(item));
+/**
+ * The text to show for an item that now has `current`. A draft must not hide a later answer.
+ * @param {number} item
+ * @param {string} current
+ * @returns {string}
+ */
+export function draftOr(item, current) {
+  const { text = current, over = current } = JSON.parse(
+    sessionStorage.getItem(draftKey(item)) ?? "{}",
+  );
+  keepDraft(item, over === current ? text : null, current);
+  return over === current ? text : current;
 }
 
 /** @param {Field} field */
 export function isRow({ type }) {
   return type === "digits" || type === "letters";
+}
+
+/**
+ * Enter alone must not report joined writing as blank.
+ * @param {{field: Field, has_picture: boolean}} item
+ * @param {string} text
+ */
+export function isUntyped({ field, has_picture }, text) {
+  const isEmpty = field.type === "text" && has_picture && !text.trim();
+  if (isEmpty) say(t("typeOrBlank"), true);
+  return isEmpty;
 }
 
 export class TextBox {
@@ -53,14 +74,14 @@ export class TextBox {
       const caret = this.node.selectionStart;
       if (isRow(field)) this.node.value = persian(this.node.value);
       this.node.setSelectionRange(caret, caret);
-      this.#changed();
+      this.onChange();
     });
   }
 
   /** @param {string} text */
   put(text) {
     this.node.value = text;
-    this.#changed();
+    this.onChange();
   }
 
   /**
@@ -85,7 +106,7 @@ export class TextBox {
     this.node.focus();
     if (text !== ERASE) this.node.setRangeText(text, start, end, "end");
     else this.node.setRangeText("", start === end ? Math.max(0, start - 1) : start, end, "end");
-    this.#changed();
+    this.onChange();
   }
 
   keypad() {
@@ -111,11 +132,6 @@ export class TextBox {
     const text = this.node.value;
     const found = await get(`items/${this.item}/preview`, { text }).catch(complain);
     return text === this.node.value ? found : undefined;
-  }
-
-  #changed() {
-    keepDraft(this.item, this.node.value);
-    this.onChange();
   }
 }
 

@@ -4,7 +4,7 @@ import { button, element, fill, inOrder } from "./dom.js";
 import { serial } from "./language.js";
 import { script } from "./parts.js";
 import { chosenIn, optionOf, toggled } from "./pickers.js";
-import { draftOf, keepDraft, TextBox } from "./typing.js";
+import { draftOr, keepDraft, TextBox } from "./typing.js";
 
 /**
  * @typedef {object} Handlers
@@ -24,6 +24,8 @@ export class Control {
     this.handlers = handlers;
     this.note = element("small.note");
     this.chosen = "";
+    // Passing through a field stores no older draft.
+    this.wasTyped = false;
     const isPicked = ["choice", "signature"].includes(field.type);
     this.box = isPicked ? null : new TextBox(value.id, field, () => this.#typed());
     this.node = this.box?.node ?? Object.assign(element("div.choices"), { tabIndex: 0 });
@@ -31,7 +33,9 @@ export class Control {
     this.node.addEventListener("focus", () => handlers.onFocus(this));
     this.node.addEventListener("blur", () => {
       // It keeps the focus when only the window is left.
-      if (document.activeElement !== this.node && this.isChanged) handlers.onDone(this);
+      if (document.activeElement === this.node) return;
+      if (this.wasTyped && this.isChanged) handlers.onDone(this);
+      this.wasTyped = false;
     });
   }
 
@@ -54,8 +58,7 @@ export class Control {
    */
   update(value, isReadOnly) {
     this.value = value;
-    if (draftOf(value.id) === value.text) keepDraft(value.id, null);
-    const text = (isReadOnly ? null : draftOf(value.id)) ?? value.text;
+    const text = isReadOnly ? value.text : draftOr(value.id, value.text);
     if (this.box) {
       if (this.box.node.value !== text) this.box.node.value = text;
       this.box.node.readOnly = isReadOnly;
@@ -86,13 +89,12 @@ export class Control {
 
   /** @param {string} name */
   #pick(name) {
-    const { field, id } = this.value;
+    const { field } = this.value;
     const text = field.multiple
       ? toggled(this.chosen, name, field)
       : name === this.chosen
         ? ""
         : name;
-    keepDraft(id, text);
     this.#drawOptions(text, false);
     this.#typed();
   }
@@ -121,6 +123,8 @@ export class Control {
   }
 
   #typed() {
+    this.wasTyped = true;
+    keepDraft(this.value.id, this.text, this.value.text);
     this.#drawState();
     this.handlers.onType(this);
   }

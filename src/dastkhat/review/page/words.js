@@ -64,6 +64,10 @@ export const t = translator({
   stored: ["Stored: ", "ثبت شد: "],
   undone: ["Undone.", "واگرد شد."],
   notOfField: ["That is not one of this field's characters.", "این نویسه در این فیلد نمی‌آید."],
+  typeOrBlank: [
+    "Type what is written. If nothing is, choose blank.",
+    "آنچه نوشته شده را تایپ کنید. اگر چیزی نیست، «خالی» را بزنید.",
+  ],
   couldNotShow: ["This could not be shown", "نمایش ممکن نشد"],
 
   // One at a time
