@@ -475,7 +475,7 @@ def test_grade_lists_and_slips_are_read(with_network, queued_piles):
 
 def test_three_clerks_clear_the_piles_together(queued_piles, open_tab, monkeypatch):
     monkeypatch.chdir((project := queued_piles[0]).root)
-    clear_together(Desk(project, None, None), open_tab)
+    clear_together(Desk(project), open_tab)
 
 
 def test_a_template_from_the_editor_reads_as_well_as_the_given_one(

@@ -95,7 +95,7 @@ def test_a_wrong_checksum_alone_is_no_damage(data):
 def test_a_pdf_is_not_closed_while_another_thread_draws():
     pages = open_pages(pdf(""))
     document = pages[0].args[0].pdf
-    with pdf_module._pdfium():
+    with pdf_module.using_pdfium():
         (dropping := threading.Thread(target=lambda: (pages.clear(), gc.collect()))).start()
         dropping.join(0.3)
         assert document.raw

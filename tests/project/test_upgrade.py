@@ -119,5 +119,5 @@ def test_a_new_parameter_takes_nothing_away(
     assert all(byte in remaining for byte in before)  # every byte is still there, in order
     expected = YAML(typ="safe").load(before)
     expected["promotion"] |= {new.key: new.default for new in NEW_KEYS}
-    assert YAML(typ="safe").load(after) == expected and len(notes) == len(NEW_KEYS) + 4
+    assert YAML(typ="safe").load(after) == expected and len(notes) == len(NEW_KEYS) + 5
     assert with_new_params(after) == (after, [])

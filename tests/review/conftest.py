@@ -1,13 +1,12 @@
 import io
-from contextlib import chdir
 
 import numpy as np
 import pytest
 from PIL import Image
 
 from dastkhat.review import accounts
-from tests.forms.conftest import model_options, models, office, order, reader  # noqa: F401
-from tests.forms.piles import LOAN_ANSWERS, MARKS_ANSWERS, as_pdf, scan, written
+from tests.forms.conftest import model_options, models, order, reader  # noqa: F401
+from tests.forms.piles import LOAN_ANSWERS, MARKS_ANSWERS, as_pdf, scan, write_office, written
 from tests.review.desks import Desk
 from tests.samples import write_files
 
@@ -29,11 +28,11 @@ def _png(pixels):
     return file.getvalue()
 
 
-@pytest.fixture(scope="session")
-def office_desk(tmp_path_factory, demo_model, office, model_options):  # noqa: F811
+def _queue_pile(root, model, model_options):
     """Its documents: 1, a loan; 2 and 3, the pages of another; 4, a list of marks with a wrong
     total; 5, such a list whose words are cut off, and which is an error; 6, a damaged file."""
-    found = Desk.create(tmp_path_factory.mktemp("desk") / "project", demo_model)
+    found = Desk.create(root, model)
+    office = write_office(root / "forms")
     other = LOAN_ANSWERS | {"number": "817817", "again": "817817", "uses": "car"}
     loan, (first, second) = (written(office / "loan.yaml", a) for a in (LOAN_ANSWERS, other))
     (marks,) = written(office / "marks.yaml", MARKS_ANSWERS | {"total": "19"})
@@ -47,14 +46,13 @@ def office_desk(tmp_path_factory, demo_model, office, model_options):  # noqa: F
         "e.png": _png(np.rot90(np.pad(torn, 150, constant_values=90))),
         "f.jpg": b"\xff\xd8\xff\xe0",
     }
-    with chdir(found.root):
-        write_files(found.root / "pile", files)
-        found.project.dastkhat("form", "read", office, "pile", "--queue", *model_options, code=1)
-    return found
+    write_files(root / "pile", files)
+    read = ["form", "read", "forms", "pile", "--queue", "--output=read.jsonl", *model_options]
+    found.project.dastkhat(*read, code=1)
 
 
 @pytest.fixture
-def pile(office_desk, tmp_path, monkeypatch):
-    found = office_desk.copy(tmp_path / "project")
-    monkeypatch.chdir(found.root)
-    return found
+def pile(made_once, demo_model, model_options, tmp_path, monkeypatch):  # noqa: F811
+    made = made_once("pile", lambda root: _queue_pile(root, demo_model, model_options))
+    monkeypatch.chdir((project := made.copy(tmp_path / "project")).root)
+    return Desk(project)

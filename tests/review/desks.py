@@ -67,8 +67,8 @@ def doubting(path):
 @dataclass
 class Desk:
     project: Project
-    sure: Recognizer
-    unsure: Recognizer
+    sure: Recognizer | None = None
+    unsure: Recognizer | None = None
 
     @classmethod
     def create(cls, root, model):
@@ -91,9 +91,6 @@ class Desk:
         """The item of one row, which waits."""
         self.queue(self.unsure._read_job(None, None, kind), {"a.png": row(digits)}, digits)
         return self.waiting()[0]
-
-    def copy(self, root):
-        return replace(self, project=self.project.copy(root))
 
     def waiting(self):
         """Whoever has them."""

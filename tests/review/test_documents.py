@@ -3,14 +3,16 @@
 import json
 import sqlite3
 from contextlib import closing
+from pathlib import Path
 
 import numpy as np
 import openpyxl
 import pytest
 
 from dastkhat.review.database import QUEUE, reading, writing
+from dastkhat.review.failed_pages import give_form
 from dastkhat.review.listing import find_documents
-from dastkhat.review.mending import give_form, judge_document, move_page
+from dastkhat.review.mending import judge_document, move_page
 from dastkhat.review.page_files import expire_pages
 from dastkhat.web.messages import Refusal
 from tests.projects import ROOT
@@ -50,9 +52,10 @@ def form_id(desk, name):
     return desk.column(f"SELECT id FROM forms WHERE json_extract(about, '$.name') = '{name}'")[0]
 
 
-def test_before_any_answer_the_export_is_what_was_read(pile, office, model_options):
-    read = ["form", "read", office, "pile", *model_options, "--format=jsonl", "--queue"]
-    *lines, _ = pile.project.dastkhat(*read, code=1).split("}\n")
+def test_before_any_answer_the_export_is_what_was_read(pile, model_options):
+    again = ["form", "read", "forms/loan.yaml", "pile/a.pdf", *model_options, "--queue"]
+    assert "Nothing was queued" in pile.project.dastkhat(*again)
+    lines = Path("read.jsonl").read_text("utf-8").split("}\n")[:-1]
     said = pile.project.dastkhat("review", "export", "--format=jsonl").split("}\n")[:-1]
     for queued, direct in zip(said, lines, strict=True):
         first, second = (json.loads(line + "}") for line in (queued, direct))

@@ -49,15 +49,13 @@ def examined_documents(
 
 
 def _document(job: FormJob, form: Form, joined: Joined, repeats: Repeats) -> Examined:
-    of_pages = []
+    of_pages, is_unclear = [], not joined.is_sure and len(joined.pages) > 1
     for page in joined.pages:
         number = form.pages[page.page].number
         own = [d.at("page", number) if len(form.pages) > 1 else d for d in page.doubts]
         if job.is_pile and (earlier := repeats.earlier_copy(page)):
             own.append(Doubt.of("repeated-page", other=earlier))
-        of_pages.append(
-            own + [Doubt("pages-unclear")] * (not joined.is_sure and len(joined.pages) > 1)
-        )
+        of_pages.append(own + [Doubt("pages-unclear")] * is_unclear)
     results = {name: result for page in joined.pages for name, result in page.fields.items()}
     results, doubts = with_rules_across(form, results), [d for own in of_pages for d in own]
     found = {page.page: page.source for page in joined.pages}

@@ -25,8 +25,16 @@ from dastkhat.web.messages import Refusal
 _LIKELY = 2 / 3
 # Or if its shape is this many times as far from the screen's usual one as most are.
 _ODD_SHAPE = 2.0
-# These doubts are about what lies beside the crops, or under something.
-_UNSEEN_INK = ("ink-outside", "ink-unread", "faint-ink", "hidden", "cut-off", "print-differs")
+# These doubts are about what lies beside the crops or under something, or about the whole.
+_NOT_IN_CROPS = (
+    "ink-outside",
+    "ink-unread",
+    "faint-ink",
+    "hidden",
+    "cut-off",
+    "print-differs",
+    "review-always",
+)
 _WAITING = """SELECT crops.*, reading, field FROM crops JOIN items ON items.id = item
     WHERE is_waiting"""
 
@@ -132,6 +140,5 @@ def _is_settled_by_its_crops(item: Item) -> bool:
         and item.about["is_split_sure"]
         and item.row["draw"] is None
         and not item.document.with_answer(name, item.draft).results[name].doubts
-        and not any(d.code in _UNSEEN_INK for d in item.document.own_result(name).doubts)
-        and not any(d.code == "review-always" for d in item.document.results[name].doubts)
+        and not any(d.code in _NOT_IN_CROPS for d in item.document.results[name].doubts)
     )

@@ -21,6 +21,9 @@ from dastkhat.review.fields import QueueField
 from dastkhat.review.pictures import encoded, page_picture
 from dastkhat.review.sampling import draw
 
+# Spot checks measure the models, and the reading of marks.
+_SAMPLED = ("digits", "letters", "choice")
+
 
 class StoredRecord(NamedTuple):
     """Of a cell or a row. `key` is the same whenever this picture is read in this way. An error
@@ -103,9 +106,9 @@ class PageJob:
         return [self._stored(number, picture, result) for (number, picture), result in results]
 
     def read_by_corners(self, picture: Picture, place: int, corners: np.ndarray) -> StoredPage:
-        """As a page of the job's one form. It is no part of the batch's random sample."""
+        """As a page of the job's one form."""
         result = self._keeping.read_by_corners(picture, 0, place, corners)
-        return self._stored(None, picture, result)
+        return self._stored(0, picture, result)
 
     def fields_of(self, form: Form) -> dict[str, QueueField]:
         return {f.name: self._field(page, f) for page in form.pages for f in page.fields}
@@ -117,24 +120,23 @@ class PageJob:
         texts = [SIGNED] if own.type == "signature" else list(own.options)
         return QueueField(own.type, own.name, texts=texts, check=own.check, multiple=own.multiple)
 
-    def _stored(self, number: int | None, picture: Picture, result: PageResult) -> StoredPage:
+    def _stored(self, number: int, picture: Picture, result: PageResult) -> StoredPage:
+        """A page whose `number` is 0 is no part of the random sample."""
         key = picture.digest(self.manner if result.form is None else self._manners[result.form])
-        items, image, frame = {}, b"", list[float]()
-        for own in (
-            [] if result.form is None else self.job.forms[result.form].pages[result.page].fields
-        ):
-            is_sampled = number and own.type in ("digits", "letters", "choice")
-            items[own.name] = stored_item(
-                result.fields[own.name],
-                result.evidence[own.name],
-                self.job.models.get(own.type),
-                draw(key, own.name) if is_sampled else 1,
-                number or 1,
-            )
+        image, frame = b"", list[float]()
         if result.picture:
             frame = result.picture.frame_in_shares
-            image = (page_picture if frame else encoded)(result.picture.grey)
+            image = page_picture(result.picture.grey) if frame else encoded(result.picture.grey)
         kept: dict[str, Any] = vars(result) | {"evidence": {}, "writing": {}, "picture": None}
-        return StoredPage(
-            **kept, number=number or 0, key=key, image=image, frame=frame, items=items
-        )
+        items = self._items(number, key, result)
+        return StoredPage(**kept, number=number, key=key, image=image, frame=frame, items=items)
+
+    def _items(self, number: int, key: bytes, result: PageResult) -> dict[str, StoredItem]:
+        if result.form is None:
+            return {}
+        items = {}
+        for own in self.job.forms[result.form].pages[result.page].fields:
+            drawn = draw(key, own.name) if number and own.type in _SAMPLED else 1
+            seen = result.fields[own.name], result.evidence[own.name]
+            items[own.name] = stored_item(*seen, self.job.models.get(own.type), drawn, number)
+        return items

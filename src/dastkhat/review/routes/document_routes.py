@@ -10,9 +10,10 @@ from pydantic import BaseModel, Field
 from dastkhat.review.answering import correct_item
 from dastkhat.review.database import reading, writing_at_once
 from dastkhat.review.documents import Document
+from dastkhat.review.failed_pages import give_form
 from dastkhat.review.leases import Leases, Work, lease
 from dastkhat.review.listing import State, find_documents
-from dastkhat.review.mending import give_form, judge_document, move_page
+from dastkhat.review.mending import judge_document, move_page
 from dastkhat.review.routes.common import (
     LONGEST_TEXT,
     Anyone,
