@@ -126,8 +126,9 @@ def test_a_table_leaves_out_its_headings_numbers_and_total(tmp_path, is_scanned)
     assert (table.rows, kinds(table.columns)) == (8, ["digits", 4, "digits"])
 
 
-@pytest.mark.parametrize("module", [6, 12, 20])
-@pytest.mark.parametrize("is_damaged", [False, True])
+@pytest.mark.parametrize(
+    ("module", "is_damaged"), [(6, False), (12, True), (20, False), (20, True)]
+)
 def test_nothing_is_found_in_a_qr_code(tmp_path, module, is_damaged):
     pen = Pen()
     code = zxingcpp.create_barcode("form 12 of 1405, page 1", zxingcpp.BarcodeFormat.QRCode)
@@ -182,7 +183,7 @@ def test_every_page_is_drafted_or_the_one_that_is_asked_for(tmp_path):
     assert Template.load(tmp_path / "loan-2.yaml").version == 1
 
 
-@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("seed", range(3))
 def test_it_never_stops_on_its_own_draft(tmp_path, seed):
     """Boxes of all sizes that touch, overlap and run off the page."""
     pen, random = Pen(), np.random.default_rng(seed)

@@ -28,7 +28,7 @@ def _png(pixels):
     return file.getvalue()
 
 
-def _queue_pile(root, model, model_options):
+def _queue_pile(root, model, options):
     """Its documents: 1, a loan; 2 and 3, the pages of another; 4, a list of marks with a wrong
     total; 5, such a list whose words are cut off, and which is an error; 6, a damaged file."""
     found = Desk.create(root, model)
@@ -47,7 +47,7 @@ def _queue_pile(root, model, model_options):
         "f.jpg": b"\xff\xd8\xff\xe0",
     }
     write_files(root / "pile", files)
-    read = ["form", "read", "forms", "pile", "--queue", "--output=read.jsonl", *model_options]
+    read = ["form", "read", "forms", "pile", "--queue", "--output=read.jsonl", *options]
     found.project.dastkhat(*read, code=1)
 
 
