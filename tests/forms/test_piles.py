@@ -11,6 +11,7 @@ from benchmarks.stationery import print_form
 from dastkhat import DastkhatError, FormReader
 from dastkhat.forms.alignment import Aligner
 from dastkhat.forms.sorting import Sorter
+from dastkhat.recognition.inputs import pictures
 from tests.forms import orders
 from tests.forms.piles import (
     LOAN_ANSWERS,
@@ -167,3 +168,13 @@ def test_a_folder_needs_templates_with_different_names(classes, models, tmp_path
         (tmp_path / f"{name}.yml").write_text(text)
     with pytest.raises(DastkhatError, match=r"b\.yml: a\.yml has the name class 1 too"):
         FormReader.load(tmp_path, **models)
+
+
+def test_a_page_that_is_placed_by_its_corners_is_trusted_if_its_print_is_there(
+    office, office_reader
+):
+    """The corners are a little off, and start at the wrong one."""
+    job, pixels = office_reader._job(None), scan(written(office / "marks.yaml", MARKS_ANSWERS)[0])
+    corners = np.array([(0.99, 0.01), (1.01, 0.99), (0.01, 1.0), (0.0, -0.01)])
+    result = job.read_by_corners(next(pictures(pixels)), 1, 0, corners).fields["total"]
+    assert (result.value, result.doubts) == ("18", ())

@@ -5,7 +5,7 @@ import { button, element, fill, inOrder, say, statusBadge } from "./dom.js";
 import { commandOf } from "./keys.js";
 import { decide } from "./pace.js";
 import { formChooser, Pages } from "./pages.js";
-import { answerText, whoAndWhen } from "./parts.js";
+import { answerText, demoBadge, whoAndWhen } from "./parts.js";
 import { commands, go, legend, orFailure, place, remember, show, showCounts } from "./shell.js";
 import { isUntyped, keepDraft, keypadSwitch, showVerdict } from "./typing.js";
 import { Control, valuesPanel } from "./values.js";
@@ -139,6 +139,9 @@ class DocumentScreen {
         "p.line",
         statusBadge(status),
         element("b.grow", form && inOrder(form)),
+        Object.values(items)
+          .map(({ field }) => demoBadge(field))
+          .find(Boolean),
         isMine && canRedo && button("button", () => this.#askForForm(), t("giveForm")),
         isMine &&
           form &&
