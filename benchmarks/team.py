@@ -20,8 +20,9 @@ from dastkhat.recognition.inputs import pictures
 from dastkhat.recognition.workers import in_batches
 from dastkhat.review.accounts import USERS, Accounts
 from dastkhat.review.database import QUEUE
-from dastkhat.review.intake import FormIntake
+from dastkhat.review.intake import Intake
 from dastkhat.review.jobs import PageJob, StoredPage
+from dastkhat.review.record_writers import DocumentWriter
 
 # Documents, clerks, and the seconds that a clerk takes over an item on average. The page lets
 # nobody answer in under half a second.
@@ -44,7 +45,8 @@ def next_item() -> list[Row]:
         teams, times = {}, {case: list[float]() for case in _CASES}
         for size in dict.fromkeys(case[0] for case in _CASES):
             create_project(project := Path(folder, str(size)))
-            _fill(FormIntake(project / QUEUE, job, pile, {}), read, size)
+            writer = DocumentWriter(project / QUEUE, job, {})
+            _fill(Intake(project / QUEUE, writer, pile), read, size)
             names = [f"clerk{number}" for number in range(max(case[1] for case in _CASES))]
             for name in names:
                 Accounts(project / USERS).add(name, "clerk", _PASSWORD)
@@ -67,7 +69,7 @@ def next_item() -> list[Row]:
     ]
 
 
-def _fill(intake: FormIntake, read: list[Examined], size: int) -> None:
+def _fill(intake: Intake, read: list[Examined], size: int) -> None:
     """Without the pictures of whole pages, which are files and would fill the disk."""
     for number in range(size):
         found = read[number % len(read)]

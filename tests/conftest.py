@@ -21,7 +21,8 @@ collect_garbage_rarely()
 # search, which projects made after them then need not.
 _FIRST = [
     "registry/test_promote.py", "classifiers/test_classifiers.py", "forms/test_alignment.py",
-    "test_real_data.py", "test_pipeline.py", "test_install.py", "orchestration/test_flows.py",
+    "test_real_data.py", "test_pipeline.py", "inbox/test_crashes.py",
+    "test_install.py", "orchestration/test_flows.py",
     "orchestration/test_schedules.py", "network/test_stages.py",
     "registry/test_server.py", "project/test_releases.py",
     "project/test_dvc_habits.py", "test_own_methods.py", "test_studies.py",

@@ -15,6 +15,8 @@ if TYPE_CHECKING:
 
 AnyPath = str | os.PathLike[str]
 Names = str | Sequence[str] | None
+# Longer than a scanner's usual pause between two pages.
+SETTLE_SECONDS = 5.0
 
 
 class Project:
@@ -151,6 +153,41 @@ class Project:
         self._folder.params().production_cells([dataset])
         with self._folder.lock():
             print(rollback(self._folder, dataset))
+
+    def watch(
+        self,
+        inbox: AnyPath,
+        *,
+        forms: AnyPath,
+        to: AnyPath | Sequence[AnyPath],
+        once: bool = False,
+        file_format: str = "jsonl",
+        archive: AnyPath | None = None,
+        failures: AnyPath | None = None,
+        settle: float = SETTLE_SECONDS,
+        digits: AnyPath | None = None,
+        letters: AnyPath | None = None,
+        dask: str | None = None,
+    ) -> None:
+        """Read each file that comes into the `inbox`, and deliver its documents `to` the targets.
+        It runs until it is interrupted, or with `once` until the inbox is empty. `digits` and
+        `letters` are models to use in place of the champions. It waits for no other job."""
+        from dastkhat.inbox.watching import WatchOptions, watch
+
+        named = {"digits": digits, "letters": letters}
+        options = WatchOptions(
+            Path(inbox),
+            Path(forms),
+            [os.fspath(own) for own in ([to] if isinstance(to, str | os.PathLike) else to)],
+            once,
+            Path(archive) if archive else None,
+            Path(failures) if failures else None,
+            file_format,
+            settle,
+            dask,
+            {kind: os.fspath(model) for kind, model in named.items() if model},
+        )
+        watch(self._folder, options)
 
     def status(self, datasets: Names = None) -> dict[str, Any]:
         """What `dastkhat status --format json` prints. This prints nothing."""

@@ -6,9 +6,9 @@ import json
 import pytest
 from openpyxl import load_workbook
 
-from dastkhat.cli.output import csv_cell
 from dastkhat.forms.records import FieldReading, FormReading
 from dastkhat.forms.xlsx import write_xlsx
+from dastkhat.recognition.csv_cells import csv_cell
 from tests.forms.piles import LOAN_ANSWERS, MARKS_ANSWERS, as_pdf, back_of, scan, written
 from tests.projects import Project
 

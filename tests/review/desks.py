@@ -64,6 +64,18 @@ def doubting(path):
     return replace(Model.load(path), threshold=1.1)
 
 
+@contextmanager
+def in_a_thread(app, listener):
+    server = uvicorn.Server(uvicorn.Config(app, log_config=None, lifespan="off", ws="none"))
+    (thread := threading.Thread(target=server.run, args=[[listener]])).start()
+    try:
+        wait_until(lambda: server.started, pause=0.01)
+        yield
+    finally:
+        server.should_exit = server.force_exit = True
+        thread.join()
+
+
 @dataclass
 class Desk:
     project: Project
@@ -150,16 +162,8 @@ class Desk:
             self.app = create_app(
                 ProjectFolder(self.root), Access(users, ReviewSettings(**settings), port, "t")
             )
-            server = uvicorn.Server(
-                uvicorn.Config(self.app, log_config=None, lifespan="off", ws="none")
-            )
-            (thread := threading.Thread(target=server.run, args=[[listener]])).start()
-            try:
-                wait_until(lambda: server.started, pause=0.01)
+            with in_a_thread(self.app, listener):
                 yield f"http://{LOOPBACK}:{port}/" + "?token=t" * (not users.users())
-            finally:
-                server.should_exit = server.force_exit = True
-                thread.join()
 
     def batches(self):
         with reading(QUEUE) as db:

@@ -6,12 +6,24 @@ from typing import Annotated
 
 import typer
 
-from dastkhat.cli import data, forms, models, pipeline, project, recognise, review, status, users
+from dastkhat.cli import (
+    data,
+    forms,
+    models,
+    pipeline,
+    project,
+    recognise,
+    review,
+    serve,
+    status,
+    users,
+    watch,
+)
 from dastkhat.core.errors import DastkhatError, OptionError, exit_on_error, notify
 
 _VERBOSE = "--verbose"
 # These import little, and must free each picture's memory as they go.
-_READING_VERBS = {"predict", "read", "form", "serve", "review"}
+_READING_VERBS = {"predict", "read", "form", "serve", "review", "watch"}
 
 app = typer.Typer(
     no_args_is_help=True,
@@ -28,7 +40,7 @@ app.add_typer(users.app, name="users")
 for _verb in (
     *(pipeline.run, pipeline.retrain, pipeline.schedule, pipeline.sweep),
     *(models.publish, models.promote, models.rollback, status.status),
-    *(recognise.predict, recognise.read, recognise.serve),
+    *(recognise.predict, recognise.read, serve.serve, watch.watch),
 ):
     app.command()(_verb)
 
@@ -75,7 +87,7 @@ def run(arguments: list[str]) -> None:
     """Run one command. It ends by raising SystemExit with the exit code."""
     with exit_on_error():
         try:
-            app(_with_verbose_first(arguments), prog_name="dastkhat")
+            app(_with_verbose_first(watch.with_each_target_named(arguments)), prog_name="dastkhat")
         except OptionError as error:
             notify(f"error: {error}")
             raise SystemExit(2) from None

@@ -11,12 +11,11 @@ from typing import Any, Literal
 from dastkhat.core.errors import notify
 from dastkhat.core.progress import progress
 from dastkhat.core.text import ascii_digits, spreadsheet_safe, visible
+from dastkhat.recognition.csv_cells import csv_cell
 
 Format = Literal["table", "csv", "jsonl"]
 
 _WIDTHS = {"status": 6, "label": 5, "confidence": 10, "text": 4}
-# Excel refuses a formula with a longer text in it.
-_LONGEST_IN_FORMULA = 255
 
 log = logging.getLogger(__name__)
 
@@ -90,22 +89,6 @@ def write_csv_row(cells: dict[str, Any], *, is_first: bool) -> None:
         sys.stdout.write("\ufeff")  # without it Excel misreads UTF-8
         writer.writerow(map(spreadsheet_safe, cells))
     writer.writerow(cells.values())
-
-
-def csv_cell(key: str, value: Any, keep_zeros: bool) -> Any:
-    if key == "digits":
-        return json.dumps(value, ensure_ascii=False)
-    if key == "reason_codes":
-        return " ".join(value)
-    if key in ("text", "corrected_from", "value") and keep_zeros and _is_converted(value):
-        return '="{}"'.format(value.replace('"', '""'))
-    return spreadsheet_safe(value) if isinstance(value, str) else value
-
-
-def _is_converted(text: str) -> bool:
-    """Whether a spreadsheet may take it for a number or a date, as it does 12.500 and 1-2."""
-    is_plain = text.isprintable() and spreadsheet_safe(text) == text
-    return is_plain and len(text) <= _LONGEST_IN_FORMULA and any(map(str.isdecimal, text))
 
 
 def local_time(time: str) -> str:

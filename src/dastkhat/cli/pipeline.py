@@ -17,6 +17,16 @@ from dastkhat.project_api import Project
 if TYPE_CHECKING:
     from dastkhat.core.params import Params
 
+Timezone = Annotated[str, typer.Option(help="Of the schedule, such as Asia/Tehran.")]
+PrefectPort = Annotated[
+    int,
+    typer.Option(
+        min=1,
+        max=65535,
+        help="The port for dastkhat's own Prefect server. Unused if you set a server.",
+    ),
+]
+
 
 def run(
     targets: Annotated[
@@ -91,22 +101,29 @@ def _needs_no_flow(project: ProjectFolder, cells: list[Cell]) -> bool:
 def schedule(
     cron: Annotated[str, typer.Option(help='When, such as "0 3 * * *".')],
     datasets: Datasets = None,
-    timezone: Annotated[str, typer.Option(help="Such as Asia/Tehran.")] = "UTC",
-    port: Annotated[
-        int,
-        typer.Option(
-            min=1,
-            max=65535,
-            help="The port for dastkhat's own Prefect server. Unused if you set a server.",
-        ),
-    ] = 4200,
+    timezone: Timezone = "UTC",
+    port: PrefectPort = 4200,
 ) -> None:
     """Retrain on a schedule, until stopped."""
+    from dastkhat.orchestration.schedules import allowed_name
+    from dastkhat.project.template import is_first
+
+    cron = checked_cron(cron, timezone)
+    project = ProjectFolder.here()
+    _prepare(project).production_cells(datasets)
+    with flows_with_server(project, "schedule", port) as module:
+        if is_first(project.root, "flows/schedule.py"):  # which does not do this itself
+            from dastkhat.orchestration.crashes import clear_crashed_runs
+
+            clear_crashed_runs(allowed_name(project.root.name))
+        module.schedule(cron, timezone, datasets or [], port)
+
+
+def checked_cron(cron: str, timezone: str) -> str:
+    """In a project, this moves to its folder, as Prefect is imported."""
     from zoneinfo import available_timezones
 
     from dastkhat.orchestration.cron import next_times
-    from dastkhat.orchestration.schedules import allowed_name
-    from dastkhat.project.template import is_first
 
     if timezone not in {"UTC", *available_timezones()}:
         raise typer.BadParameter(f"{timezone!r} is not a time zone such as Asia/Tehran")
@@ -117,14 +134,7 @@ def schedule(
         next_times(cron, timezone, 1)
     except SettingError as error:
         raise typer.BadParameter(str(error)) from None
-    project = ProjectFolder.here()
-    _prepare(project).production_cells(datasets)
-    with flows_with_server(project, "schedule", port) as module:
-        if is_first(project.root, "flows/schedule.py"):  # which does not do this itself
-            from dastkhat.orchestration.crashes import clear_crashed_runs
-
-            clear_crashed_runs(allowed_name(project.root.name))
-        module.schedule(cron, timezone, datasets or [], port)
+    return cron
 
 
 def sweep(

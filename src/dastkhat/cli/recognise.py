@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from contextlib import AbstractContextManager, nullcontext
-from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, Literal
 
@@ -87,28 +86,6 @@ def read(
     with records_of(job, paths, dask, queue) as records:
         errors = write_records(records, output_format, digits == "ascii", keep_zeros)
     raise typer.Exit(int(errors > 0))
-
-
-def serve(
-    model: Annotated[
-        str | None,
-        typer.Option(
-            "--model", help="An alias to follow, as models:/NAME@ALIAS. By default, the champion."
-        ),
-    ] = None,
-    dataset: DatasetOption = "digits",
-    host: str = "127.0.0.1",
-    port: Annotated[int, typer.Option(min=1, max=65535)] = 5001,
-) -> None:
-    """Answer over HTTP as `mlflow models serve` does, following promotions and rollbacks."""
-    from dastkhat.registry.lookup import ALIAS_URI, champion_file, model_file
-    from dastkhat.serving import server
-
-    if model and not ALIAS_URI.fullmatch(model):
-        raise typer.BadParameter(f"--model takes models:/NAME@ALIAS, not {model!r}")
-    server.serve(
-        partial(model_file, model) if model else partial(champion_file, dataset), host, port
-    )
 
 
 def _load(model: str | None, dataset: str) -> "Recognizer":

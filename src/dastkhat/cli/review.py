@@ -9,6 +9,7 @@ import typer
 
 from dastkhat.cli.browser import NoBrowser, Port, announcer
 from dastkhat.cli.recognise import DigitsOption, KeepZeros
+from dastkhat.cli.serve import CertificateFile, KeyFile, certificate_of
 from dastkhat.core.errors import DastkhatError, notify
 from dastkhat.project.folder import ProjectFolder
 
@@ -26,8 +27,8 @@ def review(
     host: Annotated[
         str, typer.Option(help="0.0.0.0 serves the office's network. That needs `users add`.")
     ] = "127.0.0.1",
-    certificate: Annotated[Path | None, typer.Option(help="A PEM file, to serve HTTPS.")] = None,
-    key: Annotated[Path | None, typer.Option(help="The certificate's private key.")] = None,
+    certificate: CertificateFile = None,
+    key: KeyFile = None,
     public_url: Annotated[
         str | None, typer.Option(metavar="URL", help="The address of a proxy in front of it.")
     ] = None,
@@ -36,12 +37,9 @@ def review(
     if context.invoked_subcommand:
         return
     from dastkhat.review.server import Address, serve
-    from dastkhat.web.running import Certificate
 
     announce = announcer("Review", "Each decision is stored at once.", no_browser)
-    if key and not certificate:
-        raise typer.BadParameter("--key needs --certificate")
-    files = Certificate(certificate, key) if certificate else None
+    files = certificate_of(certificate, key)
     serve(
         ProjectFolder.here(), Address(host, port, files, public_url and _url(public_url)), announce
     )
@@ -122,6 +120,7 @@ def delete(
     """Delete batches, with their handwriting. What was confirmed stays as training data."""
     from dastkhat.review.batches import delete_batches, find_batch, list_batches
     from dastkhat.review.database import QUEUE, reading
+    from dastkhat.review.outbox import undelivered_batches
     from dastkhat.review.training_export import export_reviewed
 
     if bool(batches) == finished:
@@ -129,11 +128,22 @@ def delete(
     project = ProjectFolder.here()
     with project.lock():
         with reading(project / QUEUE) as db:
-            done = [b.id for b in list_batches(db) if b.complete and not (b.waiting or b.deleted)]
+            undelivered = undelivered_batches(db)
+            done = [
+                batch.id
+                for batch in list_batches(db)
+                if batch.complete
+                and not (batch.waiting or batch.deleted or batch.id in undelivered)
+            ]
             numbers = (
                 done if finished else [find_batch(db, n) for n in dict.fromkeys(batches or [])]
             )
         for number in numbers:
+            if number in undelivered and not force:
+                raise DastkhatError(
+                    f"batch {number} has not reached every target. Let `dastkhat watch` deliver "
+                    "it, or pass --force."
+                )
             if number not in done and not force:
                 raise DastkhatError(f"batch {number} is not finished. Review it, or pass --force.")
         export_reviewed(project, project.params()["datasets"])

@@ -3,14 +3,16 @@
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
-from dastkhat.cli.form_output import CsvLayout, Style, in_style, printing_to, write_records
-from dastkhat.cli.output import csv_cell, write_csv_row
+from dastkhat.cli.form_output import Style, in_style, printing_to, write_records
+from dastkhat.cli.output import write_csv_row
 from dastkhat.core.errors import OptionError
 from dastkhat.core.text import ascii_digits, spreadsheet_safe
+from dastkhat.forms.csv_layout import CsvLayout
 from dastkhat.forms.field import cell_name
 from dastkhat.forms.flat import flat_rows
 from dastkhat.forms.outline import Outline
 from dastkhat.forms.records import FormReading
+from dastkhat.recognition.csv_cells import csv_cell
 from dastkhat.review.export import Corrected
 
 

@@ -6,6 +6,7 @@ from typing import Annotated, Any, Literal
 
 import typer
 
+from dastkhat.cli.inbox_status import inbox_lines
 from dastkhat.cli.models import Datasets
 from dastkhat.cli.output import aligned, local_time
 from dastkhat.cli.queue_status import queue_lines
@@ -22,12 +23,13 @@ def status(
     datasets: Datasets = None,
     output_format: Annotated[Literal["table", "json"], typer.Option("--format")] = "table",
 ) -> None:
-    """Show each champion, the recent decisions, new data, retrains, and the review queue."""
+    """Show each champion, the recent decisions, new data, retrains, inboxes and the queue."""
     found = Project().status(datasets)
     if output_format == "json":
         print(json.dumps(found, ensure_ascii=False, indent=1))
     else:
         sections = [_lines(*entry) for entry in found["datasets"].items()]
+        sections += [inbox_lines(inbox) for inbox in found["inboxes"] or ()]
         sections += [queue_lines(found["queue"])] if found["queue"] else []
         sections += [iter([f"warning: {warning}"]) for warning in found["warnings"]]
         print("\n\n".join("\n".join(map(visible, lines)) for lines in sections))

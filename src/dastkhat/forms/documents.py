@@ -33,9 +33,12 @@ def documents(
 
 
 def examined_documents(
-    job: FormJob, pages: Iterable[PageResult], on_empty: Callable[[str], None] = lambda _: None
+    job: FormJob,
+    pages: Iterable[PageResult],
+    on_empty: Callable[[str], None] = lambda _: None,
+    repeats: Repeats | None = None,
 ) -> Iterator[Examined]:
-    repeats = Repeats()
+    repeats = repeats or Repeats()
     for joined in joined_pages(job.forms, pages, on_empty):
         first = joined.pages[0]
         if first.form is None:
@@ -53,7 +56,7 @@ def _document(job: FormJob, form: Form, joined: Joined, repeats: Repeats) -> Exa
     for page in joined.pages:
         number = form.pages[page.page].number
         own = [d.at("page", number) if len(form.pages) > 1 else d for d in page.doubts]
-        if job.is_pile and (earlier := repeats.earlier_copy(page)):
+        if job.is_pile and (earlier := repeats.earlier_copy(form.name, page)):
             own.append(Doubt.of("repeated-page", other=earlier))
         of_pages.append(own + [Doubt("pages-unclear")] * is_unclear)
     results = {name: result for page in joined.pages for name, result in page.fields.items()}

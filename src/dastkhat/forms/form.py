@@ -82,14 +82,18 @@ class Form(Outline):
         return form
 
 
+def template_files(folder: Path) -> list[Path]:
+    names = sorted((item.name for item in folder.iterdir()), key=natural_order)
+    files = [folder / name for name in names if name.lower().endswith(_SUFFIXES) and name[0] != "."]
+    if not files:
+        raise SettingError(f"{printable(str(folder))}: it holds no template, which ends in .yaml")
+    return files
+
+
 def load_forms(path: Path) -> list[Form]:
     """Those of all the templates in a folder."""
-    names = sorted((item.name for item in path.iterdir()), key=natural_order)
-    files = [path / name for name in names if name.lower().endswith(_SUFFIXES) and name[0] != "."]
-    if not files:
-        raise SettingError(f"{printable(str(path))}: it holds no template, which ends in .yaml")
     forms: dict[str, Form] = {}
-    for file in files:
+    for file in template_files(path):
         form = Form.load(file)
         if (other := forms.setdefault(canonical(form.name), form)) is not form:
             with blame(file):

@@ -1,7 +1,7 @@
 """Writing documents as a spreadsheet, with a sheet for each form."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from decimal import Decimal
 from pathlib import Path
 from typing import Any
@@ -28,8 +28,14 @@ _WIDTH, _WIDTHS = 14, {"source": 34, "status": 9, "row": 6, "reason": 70, "error
 _NOTE_SIZE = 110, 320
 
 
-def write_xlsx(records: Iterable[FormReading], forms: Sequence[Outline], path: Path) -> None:
-    """Forms that the pile lacks get no sheet. Pages that are errors get one of their own."""
+def write_xlsx(
+    records: Iterable[FormReading],
+    forms: Sequence[Outline],
+    path: Path,
+    last_columns: Mapping[str, str] | None = None,
+) -> None:
+    """Forms that the pile lacks get no sheet. Pages that are errors get one of their own. Each of
+    the `last_columns` has one text for all rows."""
     book, sheets = Workbook(write_only=True), dict[str, _FormSheet]()
     by_name, errors = {form.name: form for form in forms}, None
     with atomic(path) as scratch, scratch.open("wb") as file:
@@ -39,22 +45,25 @@ def write_xlsx(records: Iterable[FormReading], forms: Sequence[Outline], path: P
                 errors.append([_text(errors, record.source), _text(errors, record.error)])
                 continue
             if record.form not in sheets:
-                sheets[record.form] = _FormSheet(book, by_name[record.form])
+                sheets[record.form] = _FormSheet(book, by_name[record.form], last_columns or {})
             sheets[record.form].add(record)
         if not book.sheetnames:
-            _FormSheet(book, forms[0])
+            _FormSheet(book, forms[0], {})
         if errors:
             book.move_sheet(errors.title, len(book.sheetnames))
         book.save(file)
 
 
 class _FormSheet:
-    def __init__(self, book: Any, form: Outline) -> None:
+    def __init__(self, book: Any, form: Outline, last_columns: Mapping[str, str]) -> None:
+        self._last = last_columns
         self._columns, self._of_row = flat_columns(form), row_headings([form])
         headings = ["source", "status", *self._of_row]
         for column in self._columns:
             headings += [column.field.name, *column.lookup_headings.values()]
-        self._sheet = _new_sheet(book, form.name, [*headings, "reason", "pages", "model"])
+        self._sheet = _new_sheet(
+            book, form.name, [*headings, "reason", "pages", "model", *last_columns]
+        )
         self._summed = {
             name.rpartition(".")[2]
             for column in self._columns
@@ -73,7 +82,7 @@ class _FormSheet:
                 reading = row.fields.get(field.name, FieldReading())
                 cells.append(self._value(field, reading))
                 cells += [_text(sheet, reading.lookup.get(name, "")) for name in lookup]
-            rest = " | ".join(row.notes), pages_text(record), record.model
+            rest = " | ".join(row.notes), pages_text(record), record.model, *self._last.values()
             sheet.append([*cells, *(_text(sheet, text) for text in rest)])
 
     def _value(self, field: Field, reading: FieldReading) -> Any:

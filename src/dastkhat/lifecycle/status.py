@@ -3,6 +3,7 @@
 from typing import Any
 
 from dastkhat.core.errors import DastkhatError
+from dastkhat.inbox.figures import inbox_status
 from dastkhat.lifecycle.journal import last_retrain
 from dastkhat.orchestration.schedules import schedules_of
 from dastkhat.project.folder import ProjectFolder
@@ -19,10 +20,12 @@ def status(project: ProjectFolder, datasets: list[str] | None) -> dict[str, Any]
     """It takes no lock. A part that cannot be read is named in `errors`, and the rest is given."""
     cells = project.params().production_cells(datasets)
     found = {cell.dataset: _of_dataset(project, cell.dataset) for cell in cells}
-    errors, queue = [entry["error"] for entry in found.values() if entry["error"]], None
+    errors = [entry["error"] for entry in found.values() if entry["error"]]
+    queue = inboxes = None
     try:
         champions = {name: entry["champion"] for name, entry in found.items()}
         queue = queue_status(project / QUEUE, champions)
+        inboxes = inbox_status(project)
         for name, entry in found.items():
             _add_reviewed(entry, project, name)
     except DastkhatError as failure:
@@ -33,6 +36,7 @@ def status(project: ProjectFolder, datasets: list[str] | None) -> dict[str, Any]
         "queue": queue,
         "warnings": list(tracking_warnings(project)),
         "errors": list(dict.fromkeys(errors)),
+        "inboxes": inboxes,
     }
 
 

@@ -1,5 +1,7 @@
 """A project's schedules: their names on the server, and their records for `status`."""
 
+import hashlib
+import os
 import re
 import signal
 from collections.abc import Iterator
@@ -26,18 +28,37 @@ def serve(
     project: ProjectFolder, flow: Any, cron: str, timezone: str, datasets: list[str], port: int
 ) -> None:
     """Run the flow on the schedule, until interrupted or terminated."""
+    with scheduled(cron, timezone, datasets, port, project) as name:
+        _serve(flow, name, cron, timezone, {"datasets": datasets})
+
+
+def serve_watch(
+    project: ProjectFolder,
+    flow: Any,
+    cron: str,
+    timezone: str,
+    parameters: dict[str, Any],
+    port: int,
+) -> None:
+    """The same for the flow that empties `parameters["inbox"]`."""
+    scope = f"inbox-{hashlib.sha256(os.fsencode(parameters['inbox'])).hexdigest()[:8]}"
+    with _with_server(project, scope, port) as (name, server):
+        _announce("Emptying the inbox", cron, timezone, name, server)
+        _serve(flow, name, cron, timezone, parameters)
+
+
+def _serve(flow: Any, name: str, cron: str, timezone: str, parameters: dict[str, Any]) -> None:
     from prefect.schedules import Cron
 
-    with scheduled(cron, timezone, datasets, port, project) as name:
-        # No limit on the server, as a crash would leave its slot taken. The project's lock keeps
-        # runs apart, and the system frees that.
-        flow.serve(
-            name,
-            schedule=Cron(cron, timezone=timezone),
-            parameters={"datasets": datasets},
-            limit=1,
-            print_starting_message=False,
-        )
+    # No limit on the server, as a crash would leave its slot taken. A lock on a file keeps runs
+    # apart, and the system frees that.
+    flow.serve(
+        name,
+        schedule=Cron(cron, timezone=timezone),
+        parameters=parameters,
+        limit=1,
+        print_starting_message=False,
+    )
 
 
 @contextmanager
@@ -45,32 +66,43 @@ def scheduled(
     cron: str, timezone: str, datasets: list[str], port: int, project: ProjectFolder | None = None
 ) -> Iterator[str]:
     """Yields the name to serve a flow under, with a server that fires schedules at hand."""
+    project = project or ProjectFolder.here()
+    scope = "+".join(sorted(set(datasets))) or "all"
+    record = project / _RECORDS / f"{scope}.json"
+    with _with_server(project, scope, port) as (name, server):
+        about = {"name": name, "cron": cron, "timezone": timezone, "datasets": datasets}
+        started = datetime.now(UTC).isoformat(timespec="seconds")
+        stored = {"format_version": FORMAT_VERSION, **about, "server": server, "started": started}
+        write_json(record, stored)
+        _announce("Retraining", cron, timezone, name, server)
+        yield name
+        # That of a schedule which crashed or was killed stays, for `status` to show.
+        record.unlink(missing_ok=True)
+
+
+@contextmanager
+def _with_server(project: ProjectFolder, scope: str, port: int) -> Iterator[tuple[str, str]]:
+    """Yields the deployment's name and the server's address."""
     from dastkhat.orchestration.crashes import clear_crashed_runs
     from dastkhat.orchestration.server import prefect_server
 
-    project = project or ProjectFolder.here()
     _stop_gracefully()
-    scope = "+".join(sorted(set(datasets))) or "all"
     # Prefect replaces a deployment with any other of its name.
     name = f"{allowed_name(project.name() or project.root.name)}-{scope}-{project.copy_id()}"
-    record = project / _RECORDS / f"{scope}.json"
-    if is_locked(lock := record.with_suffix(".lock")):
+    if is_locked(lock := project / _RECORDS / f"{scope}.lock"):
         raise DastkhatError(
             f"a schedule for {scope} is already running in this project. Stop it first, or give "
             'one schedule several times, as in "0 3,15 * * *".'
         )
     with FileLock(lock), prefect_server(project, port) as server:
         clear_crashed_runs(name)
-        about = {"name": name, "cron": cron, "timezone": timezone, "datasets": datasets}
-        started = datetime.now(UTC).isoformat(timespec="seconds")
-        stored = {"format_version": FORMAT_VERSION, **about, "server": server, "started": started}
-        write_json(record, stored)
-        notify(f"Retraining at {cron!r} ({timezone}), as {name} on {server}. Ctrl-C stops it.")
-        for time in next_times(cron, timezone, _TIMES_SHOWN):
-            notify(f"  next: {time:%a %Y-%m-%d %H:%M %Z}")
-        yield name
-        # That of a schedule which crashed or was killed stays, for `status` to show.
-        record.unlink(missing_ok=True)
+        yield name, server
+
+
+def _announce(job: str, cron: str, timezone: str, name: str, server: str) -> None:
+    notify(f"{job} at {cron!r} ({timezone}), as {name} on {server}. Ctrl-C stops it.")
+    for time in next_times(cron, timezone, _TIMES_SHOWN):
+        notify(f"  next: {time:%a %Y-%m-%d %H:%M %Z}")
 
 
 def allowed_name(title: str) -> str:

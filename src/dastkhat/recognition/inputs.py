@@ -62,10 +62,14 @@ def pictures(images: Any) -> Iterator[Picture]:
         if isinstance(image, str | os.PathLike):
             yield from _from_entries(walk(Path(image), PurePosixPath(Path(image))), str(image))
         elif isinstance(image, bytes | bytearray | memoryview):
-            name = str(position)
-            yield from _from_entries(walk_bytes(bytes(image), PurePosixPath(name)), name)
+            yield from pictures_in(bytes(image), str(position))
         else:
             yield from _guarded(str(position), _from_pixels(str(position), image))
+
+
+def pictures_in(data: bytes, name: str) -> Iterator[Picture]:
+    """Those of a file that is in memory. There is at least one, which may be an error."""
+    return _from_entries(walk_bytes(data, PurePosixPath(name)), name)
 
 
 def _is_single(images: Any) -> bool:

@@ -49,6 +49,14 @@ def in_batches(
         yield from job(batch)
 
 
+def one_by_one(
+    job: Callable[[Batch], list[Record]], pictures: Iterable[Picture]
+) -> Iterator[Record]:
+    """In this thread, with one picture in memory at a time."""
+    for batch in _batches(pictures, 1):
+        yield from job(batch)
+
+
 def _batches(pictures: Iterable[Picture], size: int) -> Iterator[Batch]:
     batch, weight = Batch(), 0
     for number, picture in enumerate(pictures, 1):

@@ -130,6 +130,8 @@ def delete_batches(queue: Path, numbers: list[int]) -> None:
     Their tallies stay, and so does undo in other batches."""
     with writing(queue) as db:
         for number in numbers:
+            files = "SELECT file FROM records WHERE batch = ?"
+            db.execute(f"UPDATE files SET errors = '[]' WHERE id IN ({files})", [number])
             db.execute("DELETE FROM records WHERE batch = ?", [number])
             db.execute("DELETE FROM shared WHERE batch = ?", [number])
         for number in numbers:
@@ -144,7 +146,7 @@ def delete_batches(queue: Path, numbers: list[int]) -> None:
             update(db, "batches", number, tallies=kept, unfinished=None, **_OF_A_DELETED_BATCH)
         db.execute(
             """DELETE FROM forms WHERE id NOT IN (SELECT form FROM readings WHERE form NOT NULL)
-            AND id NOT IN (
+            AND id NOT IN (SELECT form FROM outbox) AND id NOT IN (
                 SELECT json_extract(value, '$[0]') FROM batches, json_each(batches.forms))"""
         )
         recount(db)

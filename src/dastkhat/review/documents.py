@@ -16,6 +16,7 @@ from dastkhat.forms.value_lists import key_of
 from dastkhat.reasons.doubt import Doubt
 from dastkhat.review.database import Database, update
 from dastkhat.review.fields import QueueField
+from dastkhat.review.outbox import add_revisions
 from dastkhat.review.stored_doubts import doubts_from_json
 from dastkhat.review.stored_forms import load_form
 from dastkhat.web.messages import Refusal
@@ -173,7 +174,7 @@ class Document:
         sources = tuple(map(found.get, range(len(self.form.pages))))
         return document_record(self.form, self.results, self.doubts, sources, self.model)
 
-    @property
+    @cached_property
     def status(self) -> str:
         if self.form and not self.pages:
             return "empty"
@@ -183,11 +184,34 @@ class Document:
 
     def needs_a_look(self, name: str) -> bool:
         """If it has no answer. Of the `ok` ones, only spot checks were queued with a picture."""
-        item, reading = self.items[name], self.results[name].reading()
-        if self.is_aside or (self.form and self.page_of(name) is None):
-            return False
+        item = self.items[name]
+        is_spot_check = item["status"] == "ok" and item["about"] is not None
+        return self._is_shown(name) and (is_spot_check or self._is_unsure(name))
+
+    def _is_shown(self, name: str) -> bool:
+        return not (self.is_aside or (self.form and self.page_of(name) is None))
+
+    def _is_unsure(self, name: str) -> bool:
+        reading = self.results[name].reading()
         status = counted_status(self.placed[name][1], reading) if self.form else reading.status
-        return status == "unsure" or (item["status"] == "ok" and item["about"] is not None)
+        return status == "unsure"
+
+    @property
+    def needs_a_verdict(self) -> bool:
+        """On the document as a whole."""
+        if self.own is None or self.own["review"] in ANSWERED or self.status == "empty":
+            return False
+        return self.status == "error" or bool(self.doubts)
+
+    @property
+    def is_in_review(self) -> bool:
+        """Spot checks and second checks hold no document back."""
+        unanswered = (name for name in self.items if not self.is_answered(name))
+        return (
+            self.needs_a_verdict
+            or any(self._is_shown(name) and self._is_unsure(name) for name in unanswered)
+            or any(map(is_disputed, self.items.values()))
+        )
 
 
 def is_disputed(item: Row) -> bool:
@@ -197,20 +221,18 @@ def is_disputed(item: Row) -> bool:
 def refresh(db: Database, number: int) -> None:
     """After any change to a document. An answer can break a rule of other fields, or mend it."""
     document = Document.load(db, number)
-    status = document.status
     for name, item in document.items.items():
         if not document.is_answered(name):
             _set_waiting(db, item, document.needs_a_look(name))
     if document.own and document.own["review"] not in ANSWERED:
-        _set_waiting(
-            db, document.own, status != "empty" and bool(status == "error" or document.doubts)
-        )
+        _set_waiting(db, document.own, document.needs_a_verdict)
     results = document.results.values()
     texts = [text for own in results for text in (own.text, own.value, *own.lookup.values())]
     names = [document.source, *(page["source"] for page in document.pages)]
     names += [document.form.name] if document.form else []
     words = "\n".join(dict.fromkeys(searchable(text) for text in (*names, *texts) if text))
-    update(db, "readings", number, status=status, words=words)
+    update(db, "readings", number, status=document.status, words=words)
+    add_revisions(db, document)
 
 
 def searchable(text: str) -> str:

@@ -90,8 +90,10 @@ def _empty_copy(db: Database, source: Document, form: Outline) -> int:
     query = "SELECT batch FROM shared WHERE reading = ?"
     sharing = [batch for (batch,) in db.execute(query, [row["id"]])]
     db.executemany("INSERT INTO shared VALUES (?, ?)", [(number, batch) for batch in sharing])
-    for batch in (row["batch"], *sharing):
-        insert(db, "records", key=secrets.token_bytes(16), batch=batch, reading=number, source="")
+    query = "SELECT batch, min(file) FROM records WHERE reading = ? GROUP BY batch"
+    for batch, file in db.execute(query, [row["id"]]).fetchall():
+        origin = {"batch": batch, "file": file, "source": ""}
+        insert(db, "records", key=secrets.token_bytes(16), reading=number, **origin)
     fields = {name: item["field"] for name, item in source.items.items()}
     items = ItemWriter(db, number, row["batch"], fields)
     items.add_own_item()

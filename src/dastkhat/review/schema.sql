@@ -1,4 +1,4 @@
--- One run of a reading verb. A deleted batch keeps only its `tallies`, for `status`.
+-- One run of a reading verb, or one day of an inbox. A deleted batch keeps only its `tallies`, for `status`.
 CREATE TABLE batches (
     id INTEGER PRIMARY KEY AUTOINCREMENT,
     queued TEXT NOT NULL,
@@ -11,7 +11,10 @@ CREATE TABLE batches (
     tallies TEXT,
     waiting_shared INTEGER NOT NULL DEFAULT 0,
     forms TEXT NOT NULL DEFAULT '[]',   -- for each its id, and the path of its template
-    models TEXT NOT NULL DEFAULT '{}'   -- those that the command named in place of the champions
+    models TEXT NOT NULL DEFAULT '{}',  -- those that the command named in place of the champions
+    inbox INTEGER REFERENCES inboxes,
+    documents INTEGER NOT NULL DEFAULT 0,  -- these two are counted only for an inbox
+    untouched INTEGER NOT NULL DEFAULT 0
 );
 
 CREATE TABLE fields (id INTEGER PRIMARY KEY, about TEXT NOT NULL UNIQUE);
@@ -36,9 +39,12 @@ CREATE TABLE records (
     key BLOB NOT NULL UNIQUE,
     batch INTEGER NOT NULL,
     reading INTEGER NOT NULL REFERENCES readings,
-    source TEXT NOT NULL
+    source TEXT NOT NULL,
+    file INTEGER REFERENCES files,   -- if it came from an inbox
+    place INTEGER                    -- of its first page in that file, from 1
 );
 CREATE INDEX records_by_batch ON records (batch);
+CREATE INDEX records_by_file ON records (file, place) WHERE file NOT NULL;
 CREATE INDEX records_by_reading ON records (reading);
 
 -- The later batches that have a reading too.
@@ -193,3 +199,77 @@ CREATE TABLE actions (
     readings TEXT NOT NULL DEFAULT '[]'
 );
 CREATE INDEX actions_by_user ON actions (user);
+
+-- A folder that `watch` empties. Paths inside the project are relative to it.
+CREATE TABLE inboxes (
+    id INTEGER PRIMARY KEY AUTOINCREMENT,
+    path TEXT NOT NULL UNIQUE,
+    failures TEXT NOT NULL,
+    left_out TEXT NOT NULL           -- a JSON list of the folders that `watch` writes to
+);
+
+-- Each content that an inbox has had. It outlives its batch, so that it is known if it comes again.
+CREATE TABLE files (
+    id INTEGER PRIMARY KEY AUTOINCREMENT,
+    inbox INTEGER NOT NULL REFERENCES inboxes,
+    sha256 TEXT NOT NULL,
+    received TEXT NOT NULL,
+    state TEXT NOT NULL,             -- reading, read or failed
+    tries INTEGER NOT NULL,          -- how often its reading has begun since it last ended
+    errors TEXT NOT NULL DEFAULT '[]',  -- of its pages that are in no record
+    UNIQUE (inbox, sha256)
+);
+
+-- What shows that a later file holds the same sheet of paper.
+CREATE TABLE seen_pages (
+    id INTEGER PRIMARY KEY,
+    record INTEGER NOT NULL REFERENCES records ON DELETE CASCADE,
+    source TEXT NOT NULL,
+    texts BLOB NOT NULL,
+    marks BLOB NOT NULL
+);
+CREATE INDEX seen_pages_by_record ON seen_pages (record);
+CREATE TABLE seen_keys (
+    key INTEGER NOT NULL,
+    page INTEGER NOT NULL REFERENCES seen_pages ON DELETE CASCADE,
+    PRIMARY KEY (key, page)
+) WITHOUT ROWID;
+CREATE INDEX seen_keys_by_page ON seen_keys (page);
+
+-- Each revision of each document of an inbox, in the order in which they go out.
+CREATE TABLE outbox (
+    id INTEGER PRIMARY KEY AUTOINCREMENT,
+    inbox INTEGER NOT NULL REFERENCES inboxes,
+    reading INTEGER NOT NULL REFERENCES readings ON DELETE CASCADE,
+    revision INTEGER NOT NULL,
+    form INTEGER NOT NULL REFERENCES forms,
+    digest TEXT NOT NULL,            -- of its values and statuses
+    body TEXT NOT NULL,
+    UNIQUE (reading, inbox, revision)
+);
+CREATE INDEX outbox_by_inbox ON outbox (inbox, id);
+
+CREATE TABLE targets (
+    id INTEGER PRIMARY KEY AUTOINCREMENT,
+    inbox INTEGER NOT NULL REFERENCES inboxes,
+    key TEXT NOT NULL,               -- a hash of its address
+    name TEXT NOT NULL,              -- as people are shown it
+    is_used INTEGER NOT NULL,        -- by the latest `watch` of its inbox
+    offered INTEGER NOT NULL DEFAULT 0,  -- it has taken or refused the outbox up to this id
+    last_delivery TEXT,
+    error TEXT NOT NULL DEFAULT '',  -- while it is down
+    UNIQUE (inbox, key)
+);
+
+-- A revision that a working target would not take. It is offered again.
+CREATE TABLE refusals (
+    target INTEGER NOT NULL REFERENCES targets,
+    entry INTEGER NOT NULL REFERENCES outbox ON DELETE CASCADE,
+    cause TEXT NOT NULL,
+    PRIMARY KEY (entry, target)
+) WITHOUT ROWID;
+
+CREATE VIEW undelivered AS
+SELECT targets.id AS target, outbox.id AS entry, reading
+FROM targets JOIN outbox ON outbox.inbox = targets.inbox AND outbox.id > offered
+UNION ALL SELECT target, entry, reading FROM refusals JOIN outbox ON outbox.id = entry;

@@ -1,0 +1,1 @@
+"""Sending the documents in the outbox to folders, databases and HTTP addresses."""

@@ -1,0 +1,1 @@
+"""Taking files from a folder as they come, and queueing their documents."""
