@@ -10,7 +10,7 @@ import numpy as np
 from dastkhat.core.errors import DataError
 from dastkhat.core.text import listed
 from dastkhat.forms.blank import Blank
-from dastkhat.forms.fitting import RoughPlacement, fit_bend, fit_flat, through
+from dastkhat.forms.fitting import RoughPlacement, bent_by, fit_bend, fit_flat, through
 from dastkhat.forms.homographies import Landmarks, Survey, by_details, by_frames, is_possible
 from dastkhat.forms.markers import Marker
 from dastkhat.forms.pattern import Pattern
@@ -23,6 +23,8 @@ _FIRST_PASS, _LAST_PASS = (_ROUGH, 10, 200), (_FINE, 6, 110)
 # These come between them for a page that is curled, of which less than this share is then there.
 _CURLED_PASSES = [(_COARSE, 10, 300), (_COARSE, 8, 220), _FIRST_PASS, (_ROUGH, 8, 140), _LAST_PASS]
 _WELL_FITTED = 0.92
+# With less of its print in the picture, what tells one way of lying from another may be cut off.
+_WHOLLY_SHOWN = 0.97
 _TILE, _MARGIN = 32, 20
 # So many guesses are fitted roughly, and those this near the best one's similarity finely too.
 _GUESSES, _CONTENDS = 6, 0.1
@@ -51,6 +53,14 @@ def _found(fit: _Fit) -> int:
     return int(fit.is_there.sum())
 
 
+def _is_well_fitted(fit: _Fit) -> bool:
+    return bool(_found(fit) >= _WELL_FITTED * fit.is_shown.sum())
+
+
+def _is_whole(fit: _Fit) -> bool:
+    return bool(fit.is_shown.mean() >= _WHOLLY_SHOWN)
+
+
 @dataclass(frozen=True)
 class Aligner:
     """The print in the `ignored` areas is not used."""
@@ -64,8 +74,7 @@ class Aligner:
 
     def align(self, photo: Photo) -> Placement:
         """Raises DataError with the cause."""
-        family, own = self.blank.markers
-        seen = photo.markers(family) if own else []
+        seen = self._markers_in(photo)
         by_markers = self._fits(self._by_markers(seen), photo)
         if by_markers and not self._objection(by_markers[0]):
             placement = by_markers[0].placement
@@ -99,9 +108,12 @@ class Aligner:
 
     def share_of_markers(self, photo: Photo) -> float:
         """The share of the blank's that the photo shows."""
-        family, own = self.blank.markers
-        seen = {marker.number for marker in photo.markers(family)} if own else set()
+        own, seen = self.blank.markers[1], {marker.number for marker in self._markers_in(photo)}
         return sum(marker.number in seen for marker in own) / max(1, len(own))
+
+    def _markers_in(self, photo: Photo) -> list[Marker]:
+        family, own = self.blank.markers
+        return photo.markers(family, [marker.number for marker in own]) if own else []
 
     @cached_property
     def _patterns(self) -> dict[float, Pattern]:
@@ -143,39 +155,78 @@ class Aligner:
         fits = list[_Fit]()
         if len(self._fine.tiles) >= _FEWEST_TILES:
             survey = Survey.of(photo)
-            fits = self._fits(by_frames(self._landmarks, survey, _GUESSES), photo)
+            guesses = by_frames(self._landmarks, survey, _GUESSES)
+            if placement := self._beyond_doubt(guesses, photo):
+                return placement
+            fits = self._fits(guesses, photo)
             if all(map(self._objection, fits)):
                 fits += self._fits(by_details(self._landmarks, survey), photo)
         if not (passed := [fit for fit in fits if not self._objection(fit)]):
             raise DataError(cause)
         best = max(passed, key=_found)
-        if any(
-            self._fits_as_well(fit, best)
-            for fit in passed + self._fits([self._turned(best)], photo)
-        ):
+        if self._repeats_itself or not _is_whole(best):
+            passed += self._fits([self._turned(best.placement)], photo)
+        if any(self._fits_as_well(fit, best) for fit in passed):
             raise DataError(
                 "it cannot be aligned: the form's print fits it in more than one way, and no "
                 "marker says which"
             )
         return best.placement
 
+    def _beyond_doubt(self, guesses: list[RoughPlacement], photo: Photo) -> Placement | None:
+        """The likeliest guess is nearly always right. If it finds nearly all the print, another
+        could do as well only on a blank that repeats itself, or on a second copy beside it."""
+        if self._repeats_itself or not (first := self._roughly(guesses[:1], photo)):
+            return None
+        fit = self._finished(first[0], photo)
+        if not (_is_well_fitted(fit) or self._objection(fit)):
+            fit = self._curled(fit, photo)
+        if not (_is_whole(fit) and _is_well_fitted(fit)) or self._objection(fit):
+            return None
+        printed, to_units = Area.around(self._fine.points), np.linalg.inv(fit.placement.homography)
+        beside = [
+            guess
+            for guess in guesses[1:]
+            if not printed.holds(projected(to_units @ guess.homography, printed.centre[None]))[0]
+        ]
+        rough, least = self._roughly(beside, photo), self._rough_score(first[0], photo) - _CONTENDS
+        return None if any(self._rough_score(p, photo) > least for p in rough) else fit.placement
+
+    @cached_property
+    def _repeats_itself(self) -> bool:
+        """Whether the blank fits itself in another way too: turned, or shifted by a row."""
+        photo, own = self.blank.photo, Placement(np.diag([self.blank.zoom, self.blank.zoom, 1]))
+        guesses = [*self._landmarks.on_itself(_GUESSES + 1), self._turned(own)]
+        others = [Placement(guess.homography) for guess in guesses]
+        fits = (self._finished(other, photo) for other in others if self._are_apart(other, own))
+        return not all(map(self._objection, fits))
+
+    def _roughly(self, guesses: list[RoughPlacement], photo: Photo) -> list[Placement]:
+        rough = self._patterns[_ROUGH]
+        return [
+            self._bent(fit_flat(guess, photo, rough, _FIRST_PASS[1]), photo, [_FIRST_PASS])
+            for guess in guesses
+            if is_possible(guess.homography, Area.around(guess.anchors))
+        ]
+
+    def _rough_score(self, placement: Placement, photo: Photo) -> float:
+        rough = self._patterns[_ROUGH]
+        return float(rough.similarity(rough.seen_in(photo, placement)).mean())
+
     def _fits(self, guesses: list[RoughPlacement], photo: Photo) -> list[_Fit]:
-        rough, placements = self._patterns[_ROUGH], []
-        for guess in guesses:
-            if is_possible(guess.homography, Area.around(guess.anchors)):
-                flat = fit_flat(guess, photo, rough, _FIRST_PASS[1])
-                placements.append(self._bent(flat, photo, [_FIRST_PASS]))
+        placements = self._roughly(guesses, photo)
         if len(placements) > 1:
-            scores = np.array(
-                [rough.similarity(photo.view(p, rough.canvas)).mean() for p in placements]
-            )
+            scores = np.array([self._rough_score(placement, photo) for placement in placements])
             placements = [placements[at] for at in np.flatnonzero(scores > max(scores) - _CONTENDS)]
         fits = [self._finished(placement, photo) for placement in placements]
-        if not any(_found(fit) >= _WELL_FITTED * fit.is_shown.sum() for fit in fits):
-            for at, placement in enumerate(placements):
-                curled = self._bent(Placement(placement.homography), photo, _CURLED_PASSES)
-                fits[at] = max(fits[at], self._finished(curled, photo), key=_found)
-        return fits
+        if any(map(_is_well_fitted, fits)):
+            return fits
+        return [self._curled(fit, photo) for fit in fits]
+
+    def _curled(self, fit: _Fit, photo: Photo) -> _Fit:
+        """Fitted again as a page that bends a lot, if that is better."""
+        curled = self._bent(Placement(fit.placement.homography), photo, _CURLED_PASSES)
+        return max(fit, self._finished(curled, photo), key=_found)
 
     def _bent(
         self, placement: Placement, photo: Photo, passes: list[tuple[float, int, int]]
@@ -185,9 +236,14 @@ class Aligner:
         return placement
 
     def _finished(self, placement: Placement, photo: Photo) -> _Fit:
-        fine, placement = self._fine, self._bent(placement, photo, [_LAST_PASS])
-        is_shown = photo.area.holds(placement.to_picture(fine.points))
-        is_there = is_shown & (fine.similarity(photo.view(placement, fine.canvas)) > _THERE)
+        """The print is compared where the last bend puts each tile, which saves a second view."""
+        fine, (_, reach, spacing) = self._fine, _LAST_PASS
+        seen = fine.seen_in(photo, placement)
+        pulls = fine.pulls(seen, reach, fine.is_shown(photo, placement))
+        placement = bent_by(pulls, placement, fine, reach, spacing)
+        shifts = placement.bends[-1].shifts(fine.points) if len(pulls.points) else 0
+        is_shown = fine.is_shown(photo, placement)
+        is_there = is_shown & (fine.similarity(seen, shifts) > _THERE)
         return _Fit(placement, is_shown, is_there)
 
     def _objection(self, fit: _Fit) -> str:
@@ -204,19 +260,21 @@ class Aligner:
                 return f"only {share:.0%} of the blank's {kind} is in its place"
         return ""
 
-    def _turned(self, fit: _Fit) -> RoughPlacement:
+    def _turned(self, placement: Placement) -> RoughPlacement:
         """The same, upside down."""
         corners = Area.around(self._fine.points).grown(1).corners
-        places = np.roll(fit.placement.to_picture(corners), 2, axis=0)
+        places = np.roll(placement.to_picture(corners), 2, axis=0)
         return RoughPlacement(
             cv2.getPerspectiveTransform(np.float32(corners), np.float32(places)), corners
         )
 
-    def _fits_as_well(self, other: _Fit, best: _Fit) -> bool:
+    def _are_apart(self, other: Placement, best: Placement) -> bool:
         points = self._fine.points
-        gaps = other.placement.to_picture(points) - best.placement.to_picture(points)
-        apart = _APART * best.placement.detail(points.mean(axis=0)).mean()
-        if self._objection(other) or np.median(np.linalg.norm(gaps, axis=1)) < apart:
+        gaps = np.linalg.norm(other.to_picture(points) - best.to_picture(points), axis=1)
+        return bool(np.median(gaps) >= _APART * best.detail(points.mean(axis=0)).mean())
+
+    def _fits_as_well(self, other: _Fit, best: _Fit) -> bool:
+        if self._objection(other) or not self._are_apart(other.placement, best.placement):
             return False
         # What is outside the picture speaks for neither.
         lacks, best_lacks = ((fit.is_shown > fit.is_there).sum() for fit in (other, best))

@@ -6,8 +6,8 @@ import numpy as np
 from dastkhat.core.errors import DataError
 from dastkhat.forms.pattern import long_lines, thin_ink
 from dastkhat.forms.placement import SIDE, Photo
+from dastkhat.forms.scaling import quickly_scaled
 from dastkhat.forms.sorting import Sorter
-from dastkhat.glyphs.geometry import scale_to
 from dastkhat.imaging.glyph import PALE
 
 # Lengths are in units of the picture. Punched holes, staples and the sheet's edges lie this near
@@ -23,7 +23,7 @@ _SOME_PRINT, _PALEST_PRINT = 0.001, 0.06
 
 def is_empty(photo: Photo, sorter: Sorter) -> bool:
     """What shows through from the other side is pale, and as it is mirrored it fits no form."""
-    grey = scale_to(photo.grey, SIDE)[_EDGE:-_EDGE, _EDGE:-_EDGE]
+    grey = quickly_scaled(photo.grey, SIDE)[_EDGE:-_EDGE, _EDGE:-_EDGE]
     if not grey.size or np.percentile(grey, 1) <= _UNEVEN * np.percentile(grey, 99):
         return False
     ink = thin_ink(grey)

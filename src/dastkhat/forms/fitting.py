@@ -23,6 +23,8 @@ _FLAT_FREEDOM = 30
 # Tiles that matched the wrong print are set aside by degrees: as shares of the reach, a miss of
 # this much counts a quarter.
 _MISSES = (1, 0.5, 0.3, 0.2, 0.15)
+# Handwriting leads a few tiles astray, wherever the print lies.
+_NEARLY_ALL = 0.9
 _UNIT_SQUARE = np.array([(-1, -1), (1, -1), (1, 1), (-1, 1)]) / 2
 
 
@@ -40,7 +42,7 @@ def fit_flat(guess: RoughPlacement, photo: Photo, pattern: Pattern, reach: int) 
     outside = np.array([-cv2.pointPolygonTest(hull, at, True) for at in pattern.points.tolist()])
     placement, seen = Placement(guess.homography), projected(guess.homography, guess.anchors)
     for distance in [step for step in _GROWTH[:-1] if (outside > step).any()] + [SIDE]:
-        pulls = pattern.pulls(photo, placement, reach, outside <= distance)
+        pulls = _pulls(pattern, photo, placement, reach, outside <= distance)
         held = _held(placement, guess.anchors, seen)
         pulls = Pulls(*map(np.concatenate, zip(pulls, held, strict=True)))
         step = _flat_step(pulls, reach / pattern.canvas.zoom)
@@ -56,7 +58,23 @@ def fit_bend(
     placement: Placement, photo: Photo, pattern: Pattern, reach: int, spacing: float
 ) -> Placement:
     """`spacing`, in units, is about the length of the shortest bend that can be followed."""
-    pulls = pattern.pulls(photo, placement, reach, np.ones(len(pattern.tiles), bool))
+    return bent_by(_pulls(pattern, photo, placement, reach), placement, pattern, reach, spacing)
+
+
+def fit_if_near(
+    placement: Placement, photo: Photo, pattern: Pattern, reach: int, spacing: float
+) -> Placement | None:
+    """The same, or None if some print may lie beyond the `reach`."""
+    pulls = _pulls(pattern, photo, placement, reach)
+    is_near = np.abs(pulls.distances) * pattern.canvas.zoom < reach - 1
+    if is_near.sum() < _NEARLY_ALL * np.count_nonzero(pattern.edges):
+        return None
+    return bent_by(pulls, placement, pattern, reach, spacing)
+
+
+def bent_by(
+    pulls: Pulls, placement: Placement, pattern: Pattern, reach: int, spacing: float
+) -> Placement:
     if not len(pulls.points):
         return placement
     bend = Bend.flat(pattern.canvas.area, spacing)
@@ -68,6 +86,17 @@ def through(homography: np.ndarray, pattern: Pattern, places: np.ndarray) -> Pla
     flat = Placement(homography)
     held = _held(flat, pattern.points, places)
     return _following(held, flat, Bend.flat(pattern.canvas.area, _CORNER), SIDE)
+
+
+def _pulls(
+    pattern: Pattern,
+    photo: Photo,
+    placement: Placement,
+    reach: int,
+    chosen: np.ndarray | bool = True,
+) -> Pulls:
+    seen = pattern.seen_in(photo, placement)
+    return pattern.pulls(seen, reach, chosen & pattern.is_shown(photo, placement))
 
 
 def _held(flat: Placement, anchors: np.ndarray, places: np.ndarray) -> Pulls:
@@ -104,6 +133,9 @@ def _solve(effects: np.ndarray, pulls: Pulls, reach: float) -> np.ndarray:
     amounts, stiffness = np.zeros(effects.shape[1]), _STIFFNESS * np.eye(effects.shape[1])
     for share in _MISSES:
         misses = (pulls.distances - effects @ amounts) / (share * reach)
-        weighted = effects.T * (pulls.weights / (1 + misses**2) ** 2)
-        amounts = np.linalg.solve(weighted @ effects + stiffness, weighted @ pulls.distances)
+        roots = np.sqrt(pulls.weights) / (1 + misses**2)
+        weighted = effects * roots[:, None]
+        # The product of a matrix with itself takes half the time.
+        normal, wanted = weighted.T @ weighted + stiffness, weighted.T @ (roots * pulls.distances)
+        amounts = np.linalg.solve(normal, wanted)
     return amounts

@@ -7,8 +7,8 @@ import cv2
 import numpy as np
 
 from dastkhat.forms.blank import Blank
-from dastkhat.forms.fitting import fit_bend
-from dastkhat.forms.pattern import Pattern, long_lines
+from dastkhat.forms.fitting import fit_bend, fit_if_near
+from dastkhat.forms.pattern import Pattern, long_lines, softened
 from dastkhat.forms.placement import Area, Canvas, Photo, Placement
 from dastkhat.forms.shading import find_shading, without_shading
 from dastkhat.imaging.ink import Ink, measure_ink
@@ -98,22 +98,30 @@ class Frame:
         return mask
 
     def fit(self, photo: Photo, placement: Placement) -> Fitted:
+        """The page's own placement is mostly so near that the shortest search does."""
+        near = fit_if_near(placement, photo, self.pattern, _REACHES[-1], self._spacing)
+        if near and not (fitted := self._fit(photo, near, ())).is_missing.any():
+            return fitted
         fitted = self._fit(photo, placement, _REACHES)
         if not fitted.is_missing.any():
             return fitted
         farther = self._fit(photo, placement, (_FARTHEST_REACH, *_REACHES))
         return min(fitted, farther, key=lambda fit: int(fit.is_missing.sum()))
 
+    @property
+    def _spacing(self) -> float:
+        return _SHORTEST_BEND / self.canvas.zoom
+
     def _fit(self, photo: Photo, placement: Placement, reaches: tuple[int, ...]) -> Fitted:
         for reach in reaches:
-            spacing = _SHORTEST_BEND / self.canvas.zoom
-            placement = fit_bend(placement, photo, self.pattern, reach, spacing)
+            placement = fit_bend(placement, photo, self.pattern, reach, self._spacing)
         grey = photo.view(placement, self.canvas)
         ink = measure_ink(grey, _WIDEST_BLOT, is_dark=True)
         ink = without_shading(ink, self.shading, _NARROWEST_SHADING)
         across = [_lengthened(line) for line in _as_photographed(self.across, ink.strength)]
         down = _as_photographed(self.down, cv2.transpose(ink.strength))
-        return Fitted(placement, grey, ink, across, down, self.pattern.similarity(grey) < _THERE)
+        is_missing = self.pattern.similarity(softened(grey)) < _THERE
+        return Fitted(placement, grey, ink, across, down, is_missing)
 
     def without_print(self, fitted: Fitted) -> Print:
         ink, lines = without_lines(fitted.ink, fitted.across, fitted.down)
@@ -126,8 +134,8 @@ class Frame:
 
 def longest_mark(mask: np.ndarray) -> float:
     """The length of a boolean mask's longest piece, as a share of a box's height."""
-    stats = cv2.connectedComponentsWithStats(mask.view(np.uint8))[2]
-    return float(stats[1:, 2:4].max(initial=0) / DEPTH)
+    outlines, _ = cv2.findContours(mask.view(np.uint8), cv2.RETR_EXTERNAL, cv2.CHAIN_APPROX_SIMPLE)
+    return float(max((max(cv2.boundingRect(own)[2:]) for own in outlines), default=0) / DEPTH)
 
 
 def _lines(inked: np.ndarray, strength: np.ndarray) -> list[Line]:

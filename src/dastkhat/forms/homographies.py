@@ -1,5 +1,6 @@
 """Guessing where a form lies without markers: by its frames, and by the details of its print."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple, Self
@@ -10,8 +11,8 @@ import numpy as np
 from dastkhat.forms.fitting import RoughPlacement
 from dastkhat.forms.pattern import thin_ink
 from dastkhat.forms.placement import Area, Photo, projected
-from dastkhat.glyphs.geometry import scale_to
-from dastkhat.imaging.lines import kernel
+from dastkhat.forms.scaling import quickly_scaled
+from dastkhat.imaging.lines import kernel, median
 
 # Pictures are searched at this size.
 _SIDE = 1600
@@ -27,6 +28,10 @@ _MOST_SQUASHED = 3.5
 # A guess is tried on this many points of print and of bare paper, which it may miss by this many
 # units.
 _PROBES, _NEAR = 300, 5
+# There are thousands of guesses, so they are first tried on fewer points, and only the best go on.
+_FIRST_PROBES, _FINALISTS = 50, 150
+# A point that misses by this many times as much counts nothing.
+_FAR_OFF = 5
 # Guesses whose print lies within this many units are one.
 _SAME = 12
 # Lowe's test: a match is this much nearer than the next. And the fewest that make a guess.
@@ -51,9 +56,9 @@ class Survey:
 
     @classmethod
     def of(cls, photo: Photo) -> Self:
-        grey = scale_to(photo.grey, _SIDE)
+        grey = quickly_scaled(photo.grey, _SIDE)
         ink = cv2.GaussianBlur(thin_ink(grey), (3, 3), 0)
-        ink -= np.median(ink[::8, ::8])
+        ink -= median(ink[::8, ::8])
         masks = [(ink > strength).view(np.uint8) for strength in _STRENGTHS]
         masks.append(cv2.morphologyEx(masks[0], cv2.MORPH_CLOSE, kernel(5, 5)))  # dotted frames
         masks.append(cv2.threshold(grey, 0, 1, cv2.THRESH_OTSU)[1])  # the paper on its desk
@@ -88,6 +93,13 @@ class Landmarks:
     def details(self) -> Details:
         return self._survey.details()
 
+    def on_itself(self, count: int) -> list[RoughPlacement]:
+        """The likeliest guesses if the blank's own picture were the photo."""
+        own = self._survey
+        return by_frames(
+            self, Survey(own.ink, own.scale * self.zoom, own.frames * self.zoom), count
+        )
+
     @cached_property
     def printed(self) -> np.ndarray:
         """Points of its print, spread as the tiles are."""
@@ -106,33 +118,39 @@ class Landmarks:
 
 def by_frames(landmarks: Landmarks, survey: Survey, count: int) -> list[RoughPlacement]:
     """The likeliest first. Each frame of the blank is laid on each of the photo's, all ways up."""
-    guesses = [
-        RoughPlacement(cv2.getPerspectiveTransform(np.float32(own), np.float32(turned)), own)
-        for seen in survey.frames[:_MOST_OF_PHOTO]
-        for turned in (np.roll(seen, turn, axis=0) for turn in range(4))
-        for own in landmarks.frames
-    ]
-    homographies = np.array([guess.homography for guess in guesses])
-    sizes = _sizes(homographies, Area.around(landmarks.printed))
-    possible = np.flatnonzero(sizes)
-    distances, scores = _distances(survey), np.zeros(len(possible))
-    for points, sign in ((landmarks.printed, 1), (landmarks.bare, -1)):
-        places = projected(homographies[possible], points) / survey.scale
-        x, y = np.moveaxis(
-            places.clip(0, np.array(distances.shape[::-1]) - 1).astype(np.intp), 2, 0
-        )
-        misses = distances[y, x] * survey.scale / sizes[possible, None] / _NEAR
-        is_in = Area(0, 0, *distances.shape[::-1]).holds(places)
-        scores += sign * (is_in * np.exp(-(misses**2))).sum(axis=1) / max(1, len(points))
+    own = landmarks.frames
+    turned = [np.roll(seen, turn, axis=0) for seen in survey.frames for turn in range(4)]
+    homographies = (_from_square(turned)[:, None] @ np.linalg.pinv(_from_square(own))).reshape(
+        -1, 3, 3
+    )
+    sizes, distances = _sizes(homographies, Area.around(landmarks.printed)), _distances(survey)
+
+    def ranked(some: np.ndarray, probes: int) -> np.ndarray:
+        scores = np.zeros(len(some))
+        for points, sign in ((landmarks.printed[:probes], 1), (landmarks.bare[:probes], -1)):
+            places = projected(homographies[some], points) / survey.scale
+            x, y = places[..., 0], places[..., 1]
+            is_in = (x >= 0) & (x < distances.shape[1]) & (y >= 0) & (y < len(distances))
+            near = distances[(y * is_in).astype(np.intp), (x * is_in).astype(np.intp)]
+            misses = np.minimum(near * survey.scale / sizes[some, None] / _NEAR, _FAR_OFF)
+            scores += sign * (is_in * np.exp(-(misses**2))).sum(axis=1) / max(1, len(points))
+        return np.asarray(some[np.argsort(-scores, kind="stable")])
+
     chosen = list[int]()
-    for at in possible[np.argsort(-scores, kind="stable")].tolist():
-        own = projected(homographies[at], landmarks.printed)
-        gaps = np.linalg.norm(projected(homographies[chosen], landmarks.printed) - own, axis=2)
+    for at in ranked(ranked(np.flatnonzero(sizes), _FIRST_PROBES)[:_FINALISTS], _PROBES).tolist():
+        places = projected(homographies[[at, *chosen]], landmarks.printed[:_FIRST_PROBES])
+        gaps = np.linalg.norm(places[1:] - places[0], axis=2)
         if (np.median(gaps, axis=1) > _SAME * sizes[at]).all():
             chosen.append(at)
         if len(chosen) == count:
             break
-    return [guesses[at] for at in chosen]
+    return [RoughPlacement(homographies[at], own[at % len(own)]) for at in chosen]
+
+
+def _from_square(frames: Iterable[np.ndarray]) -> np.ndarray:
+    """(n, 3, 3): the homography from the unit square to each."""
+    square = Area(0, 0, 1, 1).corners.astype(np.float32)
+    return np.array([cv2.getPerspectiveTransform(square, np.float32(own)) for own in frames])
 
 
 def by_details(landmarks: Landmarks, survey: Survey) -> list[RoughPlacement]:
@@ -171,15 +189,15 @@ def _sizes(homographies: np.ndarray, area: Area) -> np.ndarray:
 def _distances(survey: Survey) -> np.ndarray:
     """From each pixel to the nearest ink, or the picture's side if it has none."""
     is_bare = (survey.ink <= _STRENGTHS[0]).view(np.uint8)
-    return np.asarray(cv2.distanceTransform(is_bare, cv2.DIST_L2, 3).clip(max=_SIDE))
+    return np.asarray(cv2.min(cv2.distanceTransform(is_bare, cv2.DIST_L2, 3), float(_SIDE)))
 
 
 def _frames(masks: list[np.ndarray]) -> list[np.ndarray]:
     """The corners, clockwise, of the outlines and holes that have four sides."""
-    frames = []
+    frames, least = [], _SMALLEST_FRAME * masks[0].size
     for mask in masks:
         for outline in cv2.findContours(mask, cv2.RETR_LIST, cv2.CHAIN_APPROX_SIMPLE)[0]:
-            if len(outline) < 4 or cv2.contourArea(outline) < _SMALLEST_FRAME * mask.size:
+            if len(outline) < 4 or cv2.contourArea(outline) < least:
                 continue
             hull = cv2.convexHull(outline)
             if len(hull) < 4:

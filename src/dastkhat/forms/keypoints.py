@@ -7,7 +7,7 @@ import numpy as np
 
 from dastkhat.forms.pattern import thin_ink
 from dastkhat.forms.placement import SIDE, Photo
-from dastkhat.glyphs.geometry import scale_to
+from dastkhat.forms.scaling import quickly_scaled
 
 _MOST_POINTS, _DESCRIPTOR = 1200, 128
 # Lowe's test: a match is this much nearer than the next. And the fewest that make a homography.
@@ -26,21 +26,23 @@ class Agreement(NamedTuple):
 
 
 class Keypoints(NamedTuple):
-    """SIFT's, at a size at which the picture's longer side has `SIDE` pixels. So those of a blank
-    are in its units."""
+    """SIFT's, as if the picture's longer side had `SIDE` pixels. So those of a blank are in its
+    units."""
 
     points: np.ndarray
     descriptors: np.ndarray
 
     @classmethod
-    def of(cls, photo: Photo) -> Self:
-        ink = thin_ink(scale_to(photo.grey, SIDE))
+    def of(cls, photo: Photo, zoom: float = 1) -> Self:
+        """They are sought at `zoom` pixels to a unit."""
+        ink = thin_ink(quickly_scaled(photo.grey, round(zoom * SIDE)))
         picture = cv2.convertScaleAbs((ink - np.median(ink[::8, ::8])).clip(0) ** 0.5, alpha=255)
         found, descriptors = cv2.SIFT_create(_MOST_POINTS).detectAndCompute(picture, None)
         if descriptors is None:
             return cls(np.zeros((0, 2)), np.zeros((0, _DESCRIPTOR), np.float32))
         lengths = np.linalg.norm(descriptors, axis=1, keepdims=True)
-        return cls(np.array([point.pt for point in found]) + 0.5, descriptors / lengths.clip(1))
+        points = (np.array([point.pt for point in found]) + 0.5) / zoom
+        return cls(points, descriptors / lengths.clip(1))
 
     def agreement(self, other: "Keypoints", near: float = _NEAR) -> Agreement:
         """The homography takes these points to the other's."""

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import cv2
 import numpy as np
 
-from dastkhat.glyphs.geometry import scale_to
+from dastkhat.forms.scaling import quickly_scaled
 
 # Each holds its family's smaller dictionaries. Where two find as many markers, the first is taken.
 _FAMILIES = (
@@ -16,6 +16,8 @@ _FAMILIES = (
 _SEARCH_SIDE = 1200
 # Paper is put around a picture, since a marker at its very edge would be passed over.
 _MARGIN = 16
+# OpenCV tells black from white in windows of three sizes. The middle one finds most markers.
+_USUAL_WINDOW = 13
 
 
 class Marker(NamedTuple):
@@ -34,10 +36,14 @@ def find_family(blank: np.ndarray) -> tuple[str, list[Marker]]:
     return max(found.items(), key=lambda item: len(item[1]))
 
 
-def find_markers(grey: np.ndarray, family: str) -> list[Marker]:
-    small = scale_to(grey, _SEARCH_SIDE) if max(grey.shape) > _SEARCH_SIDE else grey
+def find_markers(grey: np.ndarray, family: str, is_thorough: bool = True) -> list[Marker]:
+    small = quickly_scaled(grey, _SEARCH_SIDE) if max(grey.shape) > _SEARCH_SIDE else grey
     padded = cv2.copyMakeBorder(small, *[_MARGIN] * 4, cv2.BORDER_CONSTANT, value=int(small.max()))
-    corners, numbers, _ = cv2.aruco.ArucoDetector(_dictionary(family)).detectMarkers(padded)
+    settings = cv2.aruco.DetectorParameters()
+    if not is_thorough:
+        settings.adaptiveThreshWinSizeMin = settings.adaptiveThreshWinSizeMax = _USUAL_WINDOW
+    detector = cv2.aruco.ArucoDetector(_dictionary(family), settings)
+    corners, numbers, _ = detector.detectMarkers(padded)
     scale = np.divide(grey.shape[::-1], small.shape[::-1])
     return [
         Marker(int(number), (points.reshape(4, 2) + 0.5 - _MARGIN) * scale)

@@ -9,10 +9,12 @@ import numpy as np
 from dastkhat.forms.blank import Blank
 from dastkhat.forms.placement import Area, Canvas, Photo, Placement
 from dastkhat.imaging.glyph import PALE
-from dastkhat.imaging.lines import kernel
+from dastkhat.imaging.lines import kernel, median
 
 # Pixels to a unit: A4 at about 130 dpi. The other lengths here are in units.
 _ZOOM = 1.5
+# A photo that is enlarged by less than this loses no thin stroke by the quick interpolation.
+_SHARPENED_FROM = 1.5
 # Wider ink counts as paper in shadow.
 _WIDEST_STROKE = 10
 # Blur and what is left of the misfit spread the print by this much.
@@ -43,8 +45,9 @@ def square(reach: float) -> np.ndarray:
 def _strength(grey: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """That of the ink, and the paper under it."""
     paper = cv2.morphologyEx(grey, cv2.MORPH_CLOSE, square(_WIDEST_STROKE / 2))
-    strength = cv2.divide(paper - grey, np.maximum(paper, _DARKEST_PAPER), dtype=cv2.CV_32F)
-    return strength - np.median(strength[::8, ::8]), paper
+    strength = cv2.divide(paper - grey, cv2.max(paper, _DARKEST_PAPER), dtype=cv2.CV_32F)
+    strength -= median(strength[::8, ::8])
+    return strength, paper
 
 
 def _coarse(paper: np.ndarray) -> np.ndarray:
@@ -53,6 +56,18 @@ def _coarse(paper: np.ndarray) -> np.ndarray:
 
 def _fine(mask: np.ndarray, shape: tuple[int, ...]) -> np.ndarray:
     return np.asarray(cv2.resize(mask.view(np.uint8), shape[::-1], interpolation=cv2.INTER_NEAREST))
+
+
+def _straight_runs(wide: np.ndarray) -> np.ndarray:
+    """With a rim. Its lines are three pixels wide or more, so every other pixel shows them."""
+    halved, length = wide[::2, ::2].copy(), round(_LONGEST_STROKE * _ZOOM / 2) | 1
+    across, down = (
+        cv2.morphologyEx(halved, cv2.MORPH_OPEN, kernel(*shape))
+        for shape in ((1, length), (length, 1))
+    )
+    runs = np.zeros_like(wide)
+    runs[::2, ::2] = across | down
+    return np.asarray(cv2.dilate(cv2.dilate(runs, None) & wide, None))
 
 
 def _around(paper: np.ndarray) -> np.ndarray:
@@ -102,17 +117,14 @@ class PageInk:
 
     @classmethod
     def of(cls, photo: Photo, placement: Placement, blank: BlankInk) -> Self:
-        grey = photo.view(placement, blank.canvas)
+        grey = photo.view(placement, blank.canvas, sharpened_from=_SHARPENED_FROM)
         strength, paper = _strength(grey)
         around = _around(paper)
         # A camera's sharpening puts a bright rim around all ink, beside which paper seems dark.
-        is_dark = grey < (1 - PALE) * cv2.resize(around, grey.shape[::-1])
+        is_dark = grey < cv2.resize(cv2.convertScaleAbs(around, alpha=1 - PALE), grey.shape[::-1])
         dark = ((strength > PALE) & is_dark).view(np.uint8)
         hidden = blank.near_print | _is_no_paper(paper, around)
-        length = round(_LONGEST_STROKE * _ZOOM) | 1
-        wide = cv2.dilate((strength > PALE / 2).view(np.uint8), None)
-        for shape in ((1, length), (length, 1)):
-            hidden |= cv2.dilate(cv2.morphologyEx(wide, cv2.MORPH_OPEN, kernel(*shape)), None)
+        hidden |= _straight_runs(cv2.dilate((strength > PALE / 2).view(np.uint8), None))
         is_bare = (hidden | cv2.dilate(dark, square(_SPREAD))) == 0
         glare = (_coarse(cv2.blur(grey, (_COARSE, _COARSE))) > _GLARE * around) & blank.is_even
         added = (dark > hidden).view(np.uint8)
@@ -121,7 +133,10 @@ class PageInk:
     def marks(self, mask: np.ndarray) -> np.ndarray:
         """(n, 4): the area of each piece of a 0/1 mask, in units. Near pieces count as one."""
         joined = cv2.morphologyEx(mask, cv2.MORPH_CLOSE, square(1))
-        boxes = cv2.connectedComponentsWithStats(joined)[2][1:, :4]
+        # On a mask that is mostly empty, tracing is ten times as quick as labelling.
+        outlines, family = cv2.findContours(joined, cv2.RETR_CCOMP, cv2.CHAIN_APPROX_SIMPLE)
+        outer = [outline for at, outline in enumerate(outlines) if family[0, at, 3] < 0]
+        boxes = np.array([cv2.boundingRect(outline) for outline in reversed(outer)]).reshape(-1, 4)
         return np.hstack([self.canvas.to_units(boxes[:, :2]), boxes[:, 2:] / self.canvas.zoom])
 
     def mask(self, areas: list[Area]) -> np.ndarray:
@@ -155,7 +170,9 @@ class PageInk:
         the grain, the ringing and the show-through of the paper around the field."""
         window = self.canvas.window(field.grown(_BESIDE_FIELD))
         grey, is_bare = self.grey[window], self.is_bare[window] > read[window]
-        paper = np.maximum(cv2.medianBlur(grey, len(square(_WIDEST_STROKE))), _DARKEST_PAPER)
+        # The paper changes slowly, so every other pixel is enough for it.
+        paper = cv2.medianBlur(grey[::2, ::2].copy(), len(square(_WIDEST_STROKE / 2)))
+        paper = cv2.max(cv2.resize(paper, grey.shape[::-1]), _DARKEST_PAPER)
         strength = 1 - cv2.GaussianBlur(grey.astype(np.float32), (0, 0), _ZOOM * _PEN) / paper
         own, around = self.mask(empty)[window] & is_bare, is_bare > self.mask([field])[window]
         noise = np.percentile(strength[around], _NOISE) if around.any() else 0

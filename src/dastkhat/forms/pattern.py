@@ -1,16 +1,19 @@
 """A blank's print as small tiles, each of which can be sought in a photo."""
 
+import math
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple, Self
 
 import cv2
 import numpy as np
 
+from dastkhat.forms.correlation import Tiles, patches, summits
 from dastkhat.forms.placement import Area, Canvas, Photo, Placement
 from dastkhat.imaging.lines import kernel
 
 # In pixels of the canvas: wider ink counts as shadow, and dotted lines blur into solid ones.
-_WIDEST_PRINT, _BLUR = 13, 1.2
+_WIDEST_PRINT, _BLUR, _BLUR_WIDTH = 13, 1.2, 7
 # In darker places the camera's noise would be taken for ink.
 _DARKEST_PAPER = 40
 # Ink of this strength counts half as much as black, so that a pen does not outweigh pale print.
@@ -27,6 +30,8 @@ _BESIDE = 4
 _HAIRLINE = 0.55
 # The gaps of a dotted line are narrower than this many pixels.
 _DOT_GAP = 3
+# So many tiles fit in a processor's cache.
+_TILES_AT_ONCE = 32
 
 
 class Pulls(NamedTuple):
@@ -41,7 +46,7 @@ class Pulls(NamedTuple):
 def thin_ink(grey: np.ndarray) -> np.ndarray:
     """From 0 to 1, whatever the light."""
     paper = cv2.morphologyEx(grey, cv2.MORPH_CLOSE, kernel(_WIDEST_PRINT, _WIDEST_PRINT))
-    return cv2.divide(paper - grey, np.maximum(paper, _DARKEST_PAPER), dtype=cv2.CV_32F)
+    return cv2.divide(paper - grey, cv2.max(paper, _DARKEST_PAPER), dtype=cv2.CV_32F)
 
 
 def long_lines(mask: np.ndarray, length: int, gap: int) -> np.ndarray:
@@ -50,20 +55,23 @@ def long_lines(mask: np.ndarray, length: int, gap: int) -> np.ndarray:
     return np.asarray(cv2.morphologyEx(closed, cv2.MORPH_OPEN, kernel(1, length | 1)))
 
 
-def _softened(grey: np.ndarray) -> np.ndarray:
+def softened(grey: np.ndarray) -> np.ndarray:
+    """The ink, blurred and evened out, as print is compared."""
     ink = thin_ink(grey)
-    return cv2.GaussianBlur(ink / (ink + _HALF_STRENGTH), (0, 0), _BLUR)
+    ink /= ink + _HALF_STRENGTH
+    return cv2.GaussianBlur(ink, (_BLUR_WIDTH, _BLUR_WIDTH), _BLUR, ink)
 
 
 @dataclass(frozen=True)
 class Pattern:
-    """`tiles` (n, 2) are the middles of squares of `side` pixels. `directions` (n, 2, 2) are those
+    """`tiles` (n, 2) are the middles of squares of `side` pixels, which have this `ink`. In each,
+    `beside` marks what is near the print. `directions` (n, 2, 2) are those
     across and along each one's edges, and `edges` (n, 2) how much of them each direction has.
     A tile that `is_lettering` has more of text or pictures than of lines. One that
     `is_hairline` has lines that are far paler than the blank's other print."""
 
     canvas: Canvas
-    ink: np.ndarray
+    ink: Tiles
     beside: np.ndarray
     side: int
     tiles: np.ndarray
@@ -75,7 +83,7 @@ class Pattern:
     @classmethod
     def of(cls, blank: np.ndarray, canvas: Canvas, side: int, without: list[Area]) -> Self:
         """`blank` is as it lies on the canvas. No tile is centred in the areas `without`."""
-        ink, is_print = _softened(blank), (strength := thin_ink(blank)) > _PALEST_PRINT
+        ink, is_print = softened(blank), (strength := thin_ink(blank)) > _PALEST_PRINT
         for area in without:
             is_print[canvas.window(area)] = False
         beside = cv2.dilate(is_print.view(np.uint8), kernel(2 * _BESIDE + 1, 2 * _BESIDE + 1))
@@ -94,43 +102,57 @@ class Pattern:
         peaks = cv2.dilate(strength, kernel(side - 1, side - 1))[tiles[:, 1], tiles[:, 0]]
         is_hairline = ~is_lettering & (peaks < _HAIRLINE * np.median(peaks if len(peaks) else 0))
         kinds = is_lettering, is_hairline
-        return cls(canvas, ink, beside, side, tiles, directions.swapaxes(1, 2), edges, *kinds)
+        squares = Tiles(patches(ink, tiles, side)), patches(beside, tiles, side)
+        return cls(canvas, *squares, side, tiles, directions.swapaxes(1, 2), edges, *kinds)
 
-    @property
+    @cached_property
     def points(self) -> np.ndarray:
         return self.canvas.to_units(self.tiles)
 
-    def pulls(self, photo: Photo, placement: Placement, reach: int, chosen: np.ndarray) -> Pulls:
+    def is_shown(self, photo: Photo, placement: Placement) -> np.ndarray:
+        """For each tile, whether it lies in the picture."""
+        return photo.area.holds(placement.to_picture(self.points))
+
+    def seen_in(self, photo: Photo, placement: Placement) -> np.ndarray:
+        """The ink on the canvas, as `softened` gives it."""
+        return softened(photo.view(placement, self.canvas, sharpened_from=math.inf))
+
+    def pulls(self, seen: np.ndarray, reach: int, chosen: np.ndarray) -> Pulls:
         """Seek the `chosen` tiles within `reach` pixels of their places."""
-        chosen = chosen & photo.area.holds(placement.to_picture(self.points))
-        view = photo.view(placement, self.canvas)
-        half, far = self.side // 2, self.side // 2 + reach
-        own, seen = np.pad(self.ink, half), np.pad(_softened(view), far)
+        points, sought = self.points, np.flatnonzero(chosen)
         steps = np.linspace(-1, 1, 2 * reach + 1, dtype=np.float32) ** 2
         costs = _FAR_COST * (steps + steps[:, None])
         shifts, scores = np.zeros((len(self.tiles), 2)), np.zeros(len(self.tiles))
-        for at in np.flatnonzero(chosen).tolist():
-            x, y = self.tiles[at].tolist()
-            tile, around = own[y:, x:][: 2 * half, : 2 * half], seen[y:, x:][: 2 * far, : 2 * far]
-            matches = cv2.matchTemplate(around, tile, cv2.TM_CCOEFF_NORMED) - costs
-            _, scores[at], _, (column, row) = cv2.minMaxLoc(matches)
-            shifts[at] = _summit(matches[row], column), _summit(matches[:, column], row)
+        around = patches(seen, self.tiles[sought], self.side + 2 * reach)
+        for start in range(0, len(sought), _TILES_AT_ONCE):
+            part = slice(start, start + _TILES_AT_ONCE)
+            matches = self.ink.correlations(sought[part], around[part]) - costs
+            scores[sought[part]], shifts[sought[part]] = summits(matches)
         weights = self.edges * np.maximum(0, scores - _CHANCE)[:, None]
         distances = (self.directions @ (shifts - reach)[..., None])[..., 0] / self.canvas.zoom
         tile, way = np.nonzero(weights)
         return Pulls(
-            self.points[tile], self.directions[tile, way], distances[tile, way], weights[tile, way]
+            points[tile], self.directions[tile, way], distances[tile, way], weights[tile, way]
         )
 
-    def similarity(self, view: np.ndarray) -> np.ndarray:
-        """For each tile, how its print correlates with what a view of the canvas has there."""
-        own, seen = self.ink * self.beside, _softened(view) * self.beside
-        count, of_own, of_seen, own_own, seen_seen, own_seen = (
-            _sums(values, self.tiles, self.side)
-            for values in (self.beside, own, seen, own * own, seen * seen, own * seen)
+    def similarity(self, seen: np.ndarray, shifts: np.ndarray | float = 0) -> np.ndarray:
+        """For each tile, how its print correlates with what is `seen` there, or so many units
+        away."""
+        moved = (
+            (self.tiles + shifts * self.canvas.zoom).round().clip(0, np.array(seen.shape[::-1]) - 1)
         )
-        spreads = (count * own_own - of_own**2) * (count * seen_seen - of_seen**2)
-        return np.asarray((count * own_seen - of_own * of_seen) / np.sqrt(spreads.clip(1e-6)))
+        squares = (
+            self.beside,
+            self.ink.squares.copy(),
+            patches(seen, moved.astype(np.intp), self.side),
+        )
+        beside, own, seen = (values.reshape(-1, self.side**2) for values in squares)
+        count = np.maximum(1, beside.sum(axis=1, keepdims=True, dtype=np.float32))
+        for values in (own, seen):
+            values *= beside
+            values -= values.sum(axis=1, keepdims=True) / count * beside
+        spreads = np.vecdot(own, own) * np.vecdot(seen, seen)
+        return np.asarray(np.vecdot(own, seen) / np.sqrt(spreads.clip(1e-12)))
 
 
 def _tiles(is_print: np.ndarray, side: int) -> np.ndarray:
@@ -150,11 +172,3 @@ def _sums(values: np.ndarray, tiles: np.ndarray, side: int) -> np.ndarray:
     return np.asarray(
         totals[bottom, right] - totals[top, right] - totals[bottom, left] + totals[top, left]
     )
-
-
-def _summit(values: np.ndarray, peak: int) -> float:
-    """Between pixels, by the parabola through a peak and its neighbours."""
-    if not 0 < peak < len(values) - 1:
-        return peak
-    before, top, after = values[peak - 1 : peak + 2].tolist()
-    return peak + (after - before) / max(1e-6, 2 * (2 * top - before - after))

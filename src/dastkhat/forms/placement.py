@@ -4,6 +4,7 @@ Places on a form are in units, of which the blank's longer side has `SIDE`.
 """
 
 import math
+from collections.abc import Collection
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple, Self
@@ -12,10 +13,14 @@ import cv2
 import numpy as np
 
 from dastkhat.forms.markers import Marker, find_markers
+from dastkhat.forms.scaling import halved
 
 SIDE = 1000
-# A placement is smooth, so it is worked out for one pixel in this many, each way.
-_STEP = 8
+# A placement is smooth, so it is worked out only at this many points along its shortest bend, and
+# at least every so many units. Between them it is then off by under a fiftieth of a unit.
+_POINTS_TO_A_BEND, _LONGEST_STEP = 8, 16
+# A bump is nothing past this exponent. Smaller numbers are many times slower to work with.
+_FARTHEST = 30
 # A picture is halved before it is sampled at more than this many of its pixels to one.
 _COARSEST_SAMPLING = 1.6
 
@@ -46,7 +51,8 @@ class Area(NamedTuple):
     @property
     def corners(self) -> np.ndarray:
         """Clockwise from the top left."""
-        return np.array([(0, 0), (1, 0), (1, 1), (0, 1)]) * self[2:] + self[:2]
+        left, top, right, bottom = self.left, self.top, self.right, self.bottom
+        return np.array([(left, top), (right, top), (right, bottom), (left, bottom)])
 
     def grown(self, margin: float) -> "Area":
         return Area(
@@ -84,9 +90,15 @@ class Canvas(NamedTuple):
 
     def window(self, area: Area) -> tuple[slice, slice]:
         """The rows and columns of as much of an area as the canvas has."""
-        corners = self.to_pixels(area.corners[::2]).round().clip(0, self.shape[::-1])
-        (left, top), (right, bottom) = corners.astype(int).tolist()
-        return slice(top, bottom), slice(left, right)
+
+        def span(start: float, end: float, origin: float, side: int) -> slice:
+            return slice(
+                *(min(max(0, round((at - origin) * self.zoom)), side) for at in (start, end))
+            )
+
+        height, width = self.shape
+        rows = span(area.top, area.bottom, self.area.top, height)
+        return rows, span(area.left, area.right, self.area.left, width)
 
 
 @dataclass(frozen=True)
@@ -110,17 +122,22 @@ class Bend:
     def bumps(self, points: np.ndarray) -> np.ndarray:
         """(points, knots): how much of each knot's height reaches each point."""
         across, down = self._by_axis(points)
-        return (down[:, :, None] * across[:, None, :]).reshape(len(points), -1)
+        return (down[:, None] * across).reshape(-1, len(points)).T
 
     def shifts(self, points: np.ndarray) -> np.ndarray:
         across, down = self._by_axis(points)
-        return np.column_stack(
-            [((down @ self.heights[..., axis]) * across).sum(axis=1) for axis in (0, 1)]
-        )
+        by_rows = self.heights.transpose(2, 0, 1).astype(np.float32) @ across
+        return np.asarray(np.einsum("arp,rp->pa", by_rows, down))
 
-    def _by_axis(self, points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        across, down = points[:, :1] - self.knots[0, :, 0], points[:, 1:] - self.knots[:, 0, 1]
-        return np.exp(-((across / self.spacing) ** 2)), np.exp(-((down / self.spacing) ** 2))
+    def _by_axis(self, points: np.ndarray) -> list[np.ndarray]:
+        """(columns, points) and (rows, points): how much each column and row of knots counts."""
+        places = ((points - self.knots[0, 0]).T / self.spacing).astype(np.float32, order="C")
+        found = []
+        for own, count in zip(places, self.knots.shape[1::-1], strict=True):
+            gaps = own - np.arange(count, dtype=np.float32)[:, None]
+            gaps *= -gaps
+            found.append(np.exp(np.maximum(gaps, -_FARTHEST, out=gaps), out=gaps))
+        return found
 
 
 @dataclass(frozen=True)
@@ -142,7 +159,10 @@ class Placement:
     def detail(self, point: np.ndarray) -> np.ndarray:
         """The most and the least pixels of the picture to a unit, by direction, at a point."""
         here, *beside = projected(self.homography, point + np.array([(0, 0), (1, 0), (0, 1)]))
-        return np.asarray(np.linalg.svd(beside - here, compute_uv=False))
+        # The singular values of a 2 × 2 matrix, without NumPy's long way to them.
+        (a, b), (c, d) = (beside - here).tolist()
+        turned, mirrored = math.hypot(a + d, b - c), math.hypot(a - d, b + c)
+        return np.array([turned + mirrored, abs(turned - mirrored)]) / 2
 
 
 def projected(homography: np.ndarray, points: np.ndarray) -> np.ndarray:
@@ -161,39 +181,55 @@ class Photo:
     def area(self) -> Area:
         return Area(0, 0, *self.grey.shape[::-1])
 
-    def markers(self, family: str) -> list[Marker]:
-        if family not in self._markers:
-            self._markers[family] = find_markers(self.grey, family)
-        return self._markers[family]
+    def markers(self, family: str, wanted: Collection[int]) -> list[Marker]:
+        """The search ends early if it finds all the `wanted` numbers."""
+        for is_thorough in (False, True):
+            if (family, is_thorough) not in self._markers:
+                self._markers[family, is_thorough] = find_markers(self.grey, family, is_thorough)
+            found = self._markers[family, is_thorough]
+            if {marker.number for marker in found}.issuperset(wanted):
+                break
+        return found
 
     @cached_property
-    def _markers(self) -> dict[str, list[Marker]]:
+    def _markers(self) -> dict[tuple[str, bool], list[Marker]]:
         return {}
 
     @cached_property
     def _halved(self) -> "Photo":
-        size = [max(1, side // 2) for side in self.grey.shape[::-1]]
-        return Photo(cv2.resize(self.grey, size, interpolation=cv2.INTER_AREA))
+        return Photo(halved(self.grey))
 
-    def view(self, placement: Placement, canvas: Canvas, outside: int | None = None) -> np.ndarray:
+    def view(
+        self,
+        placement: Placement,
+        canvas: Canvas,
+        outside: int | None = None,
+        *,
+        sharpened_from: float = 1,
+    ) -> np.ndarray:
         """What lies on the canvas. Past the picture's edge that is the tone `outside`, or else the
-        edge itself."""
-        source, sampling = self, placement.detail(canvas.area.centre).mean() / canvas.zoom
-        while sampling > _COARSEST_SAMPLING and min(source.grey.shape) > 1:
-            source, sampling = source._halved, sampling / 2
-        height, width = canvas.shape
-        columns, rows = (
-            (np.arange(-1, side // _STEP + 2) + 0.5) * _STEP for side in (width, height)
+        edge itself. It is interpolated sharply, which takes four times as long, if it enlarges the
+        picture by more than `sharpened_from`."""
+        source, scale, sampling = (
+            self,
+            1.0,
+            placement.detail(canvas.area.centre).mean() / canvas.zoom,
         )
-        grid = np.stack(np.meshgrid(columns, rows), axis=-1)
-        places = placement.to_picture(canvas.to_units(grid.reshape(-1, 2))).reshape(grid.shape)
-        places = places * np.divide(source.area[2:], self.area[2:]) - 0.5
-        places = cv2.resize(places.astype(np.float32), None, fx=_STEP, fy=_STEP)
+        while sampling > _COARSEST_SAMPLING and min(source.grey.shape) > 1:
+            source, scale, sampling = source._halved, scale / 2, sampling / 2
+        height, width = canvas.shape
+        units = min([_LONGEST_STEP, *(b.spacing / _POINTS_TO_A_BEND for b in placement.bends)])
+        step = max(1, min(int(units * canvas.zoom), height, width))
+        grid = np.empty((height // step + 3, width // step + 3, 2))
+        grid[..., 0], grid[..., 1] = np.arange(grid.shape[1]), np.arange(len(grid))[:, None]
+        places = placement.to_picture(canvas.to_units((grid.reshape(-1, 2) - 0.5) * step))
+        places = places * scale - 0.5
+        places = cv2.resize(places.astype(np.float32).reshape(grid.shape), None, fx=step, fy=step)
         return cv2.remap(
             source.grey,
-            places[_STEP : _STEP + height, _STEP : _STEP + width],
+            places[step : step + height, step : step + width],
             None,
-            cv2.INTER_CUBIC if sampling < 1 else cv2.INTER_LINEAR,
+            cv2.INTER_CUBIC if sampling * sharpened_from < 1 else cv2.INTER_LINEAR,
             borderMode=cv2.BORDER_REPLICATE if outside is None else cv2.BORDER_CONSTANT,
             borderValue=outside or 0,
         )

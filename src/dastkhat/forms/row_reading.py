@@ -14,12 +14,12 @@ from dastkhat.forms.field import Field
 from dastkhat.forms.frames import DEPTH
 from dastkhat.forms.results import FieldResult
 from dastkhat.forms.writing import FieldWriting
-from dastkhat.imaging.rows import Row
+from dastkhat.imaging.rows import Piece, Row
 from dastkhat.models.model import Model
 from dastkhat.reasons.doubt import Doubt
-from dastkhat.recognition.candidates import usual_height
 from dastkhat.recognition.evidence import Split
 from dastkhat.recognition.fields import KINDS, FieldKind
+from dastkhat.recognition.joinings import LineScorer, usual_height
 from dastkhat.recognition.reading import read_row
 from dastkhat.recognition.records import Reading
 from dastkhat.recognition.values import value_of
@@ -51,7 +51,11 @@ class RowTask(NamedTuple):
 def read_rows(tasks: Sequence[RowTask]) -> dict[str, RowResult]:
     """The fields of one page, by their names. One that holds only rings and fives is read again,
     beside the digits in its like."""
-    rows = {task.field.name: _read(task, None) for task in tasks}
+    scorers = {
+        kind: LineScorer(model, (line for t in tasks if t.field.type == kind for line in _lines(t)))
+        for kind, model in {task.field.type: task.model for task in tasks}.items()
+    }
+    rows = {task.field.name: _read(task, scorers[task.field.type], None) for task in tasks}
     alike: dict[int | None, list[RowTask]] = {}
     for task in tasks:
         if task.field.type == "digits":
@@ -63,22 +67,26 @@ def read_rows(tasks: Sequence[RowTask]) -> dict[str, RowResult]:
         if heights := [split.height for split in splits if split.height]:
             for task, split in zip(own, splits, strict=True):
                 if split.symbols and not split.height:
-                    rows[task.field.name] = _read(task, usual_height(heights))
+                    rows[task.field.name] = _read(task, scorers["digits"], usual_height(heights))
     return rows
 
 
-def _read(task: RowTask, writer_height: float | None) -> RowResult:
+def _lines(task: RowTask) -> list[list[Piece]]:
+    """What is read as one line: those of the row, or its stretches between printed marks."""
+    row, ends = task.writing.row, accumulate(task.writing.parts, initial=0)
+    return [row.lines[0][start:end] for start, end in pairwise(ends)] or row.lines
+
+
+def _read(task: RowTask, scorer: LineScorer, writer_height: float | None) -> RowResult:
     field, row, hindrances = task.field, task.writing.row, task.writing.hindrances
     kind, lean = KINDS[field.check] if field.check else None, _lean_of_lone_strokes(row)
     if lean > _LEAN_OF_NONE:
         reading, split = Reading(""), Split()
     elif task.writing.parts:
-        reading, split = _in_parts(task, kind, writer_height)
+        reading, split = _in_parts(task, scorer, kind, writer_height)
     else:
         length = field.rules.length
-        reading, split = read_row(
-            row, _AS_FOUND, task.model, length, kind, writer_height, task.odds
-        )
+        reading, split = read_row(row, _AS_FOUND, scorer, length, kind, writer_height, task.odds)
     doubts = [*hindrances, *split.doubts]
     if _LEAN_OF_A_ONE < lean <= _LEAN_OF_NONE:
         doubts.append(Doubt("low-confidence/none"))
@@ -119,16 +127,17 @@ def _starts_late(row: Row) -> bool:
     return bool(filled) and max(filled) < len(row.found.cells) - 1
 
 
-def _in_parts(task: RowTask, kind: FieldKind | None, height: float | None) -> tuple[Reading, Split]:
+def _in_parts(
+    task: RowTask, scorer: LineScorer, kind: FieldKind | None, height: float | None
+) -> tuple[Reading, Split]:
     """Each stretch between printed marks is read by itself, and the check sees the whole."""
-    row, ends = task.writing.row, accumulate(task.writing.parts, initial=0)
-    own = [row.lines[0][start:end] for start, end in pairwise(ends)]
+    row, own = task.writing.row, _lines(task)
     if task.field.check == "decimal" and not own[-1]:
         own.pop()
 
     def read(at: int, height: float | None) -> tuple[Reading, Split]:
         part = Row(row.found, [own[at]] if own[at] else [])
-        return read_row(part, _AS_FOUND, task.model, None, _PART if kind else None, height)
+        return read_row(part, _AS_FOUND, scorer, None, _PART if kind else None, height)
 
     found = [read(at, height) for at in range(len(own))]
     height = max((split.height for _, split in found if split.height), default=None)

@@ -12,12 +12,12 @@ from dastkhat.forms.blank import Blank
 from dastkhat.forms.cells import cells_in_photo
 from dastkhat.forms.frames import DEPTH, Fitted, Frame, longest_mark
 from dastkhat.forms.placement import Area, Photo, Placement, joined
-from dastkhat.forms.visibility import HIDDEN, hindrance, is_astray
+from dastkhat.forms.visibility import HIDDEN, find_hindrances, is_astray
 from dastkhat.imaging.boxed_writing import find_boxed_writing, levelled
 from dastkhat.imaging.free_writing import find_free_writing
 from dastkhat.imaging.glyph import PALE
 from dastkhat.imaging.ink import Ink
-from dastkhat.imaging.lines import kernel
+from dastkhat.imaging.lines import kernel, median
 from dastkhat.imaging.marks import faintest_pen
 from dastkhat.imaging.printed import Box, Print
 from dastkhat.imaging.rows import Row
@@ -88,7 +88,7 @@ class RowField:
             found = levelled(self._own_ink(fitted), [self.frame.box(self.area)])
             row = Row(found) if _is_bare(found) else self._kept_in_box(find_free_writing(found))
         parts = self.cells or stretches(self.area)
-        hindrances = [hindrance(part, self.frame, fitted, photo) for part in parts]
+        hindrances = find_hindrances(parts, self.frame, fitted, photo)
         if is_astray(self.area, self.frame, fitted):
             hindrances = [cause or HIDDEN for cause in hindrances]
         return Written(fitted, row, hindrances)
@@ -105,8 +105,12 @@ class RowField:
             points.append(_SPARSE * np.argwhere(lines)[:, ::-1])
         if not points:
             return np.zeros((0, 2))
-        sparse = np.unique(np.vstack(points).astype(np.int32) // _SPARSE @ (1, 1j))
-        places = self.frame.canvas.to_units(_SPARSE * (np.c_[sparse.real, sparse.imag] + 0.5))
+        sparse = np.vstack(points).astype(np.int32) // _SPARSE
+        # Each pair is taken for one number, which is quick to sort.
+        sparse = sparse[
+            np.unique(np.ascontiguousarray(sparse).view(np.int64), return_index=True)[1]
+        ]
+        places = self.frame.canvas.to_units(_SPARSE * (sparse + 0.5))
         for bend in reversed(fitted.placement.bends[len(page.bends) :]):
             places = places + bend.shifts(places)
         return places
@@ -144,9 +148,7 @@ def _partly_read(row: Row) -> Iterator[Doubt]:
             yield Doubt("ink-outside/box").at("box", piece.cell + 1)
         read = np.zeros(lines.shape, np.uint8)
         read[rows, columns] = 1
-        least = max(
-            _PALE_PART * float(np.median(strength[rows, columns])), _GRAINS * row.found.ink.grain
-        )
+        least = max(_PALE_PART * median(strength[rows, columns]), _GRAINS * row.found.ink.grain)
         near = cv2.dilate((read | lines)[cell.window], kernel(*[2 * _BLUR + 1] * 2))
         rest = ((strength[cell.window] > least) > near).view(np.uint8)
         length = longest_mark(cv2.morphologyEx(rest, cv2.MORPH_OPEN, kernel(*[_BROAD] * 2)))

@@ -17,10 +17,15 @@ from dastkhat.recognition.inputs import Picture
 
 # Larger photos are shrunk to this side, which is A4 at 340 dpi.
 _LARGEST_PHOTO = 4100
+# A JPEG is decoded at half its size or less if that leaves this side, which is A4 at 250 dpi.
+_ENOUGH = 2900
 # A picture is aligned to at most this many blanks, the likeliest first.
 _TRIES = 3
 # Two blanks look alike if this share of the key points of the plainer one agree.
 _ALIKE = 0.3
+# Key points are first sought at this many pixels to a unit, which takes a quarter of the time. That
+# is enough if one blank has this many that agree, and this many times as many as any other.
+_COARSE, _PLAIN_MATCHES, _PLAIN_LEAD = 0.5, 30, 2
 
 log = logging.getLogger(__name__)
 
@@ -42,7 +47,7 @@ class _Family(NamedTuple):
 
 def photo_of(picture: Picture) -> Photo:
     """Raises DataError."""
-    return Photo(picture.page(full_size=True).grey(_LARGEST_PHOTO))
+    return Photo(picture.page(full_size=True, grey_side=_ENOUGH).grey(_LARGEST_PHOTO))
 
 
 @dataclass(frozen=True)
@@ -87,15 +92,31 @@ class Sorter:
     def _keypoints(self) -> list[Keypoints]:
         return [Keypoints.of(aligner.blank.photo) for aligner in self._aligners]
 
+    @cached_property
+    def _coarse_keypoints(self) -> list[Keypoints]:
+        return [Keypoints.of(aligner.blank.photo, _COARSE) for aligner in self._aligners]
+
     def _likeliest(self, photo: Photo) -> list[int]:
         """By the markers that it shows, and then by its print."""
         shares = [aligner.share_of_markers(photo) for aligner in self._aligners]
         if shares.count(max(shares)) == 1 and max(shares) == 1:
             return [shares.index(1)]
-        seen = Keypoints.of(photo)
-        counts = [own.agreement(seen).matches for own in self._keypoints]
-        log.debug("key points that agree: %s", {self._title(n): c for n, c in enumerate(counts)})
+        counts = self._agreeing(self._coarse_keypoints, Keypoints.of(photo, _COARSE))
+        if not self._is_plain(counts):
+            counts = self._agreeing(self._keypoints, Keypoints.of(photo))
         return sorted(range(len(counts)), key=lambda at: (-shares[at], -counts[at]))
+
+    def _agreeing(self, blanks: list[Keypoints], seen: Keypoints) -> list[int]:
+        counts = [own.agreement(seen).matches for own in blanks]
+        log.debug("key points that agree: %s", {self._title(n): c for n, c in enumerate(counts)})
+        return counts
+
+    def _is_plain(self, counts: list[int]) -> bool:
+        """Whether one blank is far ahead of all but those that look like it."""
+        best = counts.index(max(counts))
+        alike = self._lookalikes[best][0] if best in self._lookalikes else [best]
+        others = [count for at, count in enumerate(counts) if at not in alike]
+        return counts[best] >= max(_PLAIN_MATCHES, _PLAIN_LEAD * max(others, default=0))
 
     @cached_property
     def _lookalikes(self) -> dict[int, tuple[list[int], Lookalikes]]:

@@ -7,7 +7,7 @@ from dastkhat.forms.blank import Blank
 from dastkhat.forms.frames import Frame
 from dastkhat.forms.placement import Area, Photo, Placement
 from dastkhat.forms.rows import DEEPEST_FREE, stretches
-from dastkhat.forms.visibility import hindrance
+from dastkhat.forms.visibility import find_hindrances
 from dastkhat.reasons.doubt import Doubt
 
 _MARGIN = 0.5
@@ -25,5 +25,5 @@ class Space:
     def hindrances(self, photo: Photo, placement: Placement) -> list[Doubt]:
         """Why it cannot be seen."""
         fitted = self.frame.fit(photo, placement)
-        causes = (hindrance(part, self.frame, fitted, photo) for part in stretches(self.area))
+        causes = find_hindrances(stretches(self.area), self.frame, fitted, photo)
         return list(filter(None, causes))

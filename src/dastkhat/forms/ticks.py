@@ -10,9 +10,9 @@ from dastkhat.forms.blank import Blank
 from dastkhat.forms.boxes import PrintedBox
 from dastkhat.forms.frames import DEPTH, Fitted, Frame, longest_mark
 from dastkhat.forms.placement import Area, Photo, Placement
-from dastkhat.forms.visibility import HIDDEN, hindrance
+from dastkhat.forms.visibility import HIDDEN, find_hindrances
 from dastkhat.imaging.glyph import PALE
-from dastkhat.imaging.lines import kernel
+from dastkhat.imaging.lines import kernel, median
 from dastkhat.imaging.marks import faintest_pen
 from dastkhat.reasons.doubt import Doubt
 
@@ -76,7 +76,7 @@ class TickBox:
 
     def look(self, photo: Photo, placement: Placement) -> Tick:
         fitted = self.frame.fit(photo, placement)
-        cause = hindrance(self.area, self.frame, fitted, photo, _FEWEST_PIXELS)
+        (cause,) = find_hindrances([self.area], self.frame, fitted, photo, _FEWEST_PIXELS)
         tick = self._tick(fitted)
         if self.darkness:
             seen = _darkness(fitted.grey, self.frame, self.area)
@@ -94,7 +94,7 @@ class TickBox:
         is_free, is_in = printed < _PALE_PRINT, self.frame.mask([self.area])
         inside, outside = is_free & is_in, is_free & ~is_in & ~self.others
         pale = _DARKER * printed * is_free
-        even = fitted.grey / (1 - self.frame.shading * np.where(is_in, _DARKER, 1))
+        even = fitted.grey / (1 - self.frame.shading * np.where(is_in, _DARKER, np.float32(1)))
         shade = 1 - even / self._paper(even, outside) - pale
         amount = float(shade[inside].sum() / (1 + inside.sum()))
         # A camera's sharpening lightens the paper along a frame, so ink alone seems too strong.
@@ -117,7 +117,7 @@ class TickBox:
         steps = np.array([(1, 0), (-1, 0), (0, 1), (0, -1)]) * self.area[2:]
         sides = [side._replace(left=side.left + x, top=side.top + y) for x, y in steps]
         tones = [grey[mask] for area in sides if (mask := outside & self.frame.mask([area])).any()]
-        return max(1.0, float(min(map(np.median, tones), default=np.median(grey))))
+        return max(1.0, min(map(median, tones or [grey])))
 
     def _is_struck(self, is_pen: np.ndarray, inside: np.ndarray, outside: np.ndarray) -> bool:
         marks = cv2.connectedComponents(is_pen.view(np.uint8))[1]

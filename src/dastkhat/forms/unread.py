@@ -73,12 +73,13 @@ def _own_ink(page: FormPage, ink: PageInk, marked: list[Area]) -> np.ndarray:
     own = ink.mask([area.grown(_OWN_RIM * _depth(area)) for area in spaces + boxes])
     own |= ink.mask([area.grown(_OVERRUN * _depth(area)) for area in marked])
     if marked or spaces:
-        count, strokes = cv2.connectedComponents(ink.strokes())
-        is_own = np.zeros(count, bool)
-        for area in marked + spaces:
-            is_own[strokes[ink.canvas.window(area)]] = True
-        is_own[0] = False
-        own |= is_own[strokes]
+        strokes = ink.strokes()
+        for rows, columns in map(ink.canvas.window, marked + spaces):
+            inside = strokes[rows, columns]
+            while (seed := cv2.findNonZero((inside == 1).view(np.uint8))) is not None:
+                x, y = seed.reshape(-1, 2)[0].tolist()
+                cv2.floodFill(strokes, None, (columns.start + x, rows.start + y), 2, flags=8)
+        own |= strokes == 2
     return (own > ink.mask([row.area for row in page.rows.values()])).view(np.uint8)
 
 

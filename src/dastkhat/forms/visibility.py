@@ -23,22 +23,35 @@ def is_astray(area: Area, frame: Frame, fitted: Fitted) -> bool:
     return any(_is_missing(end, frame, fitted) for end in ends)
 
 
-def hindrance(
-    area: Area, frame: Frame, fitted: Fitted, photo: Photo, fewest_pixels: int = _FEWEST_PIXELS
-) -> Doubt | None:
-    """Why a box cannot be read, or None if it can."""
-    placement, rim = fitted.placement, _RIM * min(area[2:])
-    if not photo.area.holds(placement.to_picture(area.grown(-rim).corners)).all():
-        return CUT_OFF
+def find_hindrances(
+    areas: list[Area],
+    frame: Frame,
+    fitted: Fitted,
+    photo: Photo,
+    fewest_pixels: int = _FEWEST_PIXELS,
+) -> list[Doubt | None]:
+    """For each box, why it cannot be read, or None if it can."""
+    corners = np.vstack([area.grown(-_RIM * min(area[2:])).corners for area in areas])
+    are_shown = photo.area.holds(fitted.placement.to_picture(corners)).reshape(-1, 4)
+    return [
+        _hindrance(area, frame, fitted, fewest_pixels) if shown.all() else CUT_OFF
+        for area, shown in zip(areas, are_shown, strict=True)
+    ]
+
+
+def _hindrance(area: Area, frame: Frame, fitted: Fitted, fewest_pixels: int) -> Doubt | None:
+    rim = _RIM * min(area[2:])
     # Dividers are left out of this, as they may be too pale for the camera.
     comb_lines = [Area(area.left, y - rim, area.width, 2 * rim) for y in (area.top, area.bottom)]
     if any(_is_missing(comb_line, frame, fitted) for comb_line in comb_lines):
         return HIDDEN
-    if np.sqrt(placement.detail(area.centre).prod()) * min(area[2:]) < fewest_pixels:
+    if np.sqrt(fitted.placement.detail(area.centre).prod()) * min(area[2:]) < fewest_pixels:
         return TOO_SMALL
     return None
 
 
 def _is_missing(area: Area, frame: Frame, fitted: Fitted) -> bool:
+    if not fitted.is_missing.any():
+        return False
     is_on = area.holds(frame.pattern.points)
     return bool(is_on.any() and fitted.is_missing[is_on].all())

@@ -9,6 +9,7 @@ import numpy as np
 from dastkhat.glyphs.geometry import pen_width
 from dastkhat.imaging.glyph import PALE, RIM, Writing, find_glyph, outwardness
 from dastkhat.imaging.ink import Ink
+from dastkhat.imaging.lines import median
 from dastkhat.imaging.marks import Marks, faintest_pen, find_marks, pen_tone
 from dastkhat.imaging.printed import Box, Print
 from dastkhat.imaging.rows import Piece, Row
@@ -57,7 +58,7 @@ def levelled(found: Print, boxes: Sequence[Box]) -> Print:
     strength = found.ink.strength.copy()
     for box in boxes:
         inside = strength[box.window]
-        if inside.size and found.ink.grain < (level := float(np.median(inside))) < PALE:
+        if inside.size and found.ink.grain < (level := median(inside)) < PALE:
             inside -= np.minimum(level, inside.clip(0))
     return replace(found, ink=Ink(strength, found.ink.grain))
 

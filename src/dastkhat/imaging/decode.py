@@ -1,6 +1,7 @@
 """The first step: from a file's bytes to its pages."""
 
 import io
+import math
 import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -12,7 +13,7 @@ from PIL import ExifTags, Image, UnidentifiedImageError
 from dastkhat.core.errors import DataError
 from dastkhat.files.formats import is_heif, is_pdf
 from dastkhat.imaging import tiff
-from dastkhat.imaging.page import TOO_LARGE, Page, check_size, from_array
+from dastkhat.imaging.page import TOO_LARGE, Page, check_size, from_array, in_strips, room_for
 
 # A JPEG can be decoded at a fraction of its size; for one glyph this much detail is plenty.
 _DRAFT_SIDE = 1600
@@ -31,9 +32,15 @@ _TURNS = {
 _QUARTER_TURNS = (5, 6, 7, 8)
 
 
-def open_pages(data: bytes, *, full_size: bool = False) -> list[Callable[[], Page]]:
+def open_pages(
+    data: bytes, *, full_size: bool = False, grey_side: int | None = None
+) -> list[Callable[[], Page]]:
     """For each page of a TIFF or PDF, or the one picture of any other file, a function that
-    decodes it. Each raises DataError by itself, so that a bad page fails alone."""
+    decodes it. Each raises DataError by itself, so that a bad page fails alone.
+
+    With `grey_side`, a JPEG is decoded without its colours, and smaller if its longer side then
+    still has that many pixels.
+    """
     if is_pdf(data):
         from dastkhat.imaging import pdf
 
@@ -42,8 +49,10 @@ def open_pages(data: bytes, *, full_size: bool = False) -> list[Callable[[], Pag
         tiff.prepare(data)
         picture = Image.open(io.BytesIO(data), formats=_heif() if is_heif(data) else _FORMATS)
     if picture.format != "TIFF":
-        return [partial(_decode, picture, None, full_size)]
-    return [partial(_decode, picture, index, full_size) for index in tiff.page_indices(picture)]
+        return [partial(_decode, picture, None, full_size, grey_side)]
+    return [
+        partial(_decode, picture, index, full_size, None) for index in tiff.page_indices(picture)
+    ]
 
 
 def from_pillow(picture: Image.Image) -> Page:
@@ -75,14 +84,22 @@ def _heif() -> list[str]:
     return ["AVIF", "HEIF"]  # some brands serve both
 
 
-def _decode(picture: Image.Image, index: int | None, full_size: bool) -> Page:
+def _decode(
+    picture: Image.Image, index: int | None, full_size: bool, grey_side: int | None
+) -> Page:
     with _pillow_errors():
         if index is not None:
             picture.seek(index)
         check_size(*picture.size)
-        if not full_size:
-            picture.draft(None, (_DRAFT_SIDE, _DRAFT_SIDE))
-        return _upright(picture)
+        with room_for(picture.width * picture.height):
+            if grey_side:
+                share = grey_side / max(picture.size)
+                picture.draft(
+                    "L", (math.ceil(share * picture.width), math.ceil(share * picture.height))
+                )
+            elif not full_size:
+                picture.draft(None, (_DRAFT_SIDE, _DRAFT_SIDE))
+            return _upright(picture)
 
 
 def _upright(picture: Image.Image) -> Page:
@@ -91,12 +108,17 @@ def _upright(picture: Image.Image) -> Page:
     picture.load()  # which turns a TIFF, and clears its tag
     if (turn := _TURNS.get(_orientation(picture))) is not None:
         picture = picture.transpose(turn)
-    if not picture.mode.startswith(("I", "F")):
-        plain = "L" if picture.mode in ("1", "L") else "RGB"
-        mode = "RGBA" if picture.has_transparency_data else plain
-        picture = picture if picture.mode == mode else picture.convert(mode)
-    pixels = np.asarray(picture)
-    return Page(from_array(black - pixels.clip(max=black) if black else pixels), stretch)
+    mode = picture.mode
+    if not mode.startswith(("I", "F")):
+        mode = "RGBA" if picture.has_transparency_data else "L" if mode in ("1", "L") else "RGB"
+
+    def pixels(rows: slice) -> np.ndarray:
+        is_whole = rows == slice(0, picture.height)
+        strip = picture if is_whole else picture.crop((0, rows.start, picture.width, rows.stop))
+        own = np.asarray(strip if strip.mode == mode else strip.convert(mode))
+        return black - own.clip(max=black) if black else own
+
+    return Page(from_array(in_strips(pixels, picture.height, picture.width)), stretch)
 
 
 def _orientation(picture: Image.Image) -> int:

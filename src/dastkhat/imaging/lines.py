@@ -94,6 +94,12 @@ def usual(values: np.ndarray) -> np.ndarray:
     return _sorted(values)[..., values.shape[-1] * 2 // 3]
 
 
+def median(values: np.ndarray) -> float:
+    """As NumPy's, which takes several times as long over a few thousand values."""
+    ordered = np.sort(values, axis=None, kind="stable" if values.dtype == np.uint8 else None)
+    return (ordered.item(len(ordered) // 2) + ordered.item((len(ordered) - 1) // 2)) / 2
+
+
 def _profile(near: np.ndarray) -> np.ndarray:
     """A line's usual strength in each row of its band. A solid one has no gaps to rise above, so
     a stroke may lie along more of it."""

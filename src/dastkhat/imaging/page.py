@@ -1,5 +1,8 @@
 """What decoding gives: the pixels of one upright picture."""
 
+import threading
+from collections.abc import Callable
+from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass
 from typing import Any
 
@@ -11,6 +14,10 @@ from dastkhat.core.errors import DataError
 # A photo of 64 megapixels passes, and so does A4 at 900 dpi.
 MAX_PIXELS = 80_000_000
 TOO_LARGE = f"the picture is past the limit of {MAX_PIXELS:,} pixels"
+# A picture with more pixels takes hundreds of megabytes to decode, so threads take turns at it.
+_LARGE, _ONE_LARGE = 16_000_000, threading.RLock()
+# What is worked out for each pixel is done for this many at a time.
+_STRIP = 4_500_000
 
 # Opaque pixels that differ by this many levels are both paper and ink.
 _TWO_TONES = 80
@@ -44,6 +51,23 @@ def check_size(width: float, height: float) -> None:
         raise DataError(TOO_LARGE)
 
 
+def room_for(pixels: float) -> AbstractContextManager[Any]:
+    return _ONE_LARGE if pixels > _LARGE else nullcontext()
+
+
+def in_strips(work: Callable[[slice], np.ndarray], height: int, width: int) -> np.ndarray:
+    """What `work` gives for each range of rows, as one array."""
+    rows = max(1, _STRIP // max(1, width))
+    first = work(slice(0, min(rows, height)))
+    if height <= rows:
+        return first
+    whole = np.empty((height, *first.shape[1:]), first.dtype)
+    whole[:rows] = first
+    for start in range(rows, height, rows):
+        whole[start : start + rows] = work(slice(start, min(start + rows, height)))
+    return whole
+
+
 def from_array(array: Any) -> np.ndarray:
     pixels = np.asarray(array)
     shaped = pixels.ndim == 2 or (pixels.ndim == 3 and pixels.shape[2] <= 4)
@@ -66,24 +90,32 @@ def _is_grey(pixels: np.ndarray) -> bool:
 
 
 def _to_bytes(pixels: np.ndarray) -> np.ndarray:
-    values = pixels.astype(np.float32)
-    if not np.isfinite(values).all():
+    with np.errstate(over="ignore"):
+        least, most = np.float32(pixels.min()), np.float32(pixels.max())
+    if not np.isfinite([least, most]).all():
         raise DataError("the picture holds values that are not finite")
-    values -= min(0, values.min())
-    peak = float(values.max())
+    peak = float(most - (least := min(np.float32(0), least)))
     # 16-bit files often use only 10 or 12 of their bits.
-    values *= 255 / (1 if peak <= 1 else max(255, peak))
-    return np.round(values).astype(np.uint8)
+    factor = 255 / (1 if peak <= 1 else max(255, peak))
+    return in_strips(
+        lambda rows: np.round((pixels[rows].astype(np.float32) - least) * factor).astype(np.uint8),
+        *pixels.shape[:2],
+    )
 
 
 def _flatten(colour: np.ndarray, alpha: np.ndarray) -> np.ndarray:
     """Put a transparent picture on a ground against which its ink shows."""
     if alpha.min() == 255 or alpha.max() == 0:
         return colour if alpha.max() else np.full_like(colour, 255)
-    opaque = colour[alpha > alpha.max() // 2].mean(axis=1)
-    low, middle, high = np.percentile(opaque, [0.5, 50, 99.5])
+    some = slice(None, None, 1 + alpha.size // _LARGE)
+    opaque = colour[some][alpha[some] > alpha.max() // 2].mean(axis=1)
+    low, middle, high = np.percentile(opaque if len(opaque) else [0], [0.5, 50, 99.5])
     # With both paper and ink opaque, the paper goes on under the transparent parts.
-    has_paper = high - low > _TWO_TONES and len(opaque) > alpha.size / 2
-    ground = middle if has_paper else 255 * (middle < _PALE_INK)
-    opacity = alpha[..., None].astype(np.float32) / 255
-    return np.round(colour * opacity + np.float32(ground) * (1 - opacity)).astype(np.uint8)
+    has_paper = high - low > _TWO_TONES and len(opaque) > alpha[some].size / 2
+    ground = np.float32(middle if has_paper else 255 * (middle < _PALE_INK))
+
+    def on_ground(rows: slice) -> np.ndarray:
+        opacity = alpha[rows, :, None].astype(np.float32) / 255
+        return np.round(colour[rows] * opacity + ground * (1 - opacity)).astype(np.uint8)
+
+    return in_strips(on_ground, *alpha.shape)

@@ -1,6 +1,7 @@
 """All that a model says of some glyphs, and how their script is decided."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
@@ -28,6 +29,12 @@ class Scores:
     def of_one_script(cls, own: np.ndarray, thresholds: np.ndarray) -> "Scores":
         none = np.zeros(len(own))
         return cls(own, thresholds, own, 0.0, none - np.inf, none, none)
+
+    def part(self, glyphs: slice) -> "Scores":
+        parts: dict[str, Any] = {
+            name: own[glyphs] for name, own in vars(self).items() if isinstance(own, np.ndarray)
+        }
+        return replace(self, **parts)
 
     def latin_shares(self, row: np.ndarray | None = None) -> np.ndarray:
         """The probability that each is Latin. `row` marks those that were written together, each

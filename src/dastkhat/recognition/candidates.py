@@ -1,19 +1,18 @@
 """The ways in which a line's pieces may make up symbols, by their geometry and the model."""
 
 import math
-from collections.abc import Sequence
 from typing import NamedTuple
 
-import cv2
 import numpy as np
 
 from dastkhat.glyphs.geometry import pen_width
-from dastkhat.imaging.glyph import finish
+from dastkhat.imaging.lines import median
 from dastkhat.imaging.printed import Box
 from dastkhat.imaging.rows import Piece
 from dastkhat.models.model import Model
 from dastkhat.models.scores import Scores
-from dastkhat.recognition.scoring import in_their_script, score_glyphs
+from dastkhat.recognition.joinings import CUT, TALL, LineScorer, Span, usual_height
+from dastkhat.recognition.scoring import in_their_script
 from dastkhat.recognition.separators import FENCE, Shape, separator_probabilities
 from dastkhat.recognition.sizes import (
     FIVE,
@@ -25,15 +24,6 @@ from dastkhat.recognition.sizes import (
 )
 
 # Lengths are shares of the digits' height, and costs are natural-log odds.
-_MOST_PIECES, _WIDEST_TRIED = 6, 2.2
-# The cost of cutting through ink, as few digits touch.
-_CUT = 7.0
-# A gap of this share of the row's usual one is as likely a break in a stroke as a space.
-_BREAK = 0.4
-# The log odds that two pieces are one digit: by their gap, and more if one is above the other.
-_BY_GAP, _GAP_STEEPNESS, _BY_OVERLAP = (-4, 5), 4, 3
-# The cost of joining pieces over a gap of these widths, whatever the usual one.
-_FAR_APART = ([0.1, 0.3], [0, 8])
 # The cost of a separator, as most marks are digits.
 _SEPARATOR = 0.5
 # A slash or a comma may reach over or under its neighbour, so there this share of a cost counts.
@@ -47,8 +37,6 @@ _AS_SPECK = ([0.45, 0.8, 1.6, 3.0, 6.0], [0, 2, 5.5, 10, 16])
 _LEAST_PROBABILITY = 3e-4
 # A symbol that is less likely than this, against its mark's likeliest, is not considered.
 _UNLIKELY = 2e-4
-# A mark that is this high, against the highest, shows the height of the digits.
-_TALL = 0.55
 # People place a glyph more freely in a box, so there this share of its drop counts.
 _DROP_IN_BOX = 0.7
 # The middle of the row at one place is that of this many pieces around it.
@@ -79,17 +67,8 @@ class Candidates(NamedTuple):
     height: float | None
 
 
-class _Span(NamedTuple):
-    """The pieces from `start` to before `end`, drawn together."""
-
-    start: int
-    end: int
-    box: Box
-    mask: np.ndarray
-
-
 class _Line(NamedTuple):
-    """What a span is measured against. `odds` are those of `_joined_odds`."""
+    """What a span is measured against. `odds` are those of its `Joinings`."""
 
     boxes: np.ndarray
     odds: np.ndarray
@@ -102,19 +81,14 @@ class _Line(NamedTuple):
 
 def find_candidates(
     pieces: list[Piece],
-    model: Model,
+    scorer: LineScorer,
     of_digits: bool,
     has_fences: bool,
     writer_height: float | None,
 ) -> Candidates:
     """`writer_height` is that of the digits in the page's other boxes."""
-    boxes = np.array([cv2.boundingRect(piece.points.astype(np.int32)) for piece in pieces])
-    height = usual_height(boxes[:, 3].tolist())
-    is_boxed = any(piece.cell is not None for piece in pieces)
-    odds = np.zeros(len(pieces) + 1) if is_boxed else _joined_odds(pieces, boxes, height)
-    spans = _spans(pieces, boxes, 1 if is_boxed else _MOST_PIECES, height)
-    glyphs = [finish(span.mask) for span in spans]
-    scores = score_glyphs(glyphs, model, in_row=True)
+    (_, boxes, height, is_boxed, odds, spans, glyphs), scores = scorer(pieces)
+    model = scorer.model
     by_size, own_height = scores.own, None
     if of_digits:
         scores, by_size, own_height = _by_size(scores, model, pieces, spans, writer_height)
@@ -136,7 +110,7 @@ def find_candidates(
     return Candidates(candidates, own_height)
 
 
-def _are_whole_marks(spans: list[_Span], pieces: list[Piece]) -> np.ndarray:
+def _are_whole_marks(spans: list[Span], pieces: list[Piece]) -> np.ndarray:
     """Which spans are one mark each, neither cut nor joined to another."""
     marks = [piece.mark for piece in pieces]
     inside = [marks[span.start : span.end] for span in spans]
@@ -144,7 +118,7 @@ def _are_whole_marks(spans: list[_Span], pieces: list[Piece]) -> np.ndarray:
 
 
 def _costs(
-    span: _Span, line: _Line, probabilities: dict[str, float], legible: float, fence: float
+    span: Span, line: _Line, probabilities: dict[str, float], legible: float, fence: float
 ) -> dict[str, float]:
     """Of each symbol that the span may be, given the model's `probabilities` for it."""
     drop = (span.box.top + span.box.height / 2 - _middle(line.boxes, span.box)) / line.height
@@ -168,26 +142,22 @@ def _costs(
     if fence > 1 - fence:  # or a digit that is struck out would be dropped in silence
         separators[FENCE] = fence
     for text, probability in separators.items():
-        is_loose = (line.odds[[span.start, span.end]] != _CUT) & (text != "-")
+        is_loose = (line.odds[[span.start, span.end]] != CUT) & (text != "-")
         beside = float(np.where(is_loose, _BESIDE_SEPARATOR, 1) @ parting)
         costs[text] = cost + beside + _SEPARATOR - math.log(probability + _TINY)
     return costs
 
 
-def _as_speck(span: _Span, line: _Line) -> dict[str, float]:
+def _as_speck(span: Span, line: _Line) -> dict[str, float]:
     ink = span.mask.sum() / line.pen**2
     return {"": float(np.interp(ink, *_AS_SPECK))} if ink < _AS_SPECK[0][-1] else {}
-
-
-def usual_height(heights: Sequence[float]) -> float:
-    return float(np.median([height for height in heights if height >= _TALL * max(heights)]))
 
 
 def _by_size(
     scores: Scores,
     model: Model,
     pieces: list[Piece],
-    spans: list[_Span],
+    spans: list[Span],
     writer_height: float | None,
 ) -> tuple[Scores, np.ndarray, float | None]:
     """The scores, their probabilities by size, and the digits' height without the zeros and commas
@@ -208,7 +178,7 @@ def _by_size(
         height = usual_height(tall or boxes[:, 3].tolist())
     elif writer_height:
         height = writer_height
-    elif tall and (len(pieces) > 2 or boxes[:, 3].min() < _TALL * max(tall)):
+    elif tall and (len(pieces) > 2 or boxes[:, 3].min() < TALL * max(tall)):
         height = max(tall)
     else:
         return scores, by_size_in_box(scores.own, model, in_box), None
@@ -228,45 +198,9 @@ def _by_text(texts: list[str], probabilities: np.ndarray) -> dict[str, float]:
     return found
 
 
-def _spans(pieces: list[Piece], boxes: np.ndarray, most: int, height: float) -> list[_Span]:
-    lefts, rights = boxes[:, 0], boxes[:, 0] + boxes[:, 2]
-    return [
-        _Span(start, end, *drawn_together(pieces[start:end]))
-        for start in range(len(boxes))
-        for end in range(start + 1, min(len(boxes), start + most) + 1)
-        if end == start + 1
-        or rights[start:end].max() - lefts[start:end].min() < _WIDEST_TRIED * height
-    ]
-
-
-def drawn_together(pieces: list[Piece]) -> tuple[Box, np.ndarray]:
-    points = np.vstack([piece.points for piece in pieces]).astype(np.int32)
-    box = Box(*cv2.boundingRect(points))
-    mask = np.zeros((box.height, box.width), np.uint8)
-    mask[points[:, 1] - box.top, points[:, 0] - box.left] = 1
-    return box, mask
-
-
 def _middle(boxes: np.ndarray, box: Box) -> float:
     near = np.argsort(np.abs(boxes[:, 0] - box.left))[:_NEIGHBOURS]
-    return float(np.median(boxes[near, 1] + boxes[near, 3] / 2))
-
-
-def _joined_odds(pieces: list[Piece], boxes: np.ndarray, height: float) -> np.ndarray:
-    """For each piece, and for the end, the log odds that it is of one digit with the piece before.
-    A break in a stroke is narrow beside the row's other gaps."""
-    left, width = boxes[:, 0], boxes[:, 2]
-    gaps = left[1:] - np.maximum.accumulate(left + width)[:-1]
-    usual = float(np.median(gaps[gaps > 0])) if (gaps > 0).any() else 0.0
-    # Half a pixel, as gaps are measured to the nearest one.
-    narrow = np.log(max(0.6, _BREAK * usual - 0.5) / (np.maximum(gaps, 0) + 0.5))
-    overlap = np.clip(-gaps / np.minimum(width[1:], width[:-1]), 0, 1)
-    odds = np.clip(_GAP_STEEPNESS * narrow, *_BY_GAP) + _BY_OVERLAP * overlap
-    odds -= np.interp(gaps / height, *_FAR_APART)
-    # The pieces of two marks may take turns, as in `=`.
-    marks = [piece.mark for piece in pieces]
-    is_cut = [not set(marks[:at]).isdisjoint(marks[at:]) for at in range(1, len(marks))]
-    return np.pad(np.where(is_cut, _CUT, odds), 1)
+    return median(boxes[near, 1] + boxes[near, 3] / 2)
 
 
 def _oddness(box: Box, drop: float, height: float) -> float:

@@ -47,13 +47,13 @@ class Picture(NamedTuple):
             digest.update(self.content.pixels.tobytes())
         return digest.digest()
 
-    def page(self, *, full_size: bool = False) -> Page:
-        """Raises DataError."""
+    def page(self, *, full_size: bool = False, grey_side: int | None = None) -> Page:
+        """As `open_pages` gives it. Raises DataError."""
         if self.error:
             raise DataError(self.error)
         if isinstance(self.content, Page):
             return self.content
-        return open_pages(self.content, full_size=full_size)[0]()
+        return open_pages(self.content, full_size=full_size, grey_side=grey_side)[0]()
 
 
 def pictures(images: Any) -> Iterator[Picture]:

@@ -87,6 +87,7 @@ class ReadJob(_Job):
 
     def _read(self, number: int, picture: Picture) -> tuple[Reading, Evidence | None]:
         from dastkhat.recognition.fields import KINDS
+        from dastkhat.recognition.joinings import LineScorer
         from dastkhat.recognition.reading import read_row, reads_digits
 
         try:
@@ -94,7 +95,7 @@ class ReadJob(_Job):
         except DataError as error:
             return Reading(picture.source, error=str(error), model=self.name), None
         kind = KINDS[self.kind] if self.kind else None
-        reading, split = read_row(steps.row, steps.scale, self.model, self.length, kind)
+        reading, split = read_row(steps.row, steps.scale, LineScorer(self.model), self.length, kind)
         log.debug(
             "%r: %r at %.4f: %s", picture.source, reading.text, reading.confidence, reading.status
         )

@@ -14,6 +14,7 @@ from dastkhat.reasons.status import outcome
 from dastkhat.recognition.candidates import Candidate, find_candidates
 from dastkhat.recognition.evidence import Split, Symbol
 from dastkhat.recognition.fields import FieldKind
+from dastkhat.recognition.joinings import LineScorer
 from dastkhat.recognition.records import BoxedDigit, Reading
 from dastkhat.recognition.search import best_guesses
 from dastkhat.recognition.separators import SEPARATORS, with_decimal_comma
@@ -35,7 +36,7 @@ def reads_digits(model: Model) -> bool:
 def read_row(
     row: Row,
     scale: np.ndarray,
-    model: Model,
+    scorer: LineScorer,
     length: int | None = None,
     kind: FieldKind | None = None,
     writer_height: float | None = None,
@@ -44,13 +45,13 @@ def read_row(
     """A record with no source or model yet, and how it was split. `scale` takes an x and a y of
     the picture that the row was found in to those of the page. `writer_height` is that of the
     digits in the page's other boxes. `odds` says how likely a text is before it is read."""
-    of_digits, doubts = reads_digits(model), list(row.doubts)
+    of_digits, doubts = reads_digits(scorer.model), list(row.doubts)
     texts, symbols, alternatives, instead_of = [], list[Symbol](), [], ""
     is_split_sure = not row.doubts and len(row.lines) == 1
     has_fences, height = kind is not None and kind.has_fences, None
     for pieces in row.lines:
         wanted = (length, kind) if len(row.lines) == 1 else (None, None)
-        candidates, height = find_candidates(pieces, model, of_digits, has_fences, writer_height)
+        candidates, height = find_candidates(pieces, scorer, of_digits, has_fences, writer_height)
         guesses = best_guesses(candidates, len(pieces), any(wanted), has_fences)
         verdict = judge(guesses, *wanted, odds, 1 if of_digits else -1)
         if not verdict.guess.symbols:

@@ -8,8 +8,8 @@ from dastkhat.core.text import PERSIAN_DIGITS
 from dastkhat.forms.field import Field
 from dastkhat.forms.writing import FieldWriting, unfit_to_learn
 from dastkhat.imaging.glyph import finish
-from dastkhat.recognition.candidates import drawn_together
 from dastkhat.recognition.evidence import Split
+from dastkhat.recognition.joinings import drawn_together
 from dastkhat.truth.spelling import written_digits
 
 # A writer may put a separator in a box of such a field, and only a model can tell which box.
