@@ -1,8 +1,6 @@
 """Whole forms in real photos, as they are and changed: accuracy and speed. The tests use it too."""
 
 import io
-import shutil
-import sys
 import tempfile
 from collections.abc import Callable, Sequence
 from pathlib import Path
@@ -13,7 +11,7 @@ from PIL import Image
 
 from benchmarks.desk import photographed
 from benchmarks.pictures import encode
-from benchmarks.tools import DASTKHAT, SHARED, Row, is_at_hand, measure, production_model
+from benchmarks.tools import SHARED, Row, is_at_hand, production_model
 from dastkhat import FormReader, FormReading, Recognizer
 from dastkhat.core.files import read_csv
 from dastkhat.core.text import ascii_digits
@@ -22,15 +20,6 @@ from dastkhat.forms.markers import find_family
 from dastkhat.forms.template import Template
 
 Change = Callable[[np.ndarray], np.ndarray]
-_PAGES = (40, 400)
-_DECODE = """
-import sys
-from concurrent.futures import ThreadPoolExecutor
-from pathlib import Path
-from PIL import Image
-with ThreadPoolExecutor(int(sys.argv[2])) as pool:
-    sum(pool.map(lambda path: Image.open(path).convert("RGB").width, Path(sys.argv[1]).iterdir()))
-"""
 
 
 def without_markers(pixels: np.ndarray) -> np.ndarray:
@@ -42,6 +31,15 @@ def without_markers(pixels: np.ndarray) -> np.ndarray:
         columns, rows = around.clip(0, np.array(grey.shape[::-1]) - 1).T
         cv2.fillConvexPoly(painted, around, np.median(pixels[rows, columns], axis=0).tolist())
     return painted
+
+
+def template_without_markers(template: Path, scratch: Path) -> Path:
+    """A copy of one of the enrolment form's, with such a blank."""
+    blank = without_markers(Blank.load(SHARED / "forms/enrolment/blank.pdf").photo.grey)
+    (scratch / "blank.png").write_bytes(encode(Image.fromarray(blank)))
+    text = template.read_text("utf-8").replace("blank.pdf", "blank.png")
+    (scratch / "form.yaml").write_text(text, "utf-8")
+    return scratch / "form.yaml"
 
 
 def _halved(pixels: np.ndarray) -> np.ndarray:
@@ -77,10 +75,7 @@ def read_enrolment(how: str, template: Path, models: dict[str, Recognizer], scra
         first.save(pdf := io.BytesIO(), "PDF", save_all=True, append_images=rest, resolution=200)
         images = pdf.getvalue()
     if "both" in how:
-        blank = without_markers(Blank.load(folder / "blank.pdf").photo.grey)
-        (scratch / "blank.png").write_bytes(encode(Image.fromarray(blank)))
-        text = template.read_text("utf-8").replace("blank.pdf", "blank.png")
-        (template := scratch / "form.yaml").write_text(text, "utf-8")
+        template = template_without_markers(template, scratch)
     return _counts(FormReader.load(template, **models).read(images), truth)
 
 
@@ -122,29 +117,3 @@ def accuracy() -> list[Row]:
             for how in CHANGES
         ]
     return rows + [{"sample": f"sheet, side {side}", **read_sheet(side, models)} for side in (1, 2)]
-
-
-def speed() -> list[Row]:
-    """The whole command, against a program that only decodes the same files on as many cores."""
-    from dastkhat.core.parallel import thread_count
-
-    if not is_at_hand(folder := SHARED / "forms" / "enrolment"):
-        return []
-    photos, rows = sorted((folder / "photos").iterdir()), []
-    models = [f"--{kind}-model={production_model(kind)}" for kind in ("digits", "letters")]
-    for count in _PAGES:
-        with tempfile.TemporaryDirectory() as pile:
-            for number in range(count):
-                shutil.copyfile(photos[number % len(photos)], Path(pile, f"{number}.jpg"))
-            ours = measure([*DASTKHAT, "form", "read", folder / "form.yaml", pile, *models])
-            decoding = measure([sys.executable, "-c", _DECODE, pile, thread_count()])
-        rows.append(
-            {
-                "pages": count,
-                "seconds": ours.seconds,
-                "pages_a_minute": 60 * count / ours.seconds,
-                "ratio_to_decoding": ours.seconds / decoding.seconds,
-                "peak_mb": ours.peak_mb,
-            }
-        )
-    return rows

@@ -4,7 +4,7 @@ import os
 import subprocess
 import sys
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -76,7 +76,7 @@ _METER = """
 import contextlib, ctypes, os, resource, subprocess, sys
 if sys.platform == "linux":
     ctypes.CDLL(None).prctl(36, 1)  # PR_SET_CHILD_SUBREAPER: preloaded stages must count too
-subprocess.run(sys.argv[1:], check=True, stdout=subprocess.DEVNULL)
+subprocess.run(sys.argv[2:], check=True, stdout=open(sys.argv[1], "wb"))
 with contextlib.suppress(ChildProcessError):
     while True:
         os.wait()
@@ -85,14 +85,19 @@ print(peak / (1e6 if sys.platform == "darwin" else 1e6 / 1024))
 """
 
 
-def measure(command: Sequence[Any], folder: Path = Path()) -> Usage:
+def measure(
+    command: Sequence[Any],
+    folder: Path = Path(),
+    variables: Mapping[str, str] | None = None,
+    output: Path = Path(os.devnull),
+) -> Usage:
     """The time of a command, and the peak memory of its largest process."""
     path = os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]])
     start = time.perf_counter()
     done = subprocess.run(
-        [sys.executable, "-S", "-c", _METER, *map(str, command)],
+        [sys.executable, "-S", "-c", _METER, str(output), *map(str, command)],
         cwd=folder,
-        env={**os.environ, "PATH": path},
+        env={**os.environ, "PATH": path, **(variables or {})},
         capture_output=True,
         text=True,
     )

@@ -23,8 +23,9 @@ def test_the_print_serves_where_markers_are_hidden_or_cut_off(reader, order):
 
 def test_a_form_with_no_markers_is_read(models, tmp_path):
     plain = write_order_form(tmp_path, None)
-    (record,) = FormReader.load(plain, **models).read(photo(page(plain), 170))
-    assert texts(record) == TEXTS
+    own = page(plain)
+    one, two = FormReader.load(plain, **models).read([photo(own, 170), np.hstack([own, own])])
+    assert texts(one) == TEXTS and "more than one way" in two.error
 
 
 def test_another_page_is_an_error_with_its_cause(reader, order, tmp_path):

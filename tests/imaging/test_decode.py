@@ -162,3 +162,21 @@ def test_a_damaged_file_gives_records_and_raises_nothing(recognizer, data, where
     at = int(where**3 * len(data))
     records = recognizer.predict(data[:at] + junk + (data[at + len(junk) :] if junk else b""))
     assert records and all(bool(r.error) == (r.status == "error") for r in records)
+
+
+@pytest.mark.parametrize("mode", ["RGB", "RGBA", "P", "I;16", "1"])
+def test_a_large_picture_has_the_same_pixels_though_it_is_decoded_in_strips(mode, monkeypatch):
+    """A sample's id is their hash."""
+    noise = np.random.default_rng(0).integers(256, size=(50, 40, 4), dtype=np.uint8)
+    deep = Image.fromarray(noise[..., 0].astype(np.uint16) * 9)
+    picture = deep if mode == "I;16" else Image.fromarray(noise).convert(mode)
+    picture.save(file := io.BytesIO(), "PNG")
+    whole = open_pages(file.getvalue())[0]().pixels
+    monkeypatch.setattr("dastkhat.imaging.page._STRIP", 7 * 40)
+    assert np.array_equal(open_pages(file.getvalue())[0]().pixels, whole) and whole.std() > 20
+
+
+def test_a_photo_of_a_form_is_decoded_no_larger_than_is_needed():
+    Image.new("RGB", (400, 300), "red").save(file := io.BytesIO(), "JPEG")
+    shapes = [open_pages(file.getvalue(), grey_side=side)[0]().pixels.shape for side in (200, 201)]
+    assert shapes == [(150, 200), (300, 400)]

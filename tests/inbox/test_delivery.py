@@ -131,6 +131,18 @@ def test_a_table_gains_columns_and_keeps_those_of_the_office(watched, kind, requ
     assert [own for name, own in second.items() if name.startswith(odd[:25])] == ["8873", "ok"]
 
 
+def test_files_that_are_read_again_after_a_restore_add_no_row_and_undo_no_correction(watched):
+    watched.drop(CARDS).once(watched.sqlite)
+    watched.desk.correct(1, "number", "5555")
+    watched.once(watched.sqlite)
+    shutil.rmtree(watched.desk.root / ".dastkhat")
+    watched.drop(CARDS).once(watched.sqlite)
+    assert [row["number"] for row in rows(watched.sqlite, "card")] == ["5555", *map(number, (1, 2))]
+    watched.desk.correct(1, "number", "6666")
+    watched.once(watched.sqlite)
+    assert rows(watched.sqlite, "card")[0]["number"] == "6666"
+
+
 def test_a_table_of_the_office_s_own_is_left_alone(watched):
     execute(watched.sqlite, "CREATE TABLE card (owner TEXT)")
     assert "not one of dastkhat's" in watched.drop(CARDS).once(watched.sqlite, code=1)

@@ -94,13 +94,14 @@ def _on_schedule(
     if not (project / "flows/watch.py").exists():
         raise DastkhatError("this project has no flows/watch.py. Run `dastkhat upgrade` to add it.")
     # The flow runs in the project's folder, which need not be this one.
-    options = {key: _absolute(value) for key, value in settings.items() if value is not None}
-    parameters = {"inbox": _absolute(inbox), "forms": _absolute(forms), "options": options}
+    options = {key: _absolute(key, value) for key, value in settings.items() if value is not None}
+    parameters: dict[str, Any] = {"inbox": str(inbox.absolute()), "forms": str(forms.absolute())}
+    parameters["options"] = options
     parameters["to"] = [portable(target, project.root) for target in targets]
     cron = checked_cron(cron, timezone)
     serve_watch(project, flow_module(project, "watch").watch, cron, timezone, parameters, port)
 
 
-def _absolute(value: Any) -> Any:
-    is_path = isinstance(value, Path) or (isinstance(value, str) and Path(value).is_file())
+def _absolute(key: str, value: Any) -> Any:
+    is_path = isinstance(value, Path) or (key in ("digits", "letters") and Path(value).is_file())
     return str(Path(value).absolute()) if is_path else value

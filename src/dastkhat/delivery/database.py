@@ -44,6 +44,8 @@ class DatabaseTarget(Target):
         try:
             tables = [self._table(part) for part in parts]
             with self._engine.begin() as db:
+                if revision.data[REVISION] == 1 and _stored_revision(db, tables[0], parts[0]) > 1:
+                    return  # it was read again after a restore, and must not undo a correction
                 for table, part in zip(tables, parts, strict=True):
                     _write(db, table, part, revision.data[DOCUMENT])
         except exc.SQLAlchemyError as error:
@@ -100,6 +102,12 @@ def _add_missing_columns(db: sql.Connection, part: Rows) -> None:
     for name in part.columns:
         if name.casefold() not in there:
             operations.add_column(part.table, sql.Column(name, _type(name, part)))
+
+
+def _stored_revision(db: sql.Connection, table: sql.Table, part: Rows) -> int:
+    columns = dict(zip(part.columns, table.columns, strict=True))
+    query = sql.select(columns[REVISION]).where(columns[DOCUMENT] == part.rows[0][DOCUMENT])
+    return db.scalar(query) or 0
 
 
 def _write(db: sql.Connection, table: sql.Table, part: Rows, document: str) -> None:

@@ -20,6 +20,8 @@ _IN_BASE64 = "whsec_"
 _TIMEOUTS = 10, 30
 # These blame the document. Any other failure would meet the next document too.
 _REFUSALS = (400, 409, 413, 422)
+# A shorter value in the address is no secret, and hiding it would garble messages.
+_SHORTEST_TOKEN = 6
 
 
 class HttpTarget(Target):
@@ -30,7 +32,7 @@ class HttpTarget(Target):
         except (ValueError, requests.RequestException):
             raise OptionError("a target that starts with http is no valid address") from None
         secret, address = os.environ.get(SECRET_VARIABLE, ""), without_password(url)
-        queried = [value for _, value in parse_qsl(parts.query)]
+        queried = [value for _, value in parse_qsl(parts.query) if len(value) >= _SHORTEST_TOKEN]
         hidden = [secret, unquote(parts.password or ""), *queried]
         super().__init__(address, address.partition("?")[0], hidden)
         self._url, self._signing_key, self._session = url, _signing_key(secret), requests.Session()

@@ -216,12 +216,20 @@ class Aligner:
     def _fits(self, guesses: list[RoughPlacement], photo: Photo) -> list[_Fit]:
         placements = self._roughly(guesses, photo)
         if len(placements) > 1:
-            scores = np.array([self._rough_score(placement, photo) for placement in placements])
-            placements = [placements[at] for at in np.flatnonzero(scores > max(scores) - _CONTENDS)]
+            placements = self._contenders(placements, photo)
         fits = [self._finished(placement, photo) for placement in placements]
         if any(map(_is_well_fitted, fits)):
             return fits
         return [self._curled(fit, photo) for fit in fits]
+
+    def _contenders(self, placements: list[Placement], photo: Photo) -> list[Placement]:
+        """Several guesses often end in one place, and then only the best of them goes on."""
+        scores, found = [self._rough_score(own, photo) for own in placements], list[Placement]()
+        for at in np.argsort(scores)[::-1].tolist():
+            is_new = all(self._are_apart(placements[at], other) for other in found)
+            if is_new and scores[at] > max(scores) - _CONTENDS:
+                found.append(placements[at])
+        return found
 
     def _curled(self, fit: _Fit, photo: Photo) -> _Fit:
         """Fitted again as a page that bends a lot, if that is better."""

@@ -112,7 +112,7 @@ class Landmarks:
         """Points of the paper among its print."""
         around, scale = Area.around(self.printed), self._survey.scale
         points = around[:2] + np.random.default_rng(0).random((_PROBES, 2)) * around[2:]
-        columns, rows = (points / scale).astype(int).T
+        columns, rows = (points / scale / 2).astype(int).T
         return np.asarray(points[_distances(self._survey)[rows, columns] * scale > 2 * _NEAR])
 
 
@@ -128,7 +128,7 @@ def by_frames(landmarks: Landmarks, survey: Survey, count: int) -> list[RoughPla
     def ranked(some: np.ndarray, probes: int) -> np.ndarray:
         scores = np.zeros(len(some))
         for points, sign in ((landmarks.printed[:probes], 1), (landmarks.bare[:probes], -1)):
-            places = projected(homographies[some], points) / survey.scale
+            places = projected(homographies[some], points) / survey.scale / 2
             x, y = places[..., 0], places[..., 1]
             is_in = (x >= 0) & (x < distances.shape[1]) & (y >= 0) & (y < len(distances))
             near = distances[(y * is_in).astype(np.intp), (x * is_in).astype(np.intp)]
@@ -187,9 +187,10 @@ def _sizes(homographies: np.ndarray, area: Area) -> np.ndarray:
 
 
 def _distances(survey: Survey) -> np.ndarray:
-    """From each pixel to the nearest ink, or the picture's side if it has none."""
-    is_bare = (survey.ink <= _STRENGTHS[0]).view(np.uint8)
-    return np.asarray(cv2.min(cv2.distanceTransform(is_bare, cv2.DIST_L2, 3), float(_SIDE)))
+    """To the nearest ink, from every other pixel each way. With no ink it is the picture's side."""
+    inked = cv2.dilate((survey.ink > _STRENGTHS[0]).view(np.uint8), kernel(2, 2), anchor=(0, 0))
+    distances = cv2.distanceTransform(1 - inked[::2, ::2], cv2.DIST_L2, 3)
+    return np.asarray(2 * cv2.min(distances, _SIDE / 2))
 
 
 def _frames(masks: list[np.ndarray]) -> list[np.ndarray]:

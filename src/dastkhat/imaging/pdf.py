@@ -9,7 +9,7 @@ from functools import partial
 import pypdfium2 as pdfium
 
 from dastkhat.core.errors import DataError
-from dastkhat.imaging.page import Page, check_size, from_array
+from dastkhat.imaging.page import Page, check_size, from_array, room_for
 from dastkhat.imaging.pdf_pictures import check_pictures, objects, scan_scale, scans
 
 # Pixels to a point: 200 dpi shows a pen's stroke. A scan is drawn at its own resolution.
@@ -67,5 +67,8 @@ def _draw(document: _Document, index: int) -> Page:
         # Just under the scan's scale, as the size is rounded up and one more pixel would blur it.
         scale = (scan_scale(page) or _USUAL_SCALE) * (1 - 1e-6)
         check_size(width * scale, height * scale)
-        with closing(page.render(scale, rev_byteorder=True)) as bitmap:
+        with (
+            room_for(width * height * scale**2),
+            closing(page.render(scale, rev_byteorder=True)) as bitmap,
+        ):
             return Page(from_array(bitmap.to_numpy()[..., :3].copy()))

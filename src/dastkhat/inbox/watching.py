@@ -59,6 +59,8 @@ def watch(project: ProjectFolder, options: WatchOptions) -> None:
     inbox, queue = options.inbox.resolve(), project / QUEUE
     if options.file_format not in FILE_FORMATS or not 0 <= options.settle < math.inf:
         raise OptionError(f"the format is one of {listed(FILE_FORMATS)}, and settle is 0 or more")
+    if not options.to:
+        raise OptionError("documents need a target: a folder, a database or an HTTP address")
     targets = targets_of(options.to, project.root, options.file_format)
     originals = Originals.of(project, options.archive, options.failures)
     own = {originals.archive, originals.failures}
