@@ -11,7 +11,9 @@ _HEADINGS = ("day", "documents", "untouched", "values", "untouched", "wrong in s
 
 def inbox_lines(inbox: dict[str, Any]) -> Iterator[str]:
     if inbox["targets"]:
-        yield f"Inbox {inbox['path']}: " + ("watched now" if inbox["watched"] else "not watched now")
+        yield f"Inbox {inbox['path']}: " + (
+            "watched now" if inbox["watched"] else "not watched now"
+        )
     else:
         yield "Files queued through `serve`:"
     files = "the folder cannot be read" if inbox["files"] is None else f"{inbox['files']:,}"

@@ -156,9 +156,13 @@ class Aligner:
         if len(self._fine.tiles) >= _FEWEST_TILES:
             survey = Survey.of(photo)
             guesses = by_frames(self._landmarks, survey, _GUESSES)
-            if placement := self._beyond_doubt(guesses, photo):
-                return placement
-            fits = self._fits(guesses, photo)
+            tried = self._roughly(guesses[:1], photo)
+            fits = [fit for rough in tried if (fit := self._if_it_passes(rough, photo))]
+            if fits and self._is_beyond_doubt(fits[0], tried[0], guesses[1:], photo):
+                return fits[0].placement
+            placements = self._contenders(tried + self._roughly(guesses[1:], photo), photo)
+            done = tried[0] if fits else None
+            fits += self._finely([own for own in placements if own is not done], photo)
             if all(map(self._objection, fits)):
                 fits += self._fits(by_details(self._landmarks, survey), photo)
         if not (passed := [fit for fit in fits if not self._objection(fit)]):
@@ -173,24 +177,29 @@ class Aligner:
             )
         return best.placement
 
-    def _beyond_doubt(self, guesses: list[RoughPlacement], photo: Photo) -> Placement | None:
+    def _if_it_passes(self, rough: Placement, photo: Photo) -> _Fit | None:
+        if self._objection(fit := self._finished(rough, photo)):
+            return None
+        return fit if _is_well_fitted(fit) else self._curled(fit, photo)
+
+    def _is_beyond_doubt(
+        self, fit: _Fit, rough: Placement, others: list[RoughPlacement], photo: Photo
+    ) -> bool:
         """The likeliest guess is nearly always right. If it finds nearly all the print, another
         could do as well only on a blank that repeats itself, or on a second copy beside it."""
-        if self._repeats_itself or not (first := self._roughly(guesses[:1], photo)):
-            return None
-        fit = self._finished(first[0], photo)
-        if not (_is_well_fitted(fit) or self._objection(fit)):
-            fit = self._curled(fit, photo)
-        if not (_is_whole(fit) and _is_well_fitted(fit)) or self._objection(fit):
-            return None
+        if self._objection(fit) or not (_is_whole(fit) and _is_well_fitted(fit)):
+            return False
+        if self._repeats_itself:
+            return False
         printed, to_units = Area.around(self._fine.points), np.linalg.inv(fit.placement.homography)
         beside = [
             guess
-            for guess in guesses[1:]
+            for guess in others
             if not printed.holds(projected(to_units @ guess.homography, printed.centre[None]))[0]
         ]
-        rough, least = self._roughly(beside, photo), self._rough_score(first[0], photo) - _CONTENDS
-        return None if any(self._rough_score(p, photo) > least for p in rough) else fit.placement
+        return all(
+            own is rough for own in self._contenders([rough, *self._roughly(beside, photo)], photo)
+        )
 
     @cached_property
     def _repeats_itself(self) -> bool:
@@ -214,9 +223,9 @@ class Aligner:
         return float(rough.similarity(rough.seen_in(photo, placement)).mean())
 
     def _fits(self, guesses: list[RoughPlacement], photo: Photo) -> list[_Fit]:
-        placements = self._roughly(guesses, photo)
-        if len(placements) > 1:
-            placements = self._contenders(placements, photo)
+        return self._finely(self._contenders(self._roughly(guesses, photo), photo), photo)
+
+    def _finely(self, placements: list[Placement], photo: Photo) -> list[_Fit]:
         fits = [self._finished(placement, photo) for placement in placements]
         if any(map(_is_well_fitted, fits)):
             return fits
@@ -224,6 +233,8 @@ class Aligner:
 
     def _contenders(self, placements: list[Placement], photo: Photo) -> list[Placement]:
         """Several guesses often end in one place, and then only the best of them goes on."""
+        if len(placements) < 2:
+            return placements
         scores, found = [self._rough_score(own, photo) for own in placements], list[Placement]()
         for at in np.argsort(scores)[::-1].tolist():
             is_new = all(self._are_apart(placements[at], other) for other in found)

@@ -167,6 +167,8 @@ class Placement:
 
 def projected(homography: np.ndarray, points: np.ndarray) -> np.ndarray:
     """Through one homography, or through each of several."""
+    if homography.ndim == 2 and points.ndim == 2 and len(points):
+        return np.asarray(cv2.perspectiveTransform(points.astype(float)[None], homography)[0])
     found = points @ homography[..., :2].swapaxes(-1, -2) + homography[..., None, :, 2]
     return np.asarray(found[..., :2] / np.where(found[..., 2:] == 0, 1e-12, found[..., 2:]))
 
