@@ -42,7 +42,7 @@ def test_any_field_of_a_document_that_was_searched_for_is_corrected(pile, open_t
         expect(field(tab, "total")).to_be_focused()
         expect(tab.locator(".verdict")).to_contain_text("add up to 18")
         press(tab, "Control+a", "1", "8", "Enter")
-        expect(tab.locator(".about .badge")).to_have_text("ok")
+        expect(tab.locator(".about .badge")).to_have_text(["ok", "demo model"])
 
         other = open_tab(f"{url}#view=document&id={MARKS}")
         expect(other.locator(".about")).to_contain_text("you can only look")
