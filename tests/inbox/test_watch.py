@@ -54,10 +54,10 @@ def test_originals_keep_their_names_and_never_replace_each_other(watched):
     long, odd = "ن" * 125 + ".jpg", os.fsdecode(b"\xe3\xcf.jpg")
     watched.drop({"a.jpg": ONE, long: b"text", odd: scan(number(3))}).once()
     assert "seen before" in watched.drop({"a.jpg": ONE}).once()
-    watched.drop({"a.jpg": TWO}).once()
+    assert watched.drop({"a.jpg": TWO, "b.jpg": TWO}).once().count("seen before") == 1
     watched.drop({"a.jpg": ONE}).once()
     archive = watched.originals("archive")
-    assert sorted(archive.values()) == sorted([ONE, ONE, ONE, TWO, scan(number(3))])
+    assert sorted(archive.values()) == sorted([ONE, ONE, ONE, TWO, TWO, scan(number(3))])
     assert archive["a.jpg"] == ONE and odd in archive and len(watched.delivered()) == 3
     (note,) = (text for name, text in watched.originals("failures").items() if "why" in name)
     assert "not a picture" in note.decode()

@@ -97,12 +97,13 @@ class Taker:
 
     def take(self, arrivals: Sequence[Arrival], read: PageReader) -> None:
         """The pages of all the files are one stream, so that every core has work."""
-        owners = deque[_File]()
+        owners, under_way = deque[_File](), set[str]()
 
         def pictures() -> Iterator[Picture]:
             for arrival in arrivals:
-                if opened_file := self._open(arrival, {own.sha256 for own in owners}):
+                if opened_file := self._open(arrival, under_way):
                     file, data = opened_file
+                    under_way.add(file.sha256)
                     for picture in self._pictures(file, data):
                         owners.append(file)
                         yield picture
@@ -110,9 +111,10 @@ class Taker:
         for file, pages in groupby(read(self._job, pictures()), lambda _: owners.popleft()):
             self._store(file, pages)
             self._move(file)
+            under_way.remove(file.sha256)
 
     def _open(self, arrival: Arrival, under_way: set[str]) -> tuple[_File, bytes] | None:
-        """None if it needs no reading now."""
+        """None if it needs no reading now. A copy of a file that is `under_way` waits for that."""
         is_large = arrival.size > MAX_MEMBER_BYTES
         try:
             data = b"" if is_large else arrival.path.read_bytes()
