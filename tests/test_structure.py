@@ -171,3 +171,9 @@ def test_predicting_imports_nothing_heavy(demo_model):
     )
     loaded = set(subprocess.check_output([sys.executable, "-c", script, demo_model]).split())
     assert b"cv2" in loaded and not loaded & {b"sklearn", b"mlflow", b"polars", b"numba", b"scipy"}
+
+
+def test_the_command_can_limit_numpy_and_opencv_to_one_thread_before_they_load():
+    script = "import sys, dastkhat.cli.main; print(*sys.modules)"
+    loaded = set(subprocess.check_output([sys.executable, "-c", script]).split())
+    assert b"typer" in loaded and not loaded & {b"numpy", b"cv2"}

@@ -71,7 +71,8 @@ def _options(
 
 def main() -> None:
     """The executable: set up a process that is ours alone, and run the command."""
-    # The library runs threads of its own, and starting a second pool only costs time.
+    # The library shares out the cores itself, and a second pool would halve its speed. NumPy and
+    # OpenCV read these when they are imported, so no module of a verb may import them at its top.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     os.environ.setdefault("OPENCV_FOR_THREADS_NUM", "1")
     # Windows would add a second CR to the line ends of CSV.

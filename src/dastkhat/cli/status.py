@@ -12,7 +12,6 @@ from dastkhat.cli.output import aligned, local_time
 from dastkhat.cli.queue_status import queue_lines
 from dastkhat.core.errors import notify
 from dastkhat.core.text import visible
-from dastkhat.lifecycle.wording import summary_lines
 from dastkhat.project_api import Project
 
 _DECISIONS_SHOWN = 5
@@ -79,6 +78,8 @@ def _source_cells(row: dict[str, Any]) -> tuple[str, ...]:
 
 
 def _decisions(decisions: list[dict[str, Any]]) -> Iterator[str]:
+    from dastkhat.lifecycle.wording import summary_lines
+
     yield "  Decisions:" + " none yet" * (not decisions)
     for entry in decisions:
         if entry["decision"] == "rolled back":

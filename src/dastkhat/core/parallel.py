@@ -29,7 +29,8 @@ def thread_count() -> int:
 
 
 @contextmanager
-def _single_threaded_blas() -> Iterator[None]:
+def single_threaded_blas() -> Iterator[None]:
+    """Its idle threads spin, and so take the cores from our own threads and workers."""
     if os.environ.get("OPENBLAS_NUM_THREADS") == "1":
         yield
         return
@@ -49,7 +50,7 @@ def map_threads(
     from concurrent.futures import ThreadPoolExecutor
 
     with (
-        _single_threaded_blas(),
+        single_threaded_blas(),
         ThreadPoolExecutor(
             thread_count(), initializer=setattr, initargs=(_thread, "is_worker", True)
         ) as pool,

@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterable, Iterator
 from itertools import chain, islice
 from typing import TypeVar
 
-from dastkhat.core.parallel import thread_count
+from dastkhat.core.parallel import single_threaded_blas, thread_count
 from dastkhat.recognition.inputs import Picture
 from dastkhat.recognition.jobs import Batch
 
@@ -88,7 +88,8 @@ def _shared_out(job: Callable[[Batch], list[Record]], batches: Iterator[Batch]) 
                 waiting.append(submit(batch))
             else:
                 waiting.append(Future())
-                waiting[-1].set_result(job(batch))
+                with single_threaded_blas():
+                    waiting[-1].set_result(job(batch))
             while waiting and (waiting[0].done() or len(waiting) > _MOST_WAITING * count):
                 yield from waiting.popleft().result()
         for future in waiting:
