@@ -34,7 +34,7 @@ SOURCES = (
 # The developer's own servers, and settings that make or importing the library leaves behind.
 _FOREIGN = (
     "MLFLOW_", "PREFECT_", "DVC_", "GIT_", "PYTHONDONTWRITEBYTECODE", "VIRTUAL_ENV",
-    "OPENBLAS_", "OMP_",
+    "OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS",
 )  # fmt: skip
 
 
