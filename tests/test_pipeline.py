@@ -1,9 +1,7 @@
 """What the real DVC reruns, and that reruns agree."""
 
-import os
 import re
 import signal
-import time
 
 import numpy as np
 import pytest
@@ -14,7 +12,7 @@ from dastkhat.evaluation import results
 from dastkhat.evaluation.pairs import paired_test
 from dastkhat.evaluation.report import build_report
 from dastkhat.system import preload
-from tests.projects import Project, grid_row, wait_until
+from tests.projects import Project, grid_row
 from tests.samples import picture, write_cdb, write_files
 
 pytestmark = pytest.mark.slow
@@ -143,15 +141,29 @@ def test_editing_a_classifier_reruns_its_users(project):
     assert project.repro() == models("digits", "structural-tree") | {"methods", "report"}
 
 
-def test_a_stage_killed_halfway_reruns_byte_identical_on_any_number_of_cores(project, built):
-    project.variables["DASTKHAT_THREADS"] = "1"
+# As a `sitecustomize`, it kills DVC and the stage just as the fitted model is to be written.
+KILL_BEFORE_SAVING = """
+import os, signal, sys
+
+def kill(event, arguments):
+    if event == "open" and ".model." in (path := str(arguments[0])) and path.endswith(".partial"):
+        os.killpg(0, signal.SIGKILL)
+
+sys.addaudithook(kill)
+"""
+
+
+def test_a_stage_killed_halfway_reruns_byte_identical_on_any_number_of_cores(
+    project, built, tmp_path
+):
     model = project.root / "models/digits-gradient-svm-1.model"
-    with project.start(
+    startup = write_files(tmp_path / "startup", {"sitecustomize.py": KILL_BEFORE_SAVING.encode()})
+    doomed = Project(project.root, {"PYTHONPATH": str(startup), preload.VARIABLE: "off"})
+    with doomed.start(
         "dvc", "repro", "--force", "--single-item", "train-production@digits"
     ) as process:
-        wait_until(lambda: not model.exists(), pause=0.02)
-        time.sleep(0.2)
-        os.killpg(process.pid, signal.SIGKILL)
+        assert process.wait(300) == -signal.SIGKILL
+    project.variables["DASTKHAT_THREADS"] = "1"
     assert not model.exists()
     project.repro()
     assert project.outputs() == built.outputs()
