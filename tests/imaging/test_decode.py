@@ -2,6 +2,7 @@
 
 import io
 import struct
+import sys
 import zipfile
 import zlib
 
@@ -180,3 +181,11 @@ def test_a_photo_of_a_form_is_decoded_no_larger_than_is_needed():
     Image.new("RGB", (400, 300), "red").save(file := io.BytesIO(), "JPEG")
     shapes = [open_pages(file.getvalue(), grey_side=side)[0]().pixels.shape for side in (200, 201)]
     assert shapes == [(150, 200), (300, 400)]
+
+
+def test_without_a_heif_decoder_only_heic_fails_and_says_why(recognizer, monkeypatch):
+    general_avif = ONE["avif"][:8] + b"mif1" + ONE["avif"][12:]
+    monkeypatch.setitem(sys.modules, "pillow_heif", None)
+    missing, *others = recognizer.predict([ONE["heic"], ONE["avif"], general_avif])
+    assert "needs the package pillow-heif" in missing.error
+    assert [record.error for record in others] == ["", ""]

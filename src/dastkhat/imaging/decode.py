@@ -1,5 +1,6 @@
 """The first step: from a file's bytes to its pages."""
 
+import importlib.util
 import io
 import math
 import warnings
@@ -18,6 +19,10 @@ from dastkhat.imaging.page import TOO_LARGE, Page, check_size, from_array, in_st
 # A JPEG can be decoded at a fraction of its size; for one glyph this much detail is plenty.
 _DRAFT_SIDE = 1600
 _FORMATS = ("PNG", "JPEG", "BMP", "GIF", "PPM", "TIFF", "WEBP", "AVIF")
+# The wheels of the first hold a GPL encoder. A user may remove it, or install the second instead.
+_HEIF_DECODERS = ("pillow_heif", "pi_heif")
+# A HEIF file lists the formats that it holds within this many bytes.
+_BRANDS_BYTES = 64
 # A fine fax's 204 × 196 dpi is as good as square; past the upper ratio, the tags are wrong.
 _UNEQUAL_RESOLUTIONS = (1.1, 4.5)
 _TURNS = {
@@ -47,7 +52,8 @@ def open_pages(
         return pdf.open_pages(data)
     with _pillow_errors():
         tiff.prepare(data)
-        picture = Image.open(io.BytesIO(data), formats=_heif() if is_heif(data) else _FORMATS)
+        formats = _heif(data) if is_heif(data) else _FORMATS
+        picture = Image.open(io.BytesIO(data), formats=formats)
     if picture.format != "TIFF":
         return [partial(_decode, picture, None, full_size, grey_side)]
     return [
@@ -77,11 +83,15 @@ def _pillow_errors() -> Iterator[None]:
         raise DataError(f"a truncated or damaged picture ({error})") from None
 
 
-def _heif() -> list[str]:
-    from pillow_heif import register_heif_opener
-
-    register_heif_opener()
-    return ["AVIF", "HEIF"]  # some brands serve both
+def _heif(data: bytes) -> list[str]:
+    """Some brands serve both formats. Pillow reads AVIF itself."""
+    for decoder in _HEIF_DECODERS:
+        if importlib.util.find_spec(decoder):
+            importlib.import_module(decoder).register_heif_opener()
+            return ["AVIF", "HEIF"]
+    if b"avif" in data[:_BRANDS_BYTES]:
+        return ["AVIF"]
+    raise DataError("a HEIC picture needs the package pillow-heif, which is not installed")
 
 
 def _decode(

@@ -7,7 +7,7 @@ import tempfile
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
-from importlib.metadata import packages_distributions, version
+from importlib.metadata import distributions, packages_distributions, version
 from pathlib import Path
 from typing import Any
 
@@ -29,13 +29,14 @@ _NEEDED = (
     "opencv-python-headless",
     "pandas",
     "pillow",
-    "pillow-heif",
     "pypdfium2",
     "pywavelets",
     "scikit-image",
     "scipy",
     "threadpoolctl",
 )
+# A user may have removed the first, for its licence.
+_HEIF_DECODERS = ("pillow-heif", "pi-heif-decoder")
 
 
 def signature() -> Any:
@@ -107,7 +108,11 @@ def _requirements(model: Path, own: list[OwnCode]) -> list[str]:
         imported |= {"sklearn", "skops"}
     providers = packages_distributions() if imported else {}
     found = {name.lower() for top in imported - {"dastkhat"} for name in providers.get(top, [])}
-    return sorted({*_NEEDED, *found})
+    return sorted({*_NEEDED, *found, *filter(_is_installed, _HEIF_DECODERS)})
+
+
+def _is_installed(package: str) -> bool:
+    return any(distributions(name=package))
 
 
 def _example() -> bytes:
