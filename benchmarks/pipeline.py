@@ -1,4 +1,7 @@
-"""The default grid from cold, by the flow and by DVC alone."""
+"""The default grid from cold, by the flow and by DVC alone.
+
+It has no network, whose one long stage would hide the difference. `retrain` measures that.
+"""
 
 import shutil
 import tempfile
@@ -8,6 +11,7 @@ from benchmarks.tools import DASTKHAT, Row, measure
 from dastkhat.core import layout
 from dastkhat.core.files import file_hash
 from dastkhat.project.create import create_project
+from dastkhat.project.new_params import without_network
 
 _FLOW, _DVC, _RETRAIN = "dastkhat run", "dvc repro", "dastkhat retrain"
 
@@ -19,6 +23,7 @@ def from_cold() -> list[Row]:
         flow, plain, demo = (Path(folder, name) for name in ("flow", "plain", "demo"))
         for root in (flow, plain, demo):
             create_project(root)
+            (root / layout.PARAMS).write_bytes(without_network(layout.PARAMS.read_bytes()))
         for root in (flow, plain):
             shutil.copytree(layout.RAW, root / layout.RAW, dirs_exist_ok=True)
         usages = {
