@@ -10,9 +10,9 @@ import numpy as np
 from PIL import Image, ImageDraw
 
 from benchmarks.pictures import Random, encode
-from benchmarks.stationery import SIZE, scanned
 from benchmarks.tools import Row
 from dastkhat import FormReader
+from dastkhat.demo.filling import SIZE, scanned
 from dastkhat.forms.lettering import font
 
 _OPTIONS, _QUESTIONS = "ABCD", 20

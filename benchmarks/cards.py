@@ -5,8 +5,8 @@ from pathlib import Path
 import numpy as np
 from PIL import Image, ImageDraw
 
-from benchmarks.desk import Hand, demo_hand, put_text
 from benchmarks.pictures import Random, encode
+from dastkhat.demo.pen import Writer, demo_writer, put_text
 from dastkhat.forms.field import Shares
 from dastkhat.forms.lettering import font
 from dastkhat.forms.markers import draw_marker
@@ -29,7 +29,7 @@ def write_card_form(folder: Path, name: str = "card", fields: int = 1, marker: i
 
 
 def card(
-    *numbers: str, random: Random, hand: Hand = demo_hand, marker: int = 30, kind: str = "JPEG"
+    *numbers: str, random: Random, hand: Writer = demo_writer, marker: int = 30, kind: str = "JPEG"
 ) -> bytes:
     """A scan with a number in each of its first combs."""
     blank = np.asarray(_blank(marker))

@@ -1,37 +1,20 @@
 """Printing a form, filling it in and photographing it, all by simulation. The tests use it too."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from pathlib import Path
 
 import cv2
 import numpy as np
 from PIL import Image, ImageDraw
 
-from benchmarks.pictures import BLUE, Random, Sheet
-from dastkhat.core.text import ascii_digits
-from dastkhat.datasets.alphabets import LETTERS
-from dastkhat.datasets.demo import draw
+from benchmarks.pictures import Random, Sheet
+from dastkhat.demo.pen import MARKS, Writer, demo_writer, inked, put_mark, put_text
 from dastkhat.forms.blank import Blank
-from dastkhat.forms.field import Shares
 from dastkhat.forms.lettering import font
 from dastkhat.forms.markers import draw_marker
 from dastkhat.forms.template import Template
 from dastkhat.glyphs.geometry import scale_to
 
-Hand = Callable[[str, Random], np.ndarray]
-Stroke = list[tuple[float, float]]
-
-# Strokes in and around a tick box, whose side is 1.
-_TICK: Stroke = [(0.2, 0.5), (0.42, 0.8), (1.15, -0.15)]
-_SHADING: Stroke = [(0.12 + 0.76 * (step % 2), 0.12 + 0.054 * step) for step in range(15)]
-MARKS: dict[str, list[Stroke]] = {
-    "tick": [_TICK],
-    "cross": [[(0.05, 0.05), (0.95, 0.95)], [(0.95, 0.05), (0.05, 0.95)]],
-    "filling": [_SHADING],
-    "struck-out tick": [_TICK, [(-0.5, 0.45), (1.5, 0.4)], [(-0.45, 0.65), (1.5, 0.6)]],
-    "struck-out filling": [_SHADING, [(-0.5, -0.4), (1.5, 1.4)], [(1.5, -0.4), (-0.5, 1.4)]],
-    "ring": [[(0.5 + 0.95 * np.cos(a), 0.5 + 0.95 * np.sin(a)) for a in np.linspace(0, 6.3, 40)]],
-}
 ORDER_TEMPLATE = """\
 version: 1
 blank: order.png
@@ -46,12 +29,6 @@ fields:
       express: [0.300, 0.665, 0.040, 0.028]
       normal: [0.620, 0.665, 0.040, 0.028]
 """
-
-
-def demo_hand(character: str, random: Random) -> np.ndarray:
-    if character.isdecimal():
-        return draw("digits", int(character), random)
-    return draw("letters", LETTERS.index(character), random)
 
 
 def write_order_form(folder: Path, first_marker: int | None = 10) -> Path:
@@ -87,7 +64,7 @@ def filled(
     template: Path,
     answers: Mapping[str, str | dict[str, str]],
     random: Random,
-    hand: Hand = demo_hand,
+    writer: Writer = demo_writer,
 ) -> np.ndarray:
     """RGB pixels. A row's answer is its text, in which a space or a slash skips a place; a choice's
     gives one of the `MARKS` for some of its options."""
@@ -102,30 +79,9 @@ def filled(
         elif field.box:
             text = answer.ljust(field.cells or 11)
             put_text(
-                cover, field.box, text[::-1] if field.type == "letters" else text, random, hand
+                cover, field.box, text[::-1] if field.type == "letters" else text, random, writer
             )
-    sheet = Sheet(np.dstack([grey] * 3).astype(np.float32), random).paint(cover, BLUE)
-    return sheet.pixels.round().astype(np.uint8)
-
-
-def put_mark(cover: np.ndarray, box: Shares, strokes: list[Stroke], random: Random) -> None:
-    left, top, width, height = np.multiply(box, cover.shape[::-1] * 2)
-    for stroke in strokes:
-        points = (stroke + random.normal(0, 0.02, (len(stroke), 2))) * (width, height) + (left, top)
-        cv2.polylines(cover, [points.round().astype(np.int32)], False, 255, 3, cv2.LINE_AA)
-
-
-def put_text(cover: np.ndarray, box: Shares, text: str, random: Random, hand: Hand) -> None:
-    left, top, width, height = np.multiply(box, cover.shape[::-1] * 2)
-    pitch = width / len(text)
-    for place, character in enumerate(text):
-        if character not in " /":
-            glyph = hand(character, random)
-            size = min(1, max(glyph.shape) / 45, 0.45 if ascii_digits(character) == "0" else 1)
-            glyph = scale_to(glyph, round(0.66 * min(pitch, height) * max(size, 0.25)))
-            middle = random.normal((top + height / 2, left + (place + 0.5) * pitch), 0.03 * height)
-            y, x = np.round(middle - np.divide(glyph.shape, 2)).astype(int)
-            cover[y : y + len(glyph), x : x + glyph.shape[1]] |= glyph
+    return inked(grey, cover)
 
 
 def labels_written(template: Path) -> dict[str, str]:

@@ -10,7 +10,7 @@ import numpy as np
 import pypdfium2 as pdfium
 
 from benchmarks.office import OFFICE, Compared, counted
-from benchmarks.stationery import fill_in, print_form, scanned
+from benchmarks.stationery import print_form
 from benchmarks.tools import (
     DASTKHAT,
     SHARED,
@@ -26,6 +26,7 @@ from dastkhat import FormReader, Recognizer
 from dastkhat.core.files import write_csv
 from dastkhat.core.text import canonical
 from dastkhat.datasets.spreadsheet import read_sheets
+from dastkhat.demo.filling import fill_in, scanned
 
 _NAMES, _ON_A_PAGE, _CELLS = 600, 20, 10
 # One name in this many is left out of the lexicon.

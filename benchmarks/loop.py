@@ -7,7 +7,8 @@ from pathlib import Path
 import numpy as np
 
 from benchmarks.cdb import encode_cdb
-from benchmarks.hand import (
+from benchmarks.reviewer import reviewing
+from benchmarks.style import (
     LATER,
     copied,
     create_like_this_project,
@@ -18,7 +19,6 @@ from benchmarks.hand import (
     scored,
     with_source,
 )
-from benchmarks.reviewer import reviewing
 from benchmarks.tools import DASTKHAT, Row, is_at_hand, measure
 from dastkhat.core import layout
 from dastkhat.core.tables import TRAINING, Table

@@ -4,7 +4,7 @@ import shutil
 import tempfile
 from pathlib import Path
 
-from benchmarks.hand import TAUGHT
+from benchmarks.style import TAUGHT
 from benchmarks.tools import DASTKHAT, Row, is_at_hand, measure
 from dastkhat.core import layout
 from dastkhat.project.create import create_project

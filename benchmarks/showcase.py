@@ -8,8 +8,9 @@ from pathlib import Path
 import numpy as np
 from PIL import Image, ImageDraw
 
-from benchmarks.desk import demo_hand, filled, photographed, write_order_form
+from benchmarks.desk import filled, photographed, write_order_form
 from dastkhat import FormReader, FormReading
+from dastkhat.demo.pen import demo_writer
 from dastkhat.forms.lettering import font
 from dastkhat.glyphs.geometry import scale_to
 
@@ -29,7 +30,7 @@ _COLUMNS = (30, 160, 290, 500, 650, 860, 1040)
 
 def large_hand(character: str, random: np.random.Generator) -> np.ndarray:
     """So that the writing can be made out in a small picture."""
-    return scale_to(demo_hand(character, random), 64)
+    return scale_to(demo_writer(character, random), 64)
 
 
 def _draw_photos(picture: Image.Image, photos: dict[str, bytes]) -> None:

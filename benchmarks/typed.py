@@ -14,7 +14,8 @@ import cv2
 import numpy as np
 
 from benchmarks.desk import filled, labels_written, photographed, write_order_form
-from benchmarks.hand import (
+from benchmarks.pictures import Random
+from benchmarks.style import (
     LATER,
     TAUGHT,
     copied,
@@ -22,7 +23,6 @@ from benchmarks.hand import (
     label_in_name,
     retrained,
 )
-from benchmarks.pictures import Random
 from benchmarks.tools import DASTKHAT, Row, is_at_hand
 from benchmarks.writer import TEXTS, Hand, hand, random_digits
 from dastkhat import Recognizer

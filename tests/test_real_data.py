@@ -7,10 +7,10 @@ import numpy as np
 import pytest
 
 from benchmarks import forms, loop, office, paper, trust
-from benchmarks.hand import label_in_name, scored
 from benchmarks.pictures import boxed_row, free_row
 from benchmarks.reviewer import reviewing
 from benchmarks.scans import kind_rows
+from benchmarks.style import label_in_name, scored
 from benchmarks.tools import exactness
 from benchmarks.writer import TEXTS, hand, written
 from dastkhat import FormReader, Recognizer

@@ -8,7 +8,7 @@ import zxingcpp
 from PIL import Image, ImageDraw
 
 from benchmarks import bubbles
-from benchmarks.stationery import SIZE, scanned
+from dastkhat.demo.filling import SIZE, scanned
 from dastkhat.drafting.draft import Draft
 from dastkhat.forms.form import Form
 from dastkhat.forms.lettering import font

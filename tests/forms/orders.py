@@ -7,8 +7,9 @@ from functools import cache
 import numpy as np
 from PIL import Image
 
-from benchmarks.desk import demo_hand, filled, photographed
+from benchmarks.desk import filled, photographed
 from dastkhat.core.text import ascii_digits
+from dastkhat.demo.pen import demo_writer
 from dastkhat.models.model import Model
 from tests.projects import ROOT
 
@@ -32,7 +33,7 @@ def as_letters(model):
 def _clearest(digit):
     """These tests are of the page, so no glyph should be near the model's limits."""
     random, model = np.random.default_rng(0), Model.load(ROOT / "tests/fixtures/demo-v1.model")
-    glyphs = [demo_hand(str(digit), random) for _ in range(30)]
+    glyphs = [demo_writer(str(digit), random) for _ in range(30)]
     glyphs = sorted(glyphs, key=lambda glyph: max(glyph.shape))[15:]
     return glyphs[model.probabilities(model.extract(glyphs))[:, digit].argmax()]
 

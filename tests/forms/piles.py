@@ -5,7 +5,8 @@ import io
 import numpy as np
 from PIL import Image
 
-from benchmarks.stationery import fill_in, print_form, scanned
+from benchmarks.stationery import print_form
+from dastkhat.demo.filling import fill_in, scanned
 from tests.forms.orders import hand
 
 LOAN = """\

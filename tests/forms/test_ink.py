@@ -6,8 +6,8 @@ import pytest
 
 from benchmarks import bubbles
 from benchmarks.desk import write_order_form
-from benchmarks.stationery import pixels_of
 from dastkhat import FormReader
+from dastkhat.demo.filling import pixels_of
 from dastkhat.forms.template import Template
 from tests.forms import orders
 from tests.forms.piles import LOAN_ANSWERS, MARKS_ANSWERS, scan, written

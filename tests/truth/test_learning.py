@@ -7,12 +7,13 @@ import numpy as np
 import pytest
 from PIL import Image
 
-from benchmarks.desk import demo_hand, filled
+from benchmarks.desk import filled
 from benchmarks.writer import random_digits
 from dastkhat import DastkhatError
 from dastkhat.core.files import write_csv
 from dastkhat.core.tables import Table
 from dastkhat.datasets.typed import TypedDocument, typed_documents
+from dastkhat.demo.pen import demo_writer
 from dastkhat.forms.field import Field
 from dastkhat.forms.frames import DEPTH
 from dastkhat.forms.writing import FieldWriting, bare_row
@@ -115,7 +116,7 @@ def test_version_1_opens_and_a_damaged_or_newer_file_is_named(demo_model, tmp_pa
 
 def their_hand(character, random):
     """These writers lay their ۷ and ۸ on their sides."""
-    glyph = demo_hand(character, random)
+    glyph = demo_writer(character, random)
     return np.rot90(glyph).copy() if character in "78" else glyph
 
 

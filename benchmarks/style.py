@@ -1,4 +1,4 @@
-"""Teaching Hoda's champion another hand, by the commands that a user would run.
+"""Teaching Hoda's champion another writing style, by the commands that a user would run.
 
 It needs MADBase's Arabic digits, in the folder that the tests on real data use.
 """
