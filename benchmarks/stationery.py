@@ -6,6 +6,7 @@ from pathlib import Path
 import numpy as np
 from PIL import Image, ImageDraw
 
+from dastkhat.demo.blanks import print_boxes
 from dastkhat.demo.filling import SIZE, fields_on, pixels_of
 from dastkhat.forms.field import Field
 from dastkhat.forms.lettering import font
@@ -36,10 +37,7 @@ def print_form(path: Path, text: str, titles: Sequence[str], wording: int = 0) -
 
 
 def _print_field(pen: ImageDraw.ImageDraw, field: Field) -> None:
-    for box in field.boxes:
-        left, top, right, bottom = pixels_of(box)
-        for x in np.linspace(left, right, (field.cells or 1) + 1).tolist():
-            pen.line((x, top, x, bottom), 130, 2)
-        pen.rectangle((left - 1, top - 1, right + 1, bottom + 1), None, 0, 3)
+    print_boxes(pen, field)
+    _, top, _, bottom = pixels_of(field.boxes[-1])
     if "." not in field.name:
         pen.text((110, (top + bottom) / 2), field.name.title(), 0, font(32), anchor="lm")

@@ -53,8 +53,16 @@ class Project:
             print(f"{root} is already a project; it now uses this installation.")
         return cls(root)
 
+    @classmethod
+    def demo(cls, root: AnyPath) -> Self:
+        """Make a demo project in a new folder, and read its pile of made-up forms."""
+        from dastkhat.demo.office import make_demo
+
+        make_demo(Path(root).absolute(), os.fspath(root))
+        return cls(root)
+
     def upgrade(self, *, dry_run: bool = False) -> None:
-        """Renew the project's stages, flows and parameters, leaving what you have edited."""
+        """Update the files that `init` copied, and leave any that you have edited."""
         from dastkhat.lifecycle.upgrade import upgrade
 
         upgrade(self._folder, dry_run=dry_run)
@@ -104,13 +112,13 @@ class Project:
         remove_data(self._folder, dataset, names)
 
     def fetch_data(self, datasets: Names = None, *, mirror: str | None = None) -> None:
-        """Download Hoda's digits and letters, or the ECOC paper's sets."""
+        """Download Hoda, MNIST and a font. `datasets` can name some of them, or `ecoc`."""
         from dastkhat.lifecycle.data import fetch_data
 
         fetch_data(self._folder, _listed(datasets), mirror)
 
     def run(self, targets: Names = None, *, dry_run: bool = False) -> None:
-        """Run the stale stages among the targets, or in the whole pipeline, and publish."""
+        """Run the stages that are out of date, and publish. `targets` can name some stages."""
         if dry_run:
             from dastkhat.lifecycle.preparation import prepare_to_run
             from dastkhat.orchestration import plan
@@ -136,7 +144,7 @@ class Project:
             print(publish(self._folder.params()))
 
     def promote(self, datasets: Names = None) -> list["Decision"]:
-        """Make each challenger the champion, if it clears the gates."""
+        """Make each challenger the champion, if it is clearly better."""
         from dastkhat.lifecycle.promotion import decide
 
         params, decisions = self._folder.params(), []
@@ -209,7 +217,8 @@ class Project:
     def sweep(
         self, dataset: str, recipe: str, grid: dict[str, list[Any]], dask: str | None = None
     ) -> list[tuple[dict[str, Any], float]]:
-        """Each combination of the grid with its accuracy on the holdout, best first."""
+        """Try each combination of the settings in `grid`. It returns them with their accuracy on
+        the holdout, best first."""
         from dastkhat.lifecycle.sweep import sweep
 
         self.prepare_flows()
@@ -218,8 +227,8 @@ class Project:
     def schedule(
         self, flow: Any, cron: str, timezone: str = "UTC", datasets: Names = None, port: int = 4200
     ) -> None:
-        """Serve a Prefect flow that takes `datasets`, until interrupted or terminated. Prefect
-        loads the flow anew for each run, from the current folder."""
+        """Run a Prefect flow that takes `datasets` at set times, until it is stopped. Prefect
+        loads the flow again for each run, from the current folder."""
         from dastkhat.orchestration.schedules import serve
 
         serve(self._folder, flow, cron, timezone, _listed(datasets), port)

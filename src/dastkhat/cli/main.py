@@ -1,4 +1,4 @@
-"""The `dastkhat` command. Each verb imports what it needs only when it is called."""
+"""The `dastkhat` command. Each subcommand imports what it needs only when it is called."""
 
 import os
 import sys
@@ -23,7 +23,7 @@ from dastkhat.core.errors import DastkhatError, OptionError, exit_on_error, noti
 
 _VERBOSE = "--verbose"
 # These import little, and must free each picture's memory as they go.
-_READING_VERBS = {"predict", "read", "form", "serve", "review", "watch"}
+_READING_COMMANDS = {"predict", "read", "form", "serve", "review", "watch"}
 
 app = typer.Typer(
     no_args_is_help=True,
@@ -31,18 +31,19 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
+app.command()(project.demo)
 app.command()(project.init)
 app.command()(project.upgrade)
 app.add_typer(data.app, name="data")
 app.add_typer(forms.app, name="form")
 app.add_typer(review.app, name="review")
 app.add_typer(users.app, name="users")
-for _verb in (
+for _command in (
     *(pipeline.run, pipeline.retrain, pipeline.schedule, pipeline.sweep),
     *(models.publish, models.promote, models.rollback, status.status),
     *(recognise.predict, recognise.read, serve.serve, watch.watch),
 ):
-    app.command()(_verb)
+    app.command()(_command)
 
 
 def _show_version(wanted: bool) -> None:
@@ -59,10 +60,19 @@ def _options(
         bool, typer.Option("--version", callback=_show_version, help="Show the version.")
     ] = False,
     verbose: Annotated[
-        bool, typer.Option(_VERBOSE, help="Log each decision. It works with every command.")
+        bool,
+        typer.Option(
+            _VERBOSE, help="Print the reason for each decision. It works with every command."
+        ),
     ] = False,
 ) -> None:
-    """Train, compare, ship and retrain recognisers of handwritten Persian digits and letters."""
+    """Read handwritten Persian digits and letters, and train the models that read them.
+
+    To try it, run `dastkhat demo DIR`. For the options of a command, add `--help` to it.
+
+    Each answer has a status. `ok` needs no person, `unsure` should be checked by one, `blank` means
+    that nothing is written, and `error` that the file could not be read.
+    """
     if verbose:
         from dastkhat.core.verbose import show_decisions
 
@@ -72,12 +82,12 @@ def _options(
 def main() -> None:
     """The executable: set up a process that is ours alone, and run the command."""
     # The library shares out the cores itself, and a second pool would halve its speed. NumPy and
-    # OpenCV read these when they are imported, so no module of a verb may import them at its top.
+    # OpenCV read these when they are imported, so no module of `cli` may import them at its top.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     os.environ.setdefault("OPENCV_FOR_THREADS_NUM", "1")
     # Windows would add a second CR to the line ends of CSV.
     sys.stdout.reconfigure(encoding="utf-8", errors="backslashreplace", newline="")  # type: ignore[union-attr]
-    if _READING_VERBS.isdisjoint(sys.argv[1:3]):
+    if _READING_COMMANDS.isdisjoint(sys.argv[1:3]):
         from dastkhat.core.script import collect_garbage_rarely
 
         collect_garbage_rarely()
@@ -100,7 +110,7 @@ def run(arguments: list[str]) -> None:
 
 
 def _with_verbose_first(arguments: list[str]) -> list[str]:
-    """People write it after the verb too, where it would be unknown."""
+    """People write it after the subcommand too, where it would be unknown."""
     end = arguments.index("--") if "--" in arguments else len(arguments)
     if _VERBOSE not in arguments[:end]:
         return arguments
