@@ -13,8 +13,10 @@ class Recognizer(recognizer.Recognizer):
     def load(
         cls, path: str | os.PathLike[str], *, methods: str | os.PathLike[str] | None = None
     ) -> Self:
-        """From a model file, or an MLflow URI such as `models:/dastkhat-digits@champion`.
-        `methods` is a folder with any module of your own that it needs."""
+        """Load a model file, or an MLflow URI such as `models:/dastkhat-digits@champion`.
+
+        If the model uses a method of your own, `methods` is the folder that has its module.
+        """
         if str(path).startswith(("models:/", "runs:/")):
             from dastkhat.registry.lookup import model_file
 

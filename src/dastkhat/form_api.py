@@ -22,9 +22,11 @@ class FormReader(reader.FormReader):
         digits: ModelSource = None,
         letters: ModelSource = None,
     ) -> Self:
-        """From a template's file, or a folder of them. `digits` and `letters` are each a
-        `Recognizer` or what it can load, and by default the project's champion. One that no field
-        needs is not loaded."""
+        """Load a template's file, or a folder of them.
+
+        `digits` and `letters` are the models: each is a `Recognizer`, a model file or an MLflow
+        URI. By default they are the project's champions. A model that no field needs is not loaded.
+        """
         path = Path(template)
         forms = load_forms(path) if path.is_dir() else [Form.load(path)]
         needed = {field.type for form in forms for page in form.pages for field in page.fields}

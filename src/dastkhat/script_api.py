@@ -16,7 +16,7 @@ def run_stage(name: str) -> None:
 
 
 def run_study(name: str) -> None:
-    """The same for a study, such as `mfd`."""
+    """Run a study, such as `mfd`, in the same way."""
     _run_here(f"dastkhat.studies.{name}")
 
 

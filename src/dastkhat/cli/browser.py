@@ -9,13 +9,15 @@ import typer
 
 from dastkhat.core.errors import notify
 
-Port = Annotated[int, typer.Option(min=0, max=65535, help="By default, any that is free.")]
-NoBrowser = Annotated[bool, typer.Option("--no-browser", help="Only print the page's address.")]
+Port = Annotated[int, typer.Option(min=0, max=65535, help="The page's port. 0 takes any free one.")]
+NoBrowser = Annotated[
+    bool, typer.Option("--no-browser", help="Print the page's address, and open no browser.")
+]
 
 
-def announcer(verb: str, advice: str, no_browser: bool) -> Callable[[str], None]:
+def announcer(action: str, advice: str, no_browser: bool) -> Callable[[str], None]:
     def announce(url: str) -> None:
-        print(f"{verb} at {url}", flush=True)
+        print(f"{action} at {url}", flush=True)
         notify(f"{advice} Ctrl-C stops the server.")
         if not no_browser and _has_screen():
             import webbrowser

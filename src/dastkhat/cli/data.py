@@ -11,10 +11,10 @@ from dastkhat.core.text import visible
 from dastkhat.project.folder import ProjectFolder
 from dastkhat.project_api import Project
 
-app = typer.Typer(help="Put files in data/raw/, see them and take them out.", no_args_is_help=True)
+app = typer.Typer(help="Add, list and remove training data.", no_args_is_help=True)
 
 Dataset = Annotated[
-    str, typer.Argument(help="A data set of params.yaml, such as digits; or latin or printed.")
+    str, typer.Argument(help="digits, letters, latin, printed, or another data set of params.yaml.")
 ]
 
 
@@ -23,35 +23,40 @@ def add(
     dataset: Annotated[
         str,
         typer.Argument(
-            help="A data set of params.yaml, such as digits; or latin or printed. With --truth it "
-            "may be left out."
+            help="digits, letters, latin, printed, or another data set of params.yaml. With "
+            "--truth you can leave it out."
         ),
     ],
     paths: Annotated[
         list[Path] | None,
         typer.Argument(
-            help=".cdb and .mat files, and folders, zips or tars of pictures. For latin also IDX "
-            "files, and for printed fonts."
+            help="Folders or archives of pictures, or Hoda's .cdb and .mat files. For latin, also "
+            "MNIST's files. For printed, font files."
         ),
     ] = None,
     labels: Annotated[
         Path | None,
         typer.Option(
-            help="For these sources: a CSV of class and character, which also selects the "
-            "classes, or of file and label."
+            metavar="FILE",
+            help="A CSV file that gives the labels. Its columns are `class` and `character`, or "
+            "`file` and `label`. Pictures that it does not list are left out.",
         ),
     ] = None,
     label_from: Annotated[
         str | None,
         typer.Option(
             metavar="folder|name|name:N",
-            help="What holds each picture's label. N is a part of the name, from 1, or from -1 "
-            "at its end.",
+            help="Where each picture's label is: in its folder's name, in its own name, or in "
+            "part N of its name. -1 is the last part.",
         ),
     ] = None,
     source: Annotated[
         str | None,
-        typer.Option(metavar="NAME", help="Count these as one source, with others of that name."),
+        typer.Option(
+            metavar="NAME",
+            help="Count these files as one source with this name. Each source is measured by "
+            "itself.",
+        ),
     ] = None,
     force: Annotated[
         bool, typer.Option("--force", help="Add them even if their labels look wrong.")
@@ -60,17 +65,23 @@ def add(
         Path | None,
         typer.Option(
             metavar="FORM.yaml",
-            help="The paths are photos of this form: take in the cells of its labelled fields. "
-            "With --truth it may be a folder of templates.",
+            help="The paths are filled copies of this form, such as a sheet from `form sheet`. "
+            "With --truth it can be a folder of such YAML files.",
         ),
     ] = None,
     truth: Annotated[
         Path | None,
-        typer.Option(help="A CSV or xlsx file with what a typist read on each of those forms."),
+        typer.Option(
+            metavar="FILE",
+            help="A CSV or xlsx file with the values of those forms, as a person typed them.",
+        ),
     ] = None,
     key: Key = None,
 ) -> None:
-    """Check sources and their labels, and copy them into a data set."""
+    """Add labelled handwriting to the project.
+
+    It checks the files and their labels, and copies them to data/raw/. Then run `retrain`.
+    """
     if not truth:
         if key or not paths:
             raise typer.BadParameter("--key needs --truth" if key else "give the PATHS to add")
@@ -106,15 +117,20 @@ def add(
 @app.command()
 def remove(
     dataset: Dataset,
-    names: Annotated[list[str], typer.Argument(help="Sources, as `data list` names them.")],
+    names: Annotated[
+        list[str], typer.Argument(help="Files or folders, as `data list` shows them.")
+    ],
 ) -> None:
-    """Take sources out of a data set. Their files are kept under .dastkhat/removed/."""
+    """Take files or folders out of a data set.
+
+    They are moved to .dastkhat/removed/, and not deleted.
+    """
     Project().remove_data(dataset, *names)
 
 
 @app.command("list")
 def list_data() -> None:
-    """Show each data set's sources."""
+    """Show the files and folders of each data set."""
     from dastkhat.datasets.catalogue import CORRECTIONS, Settings, list_sources, place
     from dastkhat.datasets.label_map import find_label_map
 
@@ -150,13 +166,20 @@ def fetch(
     datasets: Annotated[
         list[str] | None,
         typer.Argument(
-            help="digits, letters, latin or printed, by default all four; or ecoc, for that "
-            "paper's study."
+            help="Any of digits, letters, latin and printed. By default, all four. ecoc gets the "
+            "data of the paper on error-correcting output codes."
         ),
     ] = None,
     mirror: Annotated[
-        str | None, typer.Option(help="A server with the same paths, in place of GitHub.")
+        str | None,
+        typer.Option(
+            metavar="URL", help="Download from this server, which has the same paths as GitHub."
+        ),
     ] = None,
 ) -> None:
-    """Download Hoda, MNIST and a font, or the ECOC paper's sets."""
+    """Download public training data.
+
+    It gets Hoda's Persian digits and letters, MNIST's Latin digits, and the font Vazirmatn. Hoda is
+    for research and non-commercial use only.
+    """
     Project().fetch_data(datasets, mirror=mirror)

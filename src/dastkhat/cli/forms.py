@@ -20,25 +20,44 @@ from dastkhat.core.errors import DastkhatError, DataError, notify
 from dastkhat.core.files import write_text
 from dastkhat.core.text import listed, printable, visible
 
-app = typer.Typer(help="Read whole forms, and make their templates.", no_args_is_help=True)
+app = typer.Typer(
+    help="Read whole forms, and describe where their fields are.", no_args_is_help=True
+)
 
 Output = Annotated[
     Path | None,
-    typer.Option("--output", "-o", help="The template to write. Its other file goes beside it."),
+    typer.Option(
+        "--output",
+        "-o",
+        metavar="FILE",
+        help="The YAML file to write. The picture or PDF goes beside it.",
+    ),
 ]
 Force = Annotated[bool, typer.Option("--force", help="Replace files that are already there.")]
 Forms = Annotated[
-    Path, typer.Argument(metavar="FORMS", help="A form's template, or a folder of templates.")
+    Path,
+    typer.Argument(
+        metavar="FORMS",
+        help="A template (the YAML file that describes a form), or a folder of them.",
+    ),
 ]
-Pile = Annotated[list[Path], typer.Argument(help="Photos, scans, PDFs, folders, archives.")]
+Pile = Annotated[
+    list[Path], typer.Argument(help="The filled forms: pictures, PDFs, folders or archives.")
+]
 DigitsModel = Annotated[
-    str | None, typer.Option(help="A model's path or MLflow URI. By default, the champion.")
+    str | None,
+    typer.Option(
+        metavar="MODEL",
+        help="A model file or an MLflow URI. By default, the champion: the project's model in use.",
+    ),
 ]
-LettersModel = Annotated[str | None, typer.Option(help="The same, for letters.")]
+LettersModel = Annotated[str | None, typer.Option(metavar="MODEL", help="The same, for letters.")]
 Key = Annotated[
     str | None,
     typer.Option(
-        metavar="FIELD", help="Match the truth's rows by this field, and not by file names."
+        metavar="FIELD",
+        help="Match typed rows to forms by this field, such as an id. By default, they are "
+        "matched by file name.",
     ),
 ]
 _DRAFT_ADVICE = """Rename the fields and options, and delete those that you do not need.
@@ -49,11 +68,15 @@ Set `type: letters` where letters are written. A field of digits can take `check
 @app.command()
 def new(
     blank: Annotated[Path, typer.Argument(help="The empty form, as a PDF or a straight scan.")],
-    page: Annotated[int | None, typer.Option(min=1, help="Only this one of its pages.")] = None,
+    page: Annotated[int | None, typer.Option(min=1, help="Use only this page of the file.")] = None,
     output: Output = None,
     force: Force = False,
 ) -> None:
-    """Find the fields of a blank form, and write a template and a picture of each page."""
+    """Find the fields of an empty form.
+
+    It writes a template, which is the YAML file that describes the form. It also draws each page
+    with its fields numbered.
+    """
     from dastkhat.drafting.draft import Draft
     from dastkhat.drafting.template_text import template_text
 
@@ -86,13 +109,15 @@ def new(
 
 @app.command()
 def edit(
-    template: Annotated[Path, typer.Argument(help="A template, such as `form new` writes.")],
+    template: Annotated[
+        Path, typer.Argument(help="The YAML file that describes a form, from `form new`.")
+    ],
     digits_model: DigitsModel = None,
     letters_model: LettersModel = None,
     port: Port = 0,
     no_browser: NoBrowser = False,
 ) -> None:
-    """Draw, name and try a template's fields in a browser."""
+    """Draw, name and try a form's fields in a browser."""
     from dastkhat.editor.server import serve
 
     models: dict[str, Any] = {"digits": digits_model, "letters": letters_model}
@@ -101,11 +126,16 @@ def edit(
 
 @app.command()
 def sheet(
-    dataset: Annotated[str, typer.Argument(help="digits, letters, or another of params.yaml.")],
+    dataset: Annotated[
+        str, typer.Argument(help="digits, letters, or another data set of params.yaml.")
+    ],
     output: Output = None,
     force: Force = False,
 ) -> None:
-    """Write a PDF on which to collect handwriting, and its template."""
+    """Make a sheet to print, for collecting handwriting.
+
+    It writes a PDF, and the YAML file that `data add --form` needs to read the filled sheets.
+    """
     from dastkhat.drafting.template_text import template_text
     from dastkhat.forms.sheet import make_sheet
 
@@ -127,20 +157,35 @@ def read(
     letters_model: LettersModel = None,
     output_format: Annotated[
         Literal["table", "csv", "jsonl", "xlsx"] | None,
-        typer.Option("--format", help="By default, as --output ends, or else a table."),
+        typer.Option(
+            "--format",
+            help="By default, the ending of --output decides. With no --output it is a table.",
+        ),
     ] = None,
     digits: DigitsOption = "persian",
     keep_zeros: KeepZeros = False,
     explain: Annotated[
-        Path | None, typer.Option(help="A folder in which to draw each page with its readings.")
+        Path | None,
+        typer.Option(
+            metavar="DIR", help="Draw each page in this folder, with what was read on it."
+        ),
     ] = None,
     dask: DaskOption = None,
     queue: Queue = False,
     output: Annotated[
-        Path | None, typer.Option("--output", "-o", help="Write to this file, once all is read.")
+        Path | None,
+        typer.Option(
+            "--output",
+            "-o",
+            metavar="FILE",
+            help="Write the results to this file, such as results.xlsx.",
+        ),
     ] = None,
 ) -> None:
-    """Sort a pile into documents, and read their fields."""
+    """Read filled forms.
+
+    It finds which form each page is, joins pages into documents, and reads their fields.
+    """
     from dastkhat.cli.form_output import EmptyPages, Style, write_documents
     from dastkhat.form_api import FormReader
 
@@ -167,23 +212,38 @@ def evaluate(
     template: Forms,
     paths: Pile,
     truth: Annotated[
-        Path, typer.Option(help="A CSV or xlsx file with what a typist read on each document.")
+        Path,
+        typer.Option(
+            metavar="FILE", help="A CSV or xlsx file with the right values, as a person typed them."
+        ),
     ],
     key: Key = None,
     target_error: Annotated[
         float,
-        typer.Option(help="The share of untouched fields that may be wrong, for the proposals."),
+        typer.Option(
+            help="The share of wrong answers that you accept among the untouched. A "
+            "`min_confidence` is proposed for each field, to meet it."
+        ),
     ] = 0.01,
     report: Annotated[
         Path | None,
-        typer.Option(metavar="FILE.html", help="Write a page with each error's crop, and a chart."),
+        typer.Option(
+            metavar="FILE.html", help="Write a page with a picture of each error, and a chart."
+        ),
     ] = None,
-    output_format: Annotated[Literal["table", "json"], typer.Option("--format")] = "table",
+    output_format: Annotated[
+        Literal["table", "json"],
+        typer.Option("--format", help="A table to read, or JSON for a program."),
+    ] = "table",
     digits_model: DigitsModel = None,
     letters_model: LettersModel = None,
     dask: DaskOption = None,
 ) -> None:
-    """Say how much of a typed pile goes through untouched, and how much of that is wrong."""
+    """Measure the reading on forms that were typed already.
+
+    It says how many fields are untouched, and how many of those are wrong. A field is untouched if
+    it is `ok` or `blank`, so that no person would look at it.
+    """
     from dastkhat.cli.form_evaluation import print_evaluation
     from dastkhat.form_api import FormReader
 

@@ -1,4 +1,4 @@
-"""The verbs that run a project's flows."""
+"""The commands that run a project's flows."""
 
 import os
 from contextlib import ExitStack
@@ -17,13 +17,16 @@ from dastkhat.project_api import Project
 if TYPE_CHECKING:
     from dastkhat.core.params import Params
 
-Timezone = Annotated[str, typer.Option(help="Of the schedule, such as Asia/Tehran.")]
+Timezone = Annotated[
+    str, typer.Option(metavar="ZONE", help="The time zone of --cron, such as Asia/Tehran.")
+]
 PrefectPort = Annotated[
     int,
     typer.Option(
         min=1,
         max=65535,
-        help="The port for dastkhat's own Prefect server. Unused if you set a server.",
+        help="The port of the Prefect server that runs the schedule. It is not used if you set "
+        "PREFECT_API_URL.",
     ),
 ]
 
@@ -32,14 +35,19 @@ def run(
     targets: Annotated[
         list[str] | None,
         typer.Argument(
-            help="Stages, outputs, or models such as digits-pca-knn-1. By default, all."
+            help="Stages of dvc.yaml, their files, or models such as digits-pca-knn-1. By "
+            "default, all."
         ),
     ] = None,
     dry_run: Annotated[
         bool, typer.Option("--dry-run", help="Only say what would rerun, and why.")
     ] = False,
 ) -> None:
-    """Run the stale stages side by side, then publish."""
+    """Train and compare all the methods, and write reports/index.html.
+
+    Only the stages whose data, code or settings have changed run again. The results are then
+    recorded in MLflow.
+    """
     project = ProjectFolder.here()
     params = _prepare(project)
     if dry_run:
@@ -51,7 +59,11 @@ def run(
 
 
 def retrain(datasets: Datasets = None) -> None:
-    """Take in new files, train the production recipe, publish and promote."""
+    """Learn from new data, and use the new model if it is better.
+
+    It takes in added files and reviewed answers, and trains only the models for daily use. Then it
+    does what `publish` and `promote` do.
+    """
     from dastkhat.lifecycle.journal import logged_retrain
 
     project = ProjectFolder.here()
@@ -99,12 +111,14 @@ def _needs_no_flow(project: ProjectFolder, cells: list[Cell]) -> bool:
 
 
 def schedule(
-    cron: Annotated[str, typer.Option(help='When, such as "0 3 * * *".')],
+    cron: Annotated[
+        str, typer.Option(metavar="TIMES", help='When, as in cron: "0 3 * * *" is 03:00 each day.')
+    ],
     datasets: Datasets = None,
     timezone: Timezone = "UTC",
     port: PrefectPort = 4200,
 ) -> None:
-    """Retrain on a schedule, until stopped."""
+    """Run `retrain` at set times, until you stop it."""
     from dastkhat.orchestration.schedules import allowed_name
     from dastkhat.project.template import is_first
 
@@ -138,21 +152,29 @@ def checked_cron(cron: str, timezone: str) -> str:
 
 
 def sweep(
-    recipe: str,
+    recipe: Annotated[str, typer.Argument(help="A name under `recipes` in params.yaml.")],
     param: Annotated[
         list[str],
         typer.Option(
             "--param",
             "-p",
-            help="NAME=A,B,… Give one for each setting; features.NAME sets the features.",
+            metavar="NAME=A,B",
+            help="The values to try for one setting. Repeat it for each setting. For a setting of "
+            "the features, write features.NAME.",
         ),
     ],
-    dataset: str = "digits",
+    dataset: Annotated[
+        str, typer.Option(metavar="NAME", help="The data set to try them on.")
+    ] = "digits",
     dask: Annotated[
-        str | None, typer.Option(help="A Dask scheduler's address, such as tcp://127.0.0.1:8786.")
+        str | None,
+        typer.Option(metavar="ADDRESS", help="Use a Dask cluster, such as tcp://127.0.0.1:8786."),
     ] = None,
 ) -> None:
-    """Score a grid of a recipe's settings on the holdout."""
+    """Try several settings of a classifier, and rank them.
+
+    Each combination is scored on the holdout: training images that are kept out of this training.
+    """
     from dastkhat.core.layout import glyphs
     from dastkhat.core.tables import read_about
     from dastkhat.evaluation.trials import expand

@@ -1,4 +1,4 @@
-"""The verbs that read pictures."""
+"""The commands that read pictures."""
 
 from collections.abc import Iterator
 from contextlib import AbstractContextManager, nullcontext
@@ -13,38 +13,53 @@ from dastkhat.core.errors import notify
 if TYPE_CHECKING:
     from dastkhat.api import Recognizer
 
-Paths = Annotated[list[Path], typer.Argument(help="Pictures, PDFs, folders, archives, .cdb files.")]
+Paths = Annotated[
+    list[Path], typer.Argument(help="Pictures, PDFs, folders, archives, or Hoda's .cdb files.")
+]
 ModelOption = Annotated[
     str | None,
-    typer.Option("--model", help="A model's path or MLflow URI. By default, the champion."),
+    typer.Option(
+        "--model",
+        metavar="MODEL",
+        help="A model file or an MLflow URI. By default, the champion: the project's model in use.",
+    ),
 ]
-DatasetOption = Annotated[str, typer.Option(help="Which model to use: digits or letters.")]
-FormatOption = Annotated[Format, typer.Option("--format")]
+DatasetOption = Annotated[
+    str, typer.Option(metavar="NAME", help="Which model to use: digits or letters.")
+]
+FormatOption = Annotated[Format, typer.Option("--format", help="How to print the results.")]
 DigitsOption = Annotated[
-    Literal["persian", "ascii"], typer.Option(help="How to write digits in `text`.")
+    Literal["persian", "ascii"],
+    typer.Option(help="How to write digits in the results: ۱۲۳ or 123."),
 ]
 KindOption = Annotated[
     Literal["national-id", "postcode", "mobile", "card", "sheba", "date", "amount", "decimal"]
     | None,
-    typer.Option("--as", help="What the rows hold. One that fails its check is `unsure`."),
+    typer.Option(
+        "--as",
+        help="What kind of number each picture holds. A number that is not valid is `unsure`.",
+    ),
 ]
 KeepZeros = Annotated[
     bool,
-    typer.Option("--keep-zeros", help='In CSV, write numbers as ="007", which Excel keeps whole.'),
+    typer.Option(
+        "--keep-zeros", help='In CSV, write 007 as ="007", so that Excel keeps the zeros.'
+    ),
 ]
 DaskOption = Annotated[
     str | None,
     typer.Option(
         "--dask",
         metavar="ADDRESS",
-        help="Read the pictures on a Dask cluster: its scheduler's address.",
+        help="Read on a Dask cluster, such as tcp://127.0.0.1:8786.",
     ),
 ]
 Explain = Annotated[
-    Path | None, typer.Option(help="A folder in which to save a picture of each step.")
+    Path | None, typer.Option(metavar="DIR", help="Save a picture of each step in this folder.")
 ]
 Queue = Annotated[
-    bool, typer.Option("--queue", help="Also keep the batch in the project, for `dastkhat review`.")
+    bool,
+    typer.Option("--queue", help="Also store the results in the project, for `dastkhat review`."),
 ]
 
 
@@ -59,7 +74,7 @@ def predict(
     dask: DaskOption = None,
     queue: Queue = False,
 ) -> None:
-    """Recognise one glyph in each picture."""
+    """Read one digit or letter in each picture."""
     job = _load(model, dataset)._predict_job(explain)
     with records_of(job, paths, dask, queue) as records:
         errors = write_records(records, output_format, digits == "ascii", keep_zeros)
@@ -69,7 +84,7 @@ def predict(
 def read(
     paths: Paths,
     length: Annotated[
-        int | None, typer.Option(min=1, help="How many digits or letters each row has.")
+        int | None, typer.Option(min=1, help="How many digits or letters each picture has.")
     ] = None,
     kind: KindOption = None,
     model: ModelOption = None,
@@ -81,7 +96,10 @@ def read(
     dask: DaskOption = None,
     queue: Queue = False,
 ) -> None:
-    """Read a row of separate digits, or a comb of letters, in each picture."""
+    """Read one row of digits or letters in each picture.
+
+    Digits must stand apart. Letters must be written one to a box.
+    """
     job = _load(model, dataset)._read_job(explain, length, kind)
     with records_of(job, paths, dask, queue) as records:
         errors = write_records(records, output_format, digits == "ascii", keep_zeros)

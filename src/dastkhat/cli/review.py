@@ -25,15 +25,27 @@ def review(
     port: Port = 0,
     no_browser: NoBrowser = False,
     host: Annotated[
-        str, typer.Option(help="0.0.0.0 serves the office's network. That needs `users add`.")
+        str,
+        typer.Option(
+            metavar="ADDRESS",
+            help="0.0.0.0 lets other machines connect. Run `dastkhat users add` first.",
+        ),
     ] = "127.0.0.1",
     certificate: CertificateFile = None,
     key: KeyFile = None,
     public_url: Annotated[
-        str | None, typer.Option(metavar="URL", help="The address of a proxy in front of it.")
+        str | None,
+        typer.Option(
+            metavar="URL",
+            help="The address that people type, if a proxy such as nginx stands in front.",
+        ),
     ] = None,
 ) -> None:
-    """Check and correct, in a browser, what `--queue` kept."""
+    """Check and correct `unsure` answers in a browser.
+
+    It shows what `watch` has read, and what any command has read with --queue. Each such run is
+    called a batch.
+    """
     if context.invoked_subcommand:
         return
     from dastkhat.review.server import Address, serve
@@ -58,7 +70,7 @@ def _url(given: str) -> str:
 
 @app.command("list")
 def list_queue() -> None:
-    """Show the batches in the queue."""
+    """Show the batches: the runs that were stored for review."""
     from dastkhat.cli.queue_status import batch_lines
     from dastkhat.review.batches import list_batches
     from dastkhat.review.database import QUEUE, reading
@@ -70,18 +82,28 @@ def list_queue() -> None:
 
 @app.command()
 def export(
-    batch: Annotated[int | None, typer.Argument(help="By default, the newest.")] = None,
+    batch: Annotated[
+        int | None, typer.Argument(help="A number from `review list`. By default, the newest.")
+    ] = None,
     digits: DigitsOption = "persian",
     keep_zeros: KeepZeros = False,
     output_format: Annotated[
         Literal["csv", "jsonl", "xlsx"] | None,
-        typer.Option("--format", help="By default, as --output ends, or else CSV."),
+        typer.Option(
+            "--format", help="By default, the ending of --output decides. Otherwise it is CSV."
+        ),
     ] = None,
     output: Annotated[
-        Path | None, typer.Option("--output", "-o", help="Write to this file.")
+        Path | None,
+        typer.Option(
+            "--output", "-o", metavar="FILE", help="Write to this file, such as checked.xlsx."
+        ),
     ] = None,
 ) -> None:
-    """Print a batch with its corrections. It exits with 1 if the batch was not read to its end."""
+    """Write the results of one run, with the corrections.
+
+    It exits with 1 if that run was not read to its end.
+    """
     from dastkhat.cli.form_output import Style
     from dastkhat.cli.review_output import write_batch
     from dastkhat.review.batches import find_batch, is_complete
@@ -111,13 +133,21 @@ def export(
 
 @app.command()
 def delete(
-    batches: Annotated[list[int] | None, typer.Argument(help="As `review list` has them.")] = None,
+    batches: Annotated[list[int] | None, typer.Argument(help="Numbers from `review list`.")] = None,
     finished: Annotated[
-        bool, typer.Option("--finished", help="Every batch in which nothing waits.")
+        bool, typer.Option("--finished", help="Delete every run in which nothing waits.")
     ] = False,
-    force: Annotated[bool, typer.Option("--force", help="Even if something still waits.")] = False,
+    force: Annotated[
+        bool,
+        typer.Option(
+            "--force", help="Delete even if something waits for review or has not been sent."
+        ),
+    ] = False,
 ) -> None:
-    """Delete batches, with their handwriting. What was confirmed stays as training data."""
+    """Delete stored runs, with their values and pictures.
+
+    The single characters that a person confirmed stay, as training data.
+    """
     from dastkhat.review.batches import delete_batches, find_batch, list_batches
     from dastkhat.review.database import QUEUE, reading
     from dastkhat.review.outbox import undelivered_batches

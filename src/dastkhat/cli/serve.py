@@ -11,33 +11,56 @@ from dastkhat.cli.recognise import DatasetOption
 if TYPE_CHECKING:
     from dastkhat.web.running import Certificate
 
-CertificateFile = Annotated[Path | None, typer.Option(help="A PEM file, to serve HTTPS.")]
-KeyFile = Annotated[Path | None, typer.Option(help="The certificate's private key.")]
+CertificateFile = Annotated[
+    Path | None,
+    typer.Option(metavar="FILE", help="A TLS certificate in PEM format, to serve HTTPS."),
+]
+KeyFile = Annotated[
+    Path | None, typer.Option(metavar="FILE", help="The certificate's private key.")
+]
 
 
 def serve(
     model: Annotated[
         str | None,
         typer.Option(
-            "--model", help="An alias to follow, as models:/NAME@ALIAS. By default, the champion."
+            "--model",
+            metavar="MODEL",
+            help="The model for /invocations, as models:/NAME@ALIAS in MLflow. By default, the "
+            "champion.",
         ),
     ] = None,
     dataset: DatasetOption = "digits",
     host: Annotated[
-        str, typer.Option(help="0.0.0.0 serves other machines. Set DASTKHAT_TOKENS first.")
+        str,
+        typer.Option(
+            metavar="ADDRESS",
+            help="0.0.0.0 lets other machines connect. Set the variable DASTKHAT_TOKENS first.",
+        ),
     ] = "127.0.0.1",
-    port: Annotated[int, typer.Option(min=1, max=65535)] = 5001,
+    port: Annotated[int, typer.Option(min=1, max=65535, help="The port to listen on.")] = 5001,
     forms: Annotated[
-        Path | None, typer.Option(help="Also read whole forms: a template, or a folder of them.")
+        Path | None,
+        typer.Option(
+            help="Also read whole forms. Give a template (the YAML file that describes a form), "
+            "or a folder of them."
+        ),
     ] = None,
     digits_model: DigitsModel = None,
     letters_model: LettersModel = None,
-    max_megabytes: Annotated[int, typer.Option(min=1, help="The largest request.")] = 50,
-    workers: Annotated[int, typer.Option(min=1, max=32, help="Requests read at once.")] = 2,
+    max_megabytes: Annotated[
+        int, typer.Option(min=1, help="Refuse a request that is larger than this.")
+    ] = 50,
+    workers: Annotated[
+        int, typer.Option(min=1, max=32, help="How many requests are read at the same time.")
+    ] = 2,
     certificate: CertificateFile = None,
     key: KeyFile = None,
 ) -> None:
-    """Read cells, rows and forms over HTTP, following promotions and rollbacks."""
+    """Read pictures and forms that other programs send over HTTP.
+
+    When another model is put to use, the server changes to it with no restart.
+    """
     from dastkhat.registry.lookup import ALIAS_URI
     from dastkhat.serving import server
     from dastkhat.serving.gate import Limits

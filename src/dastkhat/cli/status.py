@@ -20,9 +20,16 @@ _HEADINGS = ("source", "measured on", "images", "right", "unsure", "ok right", "
 
 def status(
     datasets: Datasets = None,
-    output_format: Annotated[Literal["table", "json"], typer.Option("--format")] = "table",
+    output_format: Annotated[
+        Literal["table", "json"],
+        typer.Option("--format", help="A table to read, or JSON for a program."),
+    ] = "table",
 ) -> None:
-    """Show each champion, the recent decisions, new data, retrains, inboxes and the queue."""
+    """Show the models in use, and what is waiting.
+
+    It also shows recent promotions and refusals, data that no model has learned yet, the last
+    retrain, each folder that `watch` reads, and how often `ok` was found wrong in review.
+    """
     found = Project().status(datasets)
     if output_format == "json":
         print(json.dumps(found, ensure_ascii=False, indent=1))

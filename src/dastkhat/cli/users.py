@@ -13,21 +13,29 @@ from dastkhat.project.folder import ProjectFolder
 if TYPE_CHECKING:
     from dastkhat.review.accounts import Accounts
 
-app = typer.Typer(help="The people who may sign in to `dastkhat review`.", no_args_is_help=True)
+app = typer.Typer(help="Manage who may sign in to `dastkhat review`.", no_args_is_help=True)
+
+Name = Annotated[str, typer.Argument(help="The name with which the person signs in.")]
 
 
 @app.command()
 def add(
-    name: str,
+    name: Name,
     role: Annotated[
         Literal["clerk", "supervisor"] | None,
-        typer.Option(help="A new user is a clerk by default. A supervisor also settles disputes."),
+        typer.Option(
+            help="A new user is a clerk by default. A supervisor also decides when two clerks "
+            "disagree."
+        ),
     ] = None,
     replace: Annotated[
-        bool, typer.Option("--replace", help="Give someone who is there a new password or role.")
+        bool, typer.Option("--replace", help="Give an existing user a new password or role.")
     ] = False,
 ) -> None:
-    """Add a user. It asks for the password, or takes the first line of stdin."""
+    """Add a user.
+
+    It asks for the password. In a script, give the password as the first line of stdin.
+    """
     accounts = _accounts()
     if (earlier := accounts.find(name)) and not replace:
         raise DastkhatError(f"{earlier.name} is already a user. --replace sets a new password.")
@@ -47,8 +55,11 @@ def list_users() -> None:
 
 
 @app.command()
-def remove(name: str) -> None:
-    """Remove a user, who is signed out at once. Past answers keep the name."""
+def remove(name: Name) -> None:
+    """Remove a user.
+
+    The user is signed out at once. Past answers keep the name.
+    """
     _accounts().remove(name)
     print(visible(f"Removed {name}."))
 

@@ -17,39 +17,61 @@ from dastkhat.project_api import SETTLE_SECONDS, Project
 
 def watch(
     inbox: Annotated[Path, typer.Argument(help="The folder into which the scanner puts files.")],
-    forms: Annotated[Path, typer.Option(help="A form's template, or a folder of templates.")],
+    forms: Annotated[
+        Path,
+        typer.Option(help="A template (the YAML file that describes a form), or a folder of them."),
+    ],
     to: Annotated[
         list[str],
         typer.Option(
             metavar="TARGET…",
             help="Where documents go: a folder, a database's URL or an HTTP address. "
-            "env:NAME takes it from that variable. You can give several.",
+            "You can give several. env:NAME takes one from the environment variable NAME.",
         ),
     ],
-    once: Annotated[bool, typer.Option("--once", help="Empty the inbox, and end.")] = False,
+    once: Annotated[
+        bool, typer.Option("--once", help="Read the files that are there now, and then stop.")
+    ] = False,
     file_format: Annotated[
-        Literal["jsonl", "csv", "xlsx"], typer.Option("--format", help="For a folder target.")
+        Literal["jsonl", "csv", "xlsx"],
+        typer.Option("--format", help="The format of the files that go to a folder."),
     ] = "jsonl",
     archive: Annotated[
-        Path | None, typer.Option(help="For the originals. By default, archive/ in the project.")
+        Path | None,
+        typer.Option(
+            metavar="DIR",
+            help="Where a file goes after it is read. By default, archive/ in the project.",
+        ),
     ] = None,
     failures: Annotated[
-        Path | None, typer.Option(help="For files that fail. By default, failures/ in the project.")
+        Path | None,
+        typer.Option(
+            metavar="DIR",
+            help="Where a file goes if it cannot be read. By default, failures/ in the project.",
+        ),
     ] = None,
     settle: Annotated[
-        float, typer.Option(min=0, help="Take a file when it has not changed for so many seconds.")
+        float,
+        typer.Option(min=0, help="Take a file when it has not changed for this many seconds."),
     ] = SETTLE_SECONDS,
     digits_model: DigitsModel = None,
     letters_model: LettersModel = None,
     dask: DaskOption = None,
     cron: Annotated[
         str | None,
-        typer.Option(help='Empty the inbox at these times, as a Prefect flow: "*/10 * * * *".'),
+        typer.Option(
+            metavar="TIMES",
+            help='Read only at these times, as in cron: "*/10 * * * *" is every ten minutes.',
+        ),
     ] = None,
     timezone: Timezone = "UTC",
     port: PrefectPort = 4200,
 ) -> None:
-    """Read each file that comes into a folder, and deliver its documents."""
+    """Read each scan that comes into a folder, and deliver the results.
+
+    A document is sent at once if nothing in it is `unsure`. Otherwise it is sent after someone has
+    checked it in `dastkhat review`.
+    """
     settings: dict[str, Any] = {"file_format": file_format, "settle": settle, "dask": dask}
     settings |= {"archive": archive, "failures": failures}
     settings |= {"digits": digits_model, "letters": letters_model}

@@ -58,9 +58,11 @@ class FormReader:
         dask: str | None = None,
         on_empty: Callable[[str], None] | None = None,
     ) -> Iterator[FormReading]:
-        """`read` in flat memory. `explain` is a folder in which to save a picture of each page,
-        and `dask` the address of a scheduler whose workers are to do the reading. `on_empty` is
-        called with the source of each empty page that is passed over."""
+        """Like `read`, but it gives the records one by one, so a long run needs no more memory.
+
+        `explain` is a folder in which to save a picture of each page. `dask` is the address of a
+        Dask cluster to read on. `on_empty` is called with the source of each empty page.
+        """
         job = self._job(explain)
         job.sorter.prepare()
         pages = in_batches(job, pictures(images), job.at_once, dask)

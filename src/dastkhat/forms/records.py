@@ -7,9 +7,9 @@ from dastkhat.reasons.status import Status
 
 @dataclass(frozen=True)
 class FieldReading:
-    """A choice's `text` is the name of its marked option. A table has `rows`, each with a reading
-    for each column, and no text. `lookup` has the other columns of a lookup's file. The rest is
-    as in a `Reading`."""
+    """One field of a document. A choice's `text` is the name of its marked option. A table has
+    no text, but `rows`, each with a reading for each column. `lookup` has the other columns of a
+    lookup's file. The rest is as in a `Reading`."""
 
     text: str = ""
     confidence: float = 0.0

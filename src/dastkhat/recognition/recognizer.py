@@ -56,7 +56,7 @@ class Recognizer:
 
     @property
     def name(self) -> str:
-        """What its records hold in `model`: its data set, and the start of its file's SHA-256."""
+        """The model's name in its records: its data set, and the start of its file's SHA-256."""
         return self._name
 
     @property
@@ -74,15 +74,18 @@ class Recognizer:
         """A record for each picture of a row of digits, or of a comb of letters.
 
         A row is `unsure` if it cannot be split into `length` digits or letters, or if it fails the
-        check of its `kind`: `national-id`, `postcode`, `mobile`, `card`, `sheba`, `date`, `amount`.
+        check of its `kind`. That is one of the kinds of `dastkhat read --as`, such as `date`.
         """
         return list(self.iter_read(images, length, kind=kind))
 
     def iter_predict(
         self, images: Any, *, explain: Path | None = None, dask: str | None = None
     ) -> Iterator[Prediction]:
-        """`predict` in flat memory. `explain` is a folder in which to save each step's picture,
-        and `dask` the address of a scheduler whose workers are to do the reading."""
+        """Like `predict`, but it gives the records one by one, so a long run needs no more memory.
+
+        `explain` is a folder in which to save a picture of each step. `dask` is the address of a
+        Dask cluster to read on.
+        """
         job = self._predict_job(explain)
         yield from in_batches(job, pictures(images), job.at_once, dask)
 
@@ -95,7 +98,7 @@ class Recognizer:
         kind: str | None = None,
         dask: str | None = None,
     ) -> Iterator[Reading]:
-        """`read` in flat memory."""
+        """Like `read`, but it gives the records one by one, as `iter_predict` does."""
         job = self._read_job(explain, length, kind)
         yield from in_batches(job, pictures(images), job.at_once, dask)
 
