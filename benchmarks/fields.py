@@ -85,7 +85,7 @@ def checked() -> list[Row]:
                 pictures = [written(text, writer, random) for text in texts]
                 plain, with_kind = (recognizer.read(pictures, kind=k) for k in (None, kind))
                 counts = _counts(plain, with_kind, texts)
-                rows.append({"hand": name, "kind": kind, "paper": paper, **counts})
+                rows.append({"writers": name, "kind": kind, "paper": paper, **counts})
     return rows
 
 

@@ -92,17 +92,20 @@ def _counts(records: Sequence[FormReading], truth: list[dict[str, str]]) -> Row:
 
 
 def read_sheet(side: int, models: dict[str, Recognizer]) -> Row:
-    """A row of the wrong length counts as wrong in every cell."""
+    """`right` counts cells, and a row of the wrong length is wrong in every cell. The other
+    counts are of rows."""
     path = SHARED / "forms" / "sheets" / f"side-{side}.yaml"
     (record,) = FormReader.load(path, **models).read(path.with_suffix(".jpg"))
-    counts = dict.fromkeys(("cells", "right", "unsure", "wrong_and_ok"), 0)
+    counts = dict.fromkeys(("cells", "right", "rows", "rows_right", "unsure", "wrong_and_ok"), 0)
     for field in Template.load(path).fields:
         found = record.fields[field.name]
         right = found.text.count(field.label or "") * (len(found.text) == field.cells)
         counts["cells"] += field.cells or 0
         counts["right"] += right
+        counts["rows"] += 1
+        counts["rows_right"] += right == field.cells
         counts["unsure"] += found.status == "unsure"
-        counts["wrong_and_ok"] += found.status == "ok" and right != field.cells
+        counts["wrong_and_ok"] += found.status != "unsure" and right != field.cells
     return counts
 
 

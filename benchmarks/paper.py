@@ -16,6 +16,13 @@ from dastkhat.core.files import read_csv
 from dastkhat.core.text import ascii_digits
 
 ROW_SPOILERS, CELL_SPOILERS = spoilers(degrees=15, bend=0.12), spoilers(degrees=6, bend=0.03)
+# Where each set is, and what gives a picture's label.
+_OTHER_DIGITS: dict[str, tuple[str, Callable[[Path], str]]] = {
+    "camera crops": ("photos/camera", lambda path: path.parent.name),
+    "large photos": ("photos/large", lambda path: path.parent.name),
+    "ring zeros": ("hands/ring-zeros.zip", lambda path: path.name[0]),
+    "Arabic style": ("hands/arabic-later.zip", lambda path: path.stem[-1]),
+}
 
 
 class Sample(NamedTuple):
@@ -52,7 +59,7 @@ def _decoded(files: list[bytes]) -> list[np.ndarray]:
 
 
 def score(sample: Sample, recognizer: Recognizer, spoil: Callable[[np.ndarray], np.ndarray]) -> Row:
-    """Counts of pictures."""
+    """Counts of pictures. Writing that is called `blank` counts as wrong and `ok`."""
     pictures = map(spoil, sample.pictures)
     records = recognizer.read(pictures) if sample.are_rows else recognizer.predict(pictures)
     return _counts(records, [ascii_digits(record.text) for record in records], sample.truths)
@@ -64,7 +71,7 @@ def _counts(records: Sequence[Prediction | Reading], found: list[str], truths: l
         "pictures": len(right),
         "right": int(right.sum()),
         "unsure": int((statuses == "unsure").sum()),
-        "wrong_and_ok": int((statuses[~right] == "ok").sum()),
+        "wrong_and_ok": int(np.isin(statuses[~right], ["ok", "blank"]).sum()),
     }
 
 
@@ -76,6 +83,10 @@ def photographed() -> list[Row]:
         recognizer = Recognizer.load(production_model(sample.dataset))
         for how, spoil in (ROW_SPOILERS if sample.are_rows else CELL_SPOILERS).items():
             rows.append({"sample": name, "how": how, **score(sample, recognizer, spoil)})
-    rings = Recognizer.load(production_model("digits")).predict(SHARED / "hands" / "ring-zeros.zip")
-    counts = _counts(rings, [r.label for r in rings], [Path(r.source).name[0] for r in rings])
-    return [*rows, {"sample": "ring zeros", "how": "as it is", **counts}]
+    digits = Recognizer.load(production_model("digits"))
+    for name, (place, label_of) in _OTHER_DIGITS.items():
+        records = digits.predict(SHARED / place)
+        truths = [label_of(Path(record.source)) for record in records]
+        counts = _counts(records, [record.label for record in records], truths)
+        rows.append({"sample": name, "how": "as it is", **counts})
+    return rows
