@@ -12,7 +12,7 @@ COMPILE ?= --compile-bytecode
 NPM ?= $(shell command -v npm)
 PIN = $(call UV,compile) --universal --python-version 3.11 --no-header --no-annotate
 
-.PHONY: help install run check test lint lint-pages studies benchmarks pins
+.PHONY: help install run check test lint lint-pages studies benchmarks manual pins
 
 help: ## Show this list
 	@awk -F ':.*## ' '/^[a-z]+:.*## / {printf "make %-11s %s\n", $$1, $$2}' Makefile
@@ -46,6 +46,9 @@ studies: install ## Run the studies, and put their table of claims in the report
 
 benchmarks: install $(READY)-bench ## Run every benchmark; needs the real data and `make run`
 	$(BIN)/python -m benchmarks
+
+manual: install ## Rewrite the parts of the manual that come from the code and the reports
+	$(BIN)/python -m manual
 
 # Each file starts from its own pins, so only what pyproject.toml now demands will move.
 pins: ## Renew the requirements files after a change to pyproject.toml

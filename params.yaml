@@ -1,5 +1,5 @@
 # Everything that a result depends on. Change a value and DVC reruns only what uses it.
-# Save this file as UTF-8. docs/pipeline.md explains each section.
+# Save this file as UTF-8. docs/reference/params.md explains each section.
 
 seed: 0
 
@@ -10,7 +10,7 @@ datasets:
   letters: {alphabet: letters, demo_per_class: 80}
 
 # method names a module of dastkhat/preprocess/; the other keys are its settings. Here and below,
-# a module of your own in methods/ will do as well: see docs/own-methods.md.
+# a module of your own in methods/ will do as well: see docs/guides/own-method.md.
 preprocess:
   digits-paper: {dataset: digits, method: paper, size: 20, slant: shear}
   digits-moments: {dataset: digits, method: moments, size: 32, views: [top]}

@@ -59,7 +59,7 @@ def separated() -> list[Row]:
         written(a + text + b, writer, random) for text, (a, b) in zip(amounts, ends, strict=True)
     ]
     found = exactness(recognizer.read(fenced, kind="amount"), amounts)
-    return [*rows, {"field": "amount, fenced", "as": "amount", **found}]
+    return [*rows, {"field": "amount between marks such as #", "as": "amount", **found}]
 
 
 def _pairs(random: Random, first: int, between: str, second: int) -> list[str]:

@@ -21,7 +21,7 @@ collect_garbage_rarely()
 # search, which projects made after them then need not.
 _FIRST = [
     "registry/test_promote.py", "classifiers/test_classifiers.py", "forms/test_alignment.py",
-    "test_real_data.py", "test_pipeline.py", "inbox/test_crashes.py",
+    "test_real_data.py", "manual/test_guides.py", "test_pipeline.py", "inbox/test_crashes.py",
     "test_install.py", "orchestration/test_flows.py",
     "orchestration/test_schedules.py", "network/test_stages.py",
     "registry/test_server.py", "project/test_releases.py",
@@ -153,3 +153,15 @@ def improved(made_once, weak):
         assert "promoted version 2" in project.dastkhat("retrain")
 
     return made_once("improved", make)
+
+
+@pytest.fixture(scope="session")
+def demo(made_once):
+    """What `dastkhat demo` leaves. Tests that change it work on copies."""
+
+    def make(root):
+        root.parent.mkdir(exist_ok=True)
+        printed = Project(root.parent).on_two_cores().dastkhat("demo", root.name)
+        assert "DEMO: the forms are made up" in printed and "dastkhat review" in printed
+
+    return made_once("demo", make)

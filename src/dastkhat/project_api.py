@@ -39,6 +39,7 @@ class Project:
 
     @property
     def root(self) -> Path:
+        """The project's folder."""
         return self._folder.root
 
     @classmethod

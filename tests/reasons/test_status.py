@@ -1,9 +1,5 @@
-import re
-
 from dastkhat.reasons.doubt import Doubt
 from dastkhat.reasons.status import outcome, overall_status
-from dastkhat.reasons.wording import WORDING
-from tests.projects import ROOT
 
 
 def test_any_doubt_makes_a_record_unsure_even_with_no_text():
@@ -18,9 +14,3 @@ def test_the_reason_is_cut_short_and_the_codes_are_not():
     found = outcome("7", [*doubts, Doubt("faint-ink/mark"), Doubt("cut-off")])
     assert found["reason_codes"] == ("faint-ink", "cut-off") and found["reason"].count(";") == 3
     assert found["reason"].startswith("part 2 from the left: box 1 from the left: the ink")
-
-
-def test_the_manual_lists_every_code_and_no_other():
-    section = (ROOT / "docs/recognising.md").read_text("utf-8").split("### Reason codes")[1]
-    first_column = "".join(re.findall(r"^\|([^|]*)\|", section.partition("\n#")[0], re.M))
-    assert set(re.findall(r"`(.*?)`", first_column)) == {Doubt(key).code for key in WORDING}

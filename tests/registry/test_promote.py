@@ -131,7 +131,7 @@ def test_labels_off_by_one_are_not_promoted_until_their_owner_insists(improved, 
 
 
 def test_a_version_is_rebuilt_from_what_it_holds_with_nothing_committed(project, tmp_path):
-    """By the steps of docs/operations.md."""
+    """By the steps of docs/guides/maintain.md."""
     scans = write_folders(tmp_path / "scans")
     project.dastkhat("data", "add", "digits", scans, "--source", "mine")
     (project.root / "data/raw/digits/scans/3/later.png").write_bytes(picture(3, 7))

@@ -29,7 +29,7 @@ _NOTE_TEXT = f"""\
 {PILE:16}a scan of filled forms
 {TRUTH:16}what is written on them, as a typist would give it
 {SPREADSHEET:16}what the models read. A yellow cell is unsure
-{SAMPLES + "/":16}a cell, a date and a name, for `dastkhat predict` and `dastkhat read`
+{SAMPLES + "/":16}one more form, and a digit, a date and a name that are cut from a form
 
 For real work, make another project with `dastkhat init`. You can delete this folder at any time.
 """

@@ -93,16 +93,22 @@ def _typed(answers: dict[str, str]) -> Iterator[dict[str, str]]:
 
 
 def write_samples(forms: Path, folder: Path) -> None:
-    """A date, a name and one cell, cut from a registration."""
+    """A slip that is not in the pile. And a date, a name and one cell, cut from a registration."""
+    random, (form, answers) = np.random.default_rng(1), _deposit("19287346", "80000", "", "80000")
+    (slip,) = fill_in(forms / f"{form}.yaml", answers, random, even_writer)
+    _save(Image.fromarray(scanned(slip, random)), folder / f"{form}.png")
     template, (_, answers) = forms / "registration.yaml", DOCUMENTS[0]
-    page = Image.fromarray(fill_in(template, answers, np.random.default_rng(0), even_writer)[0])
+    page = Image.fromarray(fill_in(template, answers, random, even_writer)[0])
     boxes = {field.name: field.boxes[0] for field in Template.load(template).fields}
     date = boxes["birth_date"]
     cell = date._replace(width=date.width / len(answers["birth_date"]))
     margins = {"date": (date, _MARGIN), "name": (boxes["first_name"], _MARGIN), "cell": (cell, 3)}
     for name, (box, margin) in margins.items():
         left, top, right, bottom = pixels_of(box)
-        with atomic(folder / f"{name}.png") as scratch:
-            page.crop((left - margin, top - margin, right + margin, bottom + margin)).save(
-                scratch, "PNG"
-            )
+        edges = left - margin, top - margin, right + margin, bottom + margin
+        _save(page.crop(edges), folder / f"{name}.png")
+
+
+def _save(picture: Image.Image, path: Path) -> None:
+    with atomic(path) as scratch:
+        picture.save(scratch, "PNG")

@@ -39,8 +39,8 @@ log = logging.getLogger(__name__)
 
 @dataclass(frozen=True)
 class Decision:
-    """`event` is promoted, refused, or unchanged if nothing was judged. `model` is the name that
-    the version's records carry, and `champion` the version that it was up against."""
+    """The result of a promotion. `event` is promoted, refused, or unchanged if nothing was judged.
+    `model` is the name in the version's records. `champion` is the version it was compared with."""
 
     event: str
     dataset: str

@@ -17,9 +17,9 @@ from dastkhat.recognition.workers import in_batches
 
 
 class Recognizer:
-    """Preprocessing, features and classifier, as a train stage saved them.
+    """A trained model that reads single characters and rows.
 
-    Wherever it takes `images`, that is one or many of: a path (of a picture, folder, archive, .cdb
+    `images` is always one or many of these: a path (of a picture, folder, archive, .cdb
     or .mat file), a file's bytes, a Pillow image or an array. What cannot be read gives a record
     with the status `error`, and raises nothing.
     """

@@ -9,8 +9,8 @@ from dastkhat.reasons.status import Status
 class Prediction:
     """One glyph. `label` is Hoda's number or the folder's class. An `unsure` record still holds
     the best guess, its `reason` and the stable `reason_codes`; a `blank` or `error` record has an
-    empty label and text. `model` names the model that gave it. The fields from that on play no
-    part in comparing."""
+    empty label and text. `model` names the model that gave it. `==` ignores that field and
+    the later ones."""
 
     source: str
     label: str = ""
@@ -36,7 +36,7 @@ class BoxedDigit:
 @dataclass(frozen=True)
 class Reading:
     """One row, with its symbols in `digits` in the order of reading. `confidence` is the product
-    of theirs. `corrected_from` is a likelier reading that failed the field's check. `value` is
+    of theirs. `corrected_from` is a more likely reading that failed the field's check. `value` is
     the text in ASCII and in one form, such as 1403/07/04, or empty if it has no such form."""
 
     source: str
