@@ -5,6 +5,7 @@ It makes a demo of its own, so no real handwriting can get into them.
 
 import io
 import tempfile
+from contextlib import chdir
 from pathlib import Path
 
 from PIL import Image
@@ -18,7 +19,7 @@ from manual.pages import ROOT
 
 _FOLDERS = {"en": ROOT / "docs/pictures", "fa": ROOT / "docs/pictures/fa"}
 _CLERK = ("demo", "only for the demo")
-_WIDTH, _SHORT, _TALL = 1200, 520, 700
+_WIDTH, _SHORT, _TALL = 1200, 520, 600
 # The field whose month does not exist.
 _FIELD = "birth_date"
 # In milliseconds: the page checks a value after a short pause.
@@ -61,5 +62,6 @@ def take_pictures(demo: Path) -> None:
 
 
 if __name__ == "__main__":
-    with tempfile.TemporaryDirectory() as scratch:
-        take_pictures(Project.demo(Path(scratch, "demo")).root)
+    # From inside the folder, so that the pictures show no path of this machine.
+    with tempfile.TemporaryDirectory() as scratch, chdir(scratch):
+        take_pictures(Project.demo(".").root)

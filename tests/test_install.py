@@ -23,6 +23,13 @@ PLATFORMS = [
     "x86_64-pc-windows-msvc",
     "aarch64-unknown-linux-gnu",
 ]
+# The whole demo would train two networks.
+DEMO_FILES = """
+from pathlib import Path
+from dastkhat.demo import office
+office.write_forms(Path("forms"))
+office.write_samples(Path("forms"), Path())
+"""
 
 
 def install(folder, *arguments):
@@ -69,6 +76,9 @@ def test_a_wheel_makes_a_project_and_an_upgrade_from_git_reruns_little(tmp_path,
     write_files(project.root, {"seven.png": picture(7)})
     (record,) = project.predict("seven.png")
     assert record["label"] == "7"
+    project.run("python", "-c", DEMO_FILES)
+    read_slip = ["form", "read", "forms/deposit.yaml", "deposit.png", "--digits=ascii", "--queue"]
+    assert "80000" in project.dastkhat(*read_slip)
 
     with (source.root / "src/dastkhat/classifiers/knn.py").open("a") as module:
         module.write("# upgraded\n")
@@ -83,6 +93,7 @@ def test_a_wheel_makes_a_project_and_an_upgrade_from_git_reruns_little(tmp_path,
     assert "already the champion" in project.dastkhat("retrain")
     assert "flows/" not in project.dastkhat("upgrade")
     assert project.predict("seven.png") == [record]
+    assert "80000" in project.dastkhat("review", "export")
 
 
 def test_make_run_works_from_a_zip_and_a_light_install_predicts_with_every_model(tmp_path):

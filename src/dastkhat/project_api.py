@@ -59,7 +59,7 @@ class Project:
         """Make a demo project in a new folder, and read its pile of made-up forms."""
         from dastkhat.demo.office import make_demo
 
-        make_demo(Path(root).absolute(), os.fspath(root))
+        make_demo(Path(root))
         return cls(root)
 
     def upgrade(self, *, dry_run: bool = False) -> None:

@@ -1,3 +1,5 @@
+import json
+
 import pytest
 from openpyxl import load_workbook
 
@@ -34,8 +36,10 @@ def test_it_leaves_a_spreadsheet_and_work_to_review_all_marked_as_demo(demo):
 def test_each_fault_on_its_paper_is_found_and_nothing_wrong_is_untouched(demo):
     models = {k: demo.root / f"models/{k}-cnn-svm-1.model" for k in ("digits", "letters")}
     reader, pile = FormReader.load(demo.root / "forms", **models), demo.root / "demo-pile.pdf"
-    codes = {code for record in reader.read(pile) for code in record.reason_codes}
-    assert reader.demo
+    exported = demo.dastkhat("review", "export", "--format", "jsonl").splitlines()
+    records = [json.loads(line) for line in exported if line.startswith("{")]
+    codes = {code for record in records for code in record["reason_codes"]}
+    assert reader.demo and all("-demo-" in record["model"] for record in records)
     assert codes >= {"check-failed", "several-marked", "out-of-range", "wrong-sum", "needs-typing"}
     found = reader.evaluate(pile, demo.root / "demo-truth.csv")
     assert found["documents"]["count"] == len(DOCUMENTS) and not found["unmatched_rows"]

@@ -11,8 +11,9 @@ from PIL import Image
 
 from benchmarks.desk import filled, labels_written
 from dastkhat.core.files import file_hash, read_csv, write_csv
-from dastkhat.demo.pile import even_writer, write_pile
+from dastkhat.demo.pile import DOCUMENTS, even_writer, write_pile
 from dastkhat.forms.lettering import font
+from dastkhat.project.library import LIBRARY, install_library
 from tests.manual.terminal import Terminal
 from tests.projects import ROOT
 from tests.samples import picture, write_cdb, write_files, write_folders
@@ -30,6 +31,14 @@ def terminal(tmp_path, demo):
 def in_demo(terminal):
     terminal.type("dastkhat demo ~/dastkhat-demo")
     return terminal
+
+
+@pytest.fixture
+def with_short_pile(in_demo):
+    """For guides that read the pile again and again."""
+    root = in_demo.home / "dastkhat-demo"
+    write_pile(root / "forms", root / "demo-pile.pdf", root / "demo-truth.csv", DOCUMENTS[2:3])
+    return in_demo
 
 
 @pytest.fixture
@@ -71,9 +80,9 @@ def test_make_a_template(in_demo):
     assert list(in_demo.folder.glob("drawn/*.png"))
 
 
-def test_read_forms(in_demo):
-    assert "'national_id': '1234567891'" in follow(in_demo, "read-forms")
-    assert (in_demo.folder / "pile.xlsx").exists()
+def test_read_forms(with_short_pile):
+    assert "'account': '58214937'" in follow(with_short_pile, "read-forms")
+    assert (with_short_pile.folder / "pile.xlsx").exists()
 
 
 def test_read_cells(in_demo):
@@ -92,9 +101,9 @@ def test_team(in_demo):
     assert "Review at https://" in printed and "Removed سارا" in printed
 
 
-def test_measure(in_demo):
-    assert "For at most 0.5% wrong" in follow(in_demo, "measure")
-    assert (in_demo.folder / "errors.html").exists()
+def test_measure(with_short_pile):
+    assert "For at most 0.5% wrong" in follow(with_short_pile, "measure")
+    assert (with_short_pile.folder / "errors.html").exists()
 
 
 def test_watch(in_demo):
@@ -121,7 +130,8 @@ def test_teach(in_project, demo, tmp_path):
     page = filled(sheet, labels_written(sheet), random, even_writer)
     Image.fromarray(page).save(root / "sheets/1.png")
     follow(in_project, "teach")
-    assert all(name in in_project.printed["dastkhat status"] for name in ("typed-forms", "clinic"))
+    judged = in_project.printed["dastkhat retrain digits"]
+    assert "typed-forms: of" in judged and "clinic: of" in judged
     assert "clinic" not in in_project.project.dastkhat("data", "list")
 
 
@@ -153,6 +163,8 @@ def test_retrain(in_project):
 
 def test_maintain(in_project):
     project = in_project.project
+    shutil.rmtree(project.root / LIBRARY)  # `init` makes a link, and the fixture a copy
+    install_library(project.root)
     follow(in_project, "maintain")
     model = "models/digits-gradient-svm-1.model"
     hashes = {file_hash(in_project.home / name / model) for name in ("copy", "again")}

@@ -35,49 +35,49 @@ For real work, make another project with `dastkhat init`. You can delete this fo
 """
 
 
-def make_demo(root: Path, shown: str) -> None:
-    """`shown` is the folder as the user named it. A demo that was cut short goes on."""
-    _claim(root, shown)
+def make_demo(root: Path) -> None:
+    """A demo that was cut short goes on."""
+    _claim(root)
     notify("DEMO 1 of 3: making a project, three forms and a pile of scans")
-    create_project(root)
+    create_project(root.absolute())
     write_forms(root / FORMS)
     write_pile(root / FORMS, root / PILE, root / TRUTH)
     write_samples(root / FORMS, root / SAMPLES)
     notify("DEMO 2 of 3: training small models on generated handwriting")
-    retrain(project := ProjectFolder(root), None)
+    retrain(project := ProjectFolder(root.absolute()), None)
     notify("DEMO 3 of 3: reading the pile")
-    print(_summary(_read_pile(project), shown))
+    print(_summary(_read_pile(project, root / PILE), root))
 
 
-def _claim(root: Path, shown: str) -> None:
+def _claim(root: Path) -> None:
     """A demo must never be mixed with someone's own files."""
     if (root / SPREADSHEET).exists() and (root / NOTE).exists():
-        raise DastkhatError(f"{shown} is a demo already. Delete it, or choose another folder.")
+        raise DastkhatError(f"{root} is a demo already. Delete it, or choose another folder.")
     if root.exists() and not (root / NOTE).exists() and (root.is_file() or any(root.iterdir())):
-        raise DastkhatError(f"{shown} is not empty. Choose a new folder for the demo.")
+        raise DastkhatError(f"{root} is not empty. Choose a new folder for the demo.")
     write_text(root / NOTE, _NOTE_TEXT)
 
 
-def _read_pile(project: ProjectFolder) -> Counter[str]:
+def _read_pile(project: ProjectFolder, pile: Path) -> Counter[str]:
     """The documents' statuses."""
     cells = project.params().production_cells()
     reader = FormReader.load(project / FORMS, **{c.dataset: project / c.model for c in cells})
     job = reader._job(None)
-    with queued(project / QUEUE, job, [project / PILE], None) as found:
+    with queued(project / QUEUE, job, [pile], None) as found:
         records = list(found)
     write_xlsx(records, job.forms, project / SPREADSHEET)
     return Counter(record.status for record in records)
 
 
-def _summary(statuses: Counter[str], shown: str) -> str:
+def _summary(statuses: Counter[str], root: Path) -> str:
     waiting = statuses.total() - statuses["ok"]
     return f"""
 {_WARNING}
 
 Documents read: {statuses.total()}. They need no person: {statuses["ok"]}. \
 They wait for review: {waiting}.
-Open {Path(shown, SPREADSHEET)} to see what was read. Then:
+Open {root / SPREADSHEET} to see what was read. Then:
 
-  cd {shlex.quote(shown)}
+  cd {shlex.quote(str(root))}
   dastkhat review                               # check what is unsure, in a browser
   dastkhat review export --output checked.xlsx  # the table with your corrections"""

@@ -67,7 +67,7 @@ def write_pile(
     forms: Path, pile: Path, truth: Path, documents: Sequence[Document] = DOCUMENTS
 ) -> None:
     """A scan of the documents, and the table that a typist would make of it."""
-    random = np.random.default_rng(0)
+    random = np.random.default_rng(4)
     pages: list[Image.Image] = []
     rows: list[dict[str, str]] = []
     for number, (form, answers) in enumerate(documents):
