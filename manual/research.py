@@ -1,6 +1,6 @@
 """The methods on Hoda, and the studies of the papers."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from functools import partial
 
 from manual.markdown import percent, table
@@ -173,7 +173,7 @@ def profile(recorded: Recorded) -> str:
     return _by_setting("Tested on", {name: found.where(method=key) for name, key in names.items()})
 
 
-PARTS = {
+PARTS: dict[str, Callable[[Recorded], str]] = {
     "headline-methods": headline,
     "datasets": datasets,
     "grid-digits": partial(grid, "digits"),
