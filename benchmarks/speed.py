@@ -10,6 +10,8 @@ from functools import partial
 from pathlib import Path
 
 import numpy as np
+from packaging.version import Version
+from threadpoolctl import threadpool_info
 
 from benchmarks.pictures import KINDS
 from benchmarks.tools import (
@@ -23,6 +25,7 @@ from benchmarks.tools import (
     race,
 )
 from dastkhat.core import layout
+from dastkhat.core.errors import DastkhatError
 from dastkhat.core.parallel import map_chunks, thread_count
 from dastkhat.core.params import Params
 from dastkhat.core.tables import TRAINING, Table
@@ -53,6 +56,8 @@ def _search(name: str, samples: np.ndarray, queries: np.ndarray) -> list[Row]:
     import faiss
     from sklearn.neighbors import NearestNeighbors
 
+    _require_one_blas_kernel()
+
     def with_faiss() -> np.ndarray:
         index = faiss.IndexFlatL2(samples.shape[1])
         index.add(samples)
@@ -72,6 +77,15 @@ def _search(name: str, samples: np.ndarray, queries: np.ndarray) -> list[Row]:
         difference = np.abs(squares[row["runner"]] - squares["dastkhat"]).max()
         row["largest_squared_distance_difference"] = float(difference)
     return rows
+
+
+def _require_one_blas_kernel() -> None:
+    """faiss brings an old OpenBLAS. On a processor that it does not know, it is several times
+    slower, which would flatter us."""
+    pools = [pool for pool in threadpool_info() if pool["internal_api"] == "openblas"]
+    if len({pool["architecture"] for pool in pools}) > 1:
+        newest = max(pools, key=lambda pool: Version(pool["version"]))["architecture"]
+        raise DastkhatError(f"the peers use different kernels. Set OPENBLAS_CORETYPE={newest}.")
 
 
 def throughput() -> list[Row]:

@@ -23,7 +23,9 @@ def percent(share: float, places: int = 1) -> str:
 
 
 def part(count: int, whole: int) -> str:
-    return f"{count:,} ({percent(count / whole)})" if 0 < count < whole else f"{count:,}"
+    if count in (0, whole):
+        return f"{count:,}" + " (100%)" * (count > 0)
+    return f"{count:,} ({percent(count / whole)})"
 
 
 def span(values: Iterable[str | int]) -> str:

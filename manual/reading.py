@@ -17,9 +17,9 @@ _PERSIAN_NUMBERS = str.maketrans("0123456789.,%", "۰۱۲۳۴۵۶۷۸۹٫٬٪")
 _CUT_OUT = {
     "numbers": "Numbers in combs",
     "names": "Names in combs",
-    "cells, digits": "Cells of digits",
-    "cells, letters": "Cells of letters",
-    "cells, empty": "Empty cells",
+    "cells, digits": "Single digits in their boxes",
+    "cells, letters": "Single letters in their boxes",
+    "cells, empty": "Empty boxes",
 }
 _AS_IT_IS = "as it is"
 
@@ -71,6 +71,11 @@ def _real_samples(recorded: Recorded) -> list[Sample]:
             _PRINTED,
         ),
         Sample(
+            ("Single letters, cut from the form and the sheet", "حرف‌های تکی، بریده از فرم و برگه"),
+            _paper(recorded, "cells, letters"),
+            _PARTLY_BY_MODEL,
+        ),
+        Sample(
             ("Single digits, photographed", "رقم‌های تکی، در عکس"),
             _paper(recorded, "camera crops"),
             _BY_MAKERS,
@@ -84,13 +89,23 @@ def _real_samples(recorded: Recorded) -> list[Sample]:
 
 
 def _headline_rows(recorded: Recorded, language: int) -> list[list[object]]:
-    untaught = Sample(
-        ("Single digits in the Arabic style, not learned", "رقم‌های به شیوهٔ عربی، ناآموخته"),
-        _paper(recorded, "Arabic style"),
-        _BY_MAKERS,
-    )
+    hard = [
+        Sample(
+            ("Single digits in the Arabic style, not learned", "رقم‌های به شیوهٔ عربی، ناآموخته"),
+            _paper(recorded, "Arabic style"),
+            _BY_MAKERS,
+        ),
+        Sample(
+            (
+                "Enrolment fields to which we added faults, such as glare",
+                "فیلدهای ثبت‌نام که به آن‌ها عیبی مثل بازتاب نور افزوده‌ایم",
+            ),
+            _counts(recorded, "office", "spoiled photos"),
+            _BY_MODEL,
+        ),
+    ]
     rows = []
-    for name, counts, truth in [*_real_samples(recorded), untaught]:
+    for name, counts, truth in [*_real_samples(recorded), *hard]:
         size, _, untouched, wrong = counts.cells()
         rows.append([name[language], size, untouched, wrong, truth[language]])
     return rows
@@ -110,9 +125,13 @@ def real_paper(recorded: Recorded) -> str:
     rows = [[name[0], *counts.cells(), truth[0]] for name, counts, truth in _real_samples(recorded)]
     large = _paper(recorded, "large photos").cells()
     rows.append(["Single digits, in large photos and drawings", *large, _BY_MAKERS[0]])
-    for sample, name in _CUT_OUT.items():
-        truth = _PARTLY_BY_MODEL if sample.startswith("cells") else _BY_MODEL
-        rows.append([name, *_paper(recorded, sample).cells(), truth[0]])
+    for sample, truth in (
+        ("numbers", _BY_MODEL),
+        ("names", _BY_MODEL),
+        ("cells, digits", _PARTLY_BY_MODEL),
+        ("cells, empty", _PARTLY_BY_MODEL),
+    ):
+        rows.append([_CUT_OUT[sample], *_paper(recorded, sample).cells(), truth[0]])
     return table(["Sample", *COUNT_HEADINGS, "The right answers are"], rows)
 
 
