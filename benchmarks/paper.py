@@ -10,6 +10,7 @@ import numpy as np
 from PIL import Image
 
 from benchmarks.combs import spoilers
+from benchmarks.style import label_in_name
 from benchmarks.tools import SHARED, Row, is_at_hand, production_model
 from dastkhat import Prediction, Reading, Recognizer
 from dastkhat.core.files import read_csv
@@ -21,7 +22,7 @@ _OTHER_DIGITS: dict[str, tuple[str, Callable[[Path], str]]] = {
     "camera crops": ("photos/camera", lambda path: path.parent.name),
     "large photos": ("photos/large", lambda path: path.parent.name),
     "ring zeros": ("hands/ring-zeros.zip", lambda path: path.name[0]),
-    "Arabic style": ("hands/arabic-later.zip", lambda path: path.stem[-1]),
+    "Arabic style": ("hands/arabic-later.zip", lambda path: label_in_name(path.name)),
 }
 
 

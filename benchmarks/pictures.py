@@ -8,13 +8,13 @@ import cv2
 import numpy as np
 from PIL import Image
 
+from dastkhat.demo.pen import BLUE, darkening
 from dastkhat.glyphs.geometry import binarise, disc, pad, pen_width, scale_to, skeleton
 
 Random = np.random.Generator
 Colour = tuple[int, int, int]
-BLACK, BLUE, RED, PENCIL, GREY = (
+BLACK, RED, PENCIL, GREY = (
     (25, 25, 30),
-    (30, 50, 160),
     (200, 40, 50),
     (150, 150, 155),
     (130, 130, 130),
@@ -34,9 +34,7 @@ class Sheet:
 
     def paint(self, cover: np.ndarray, colour: Colour) -> "Sheet":
         """Ink darkens what is under it."""
-        self.pixels *= 1 - cover[..., None].astype(np.float32) / 255 * (
-            1 - np.array(colour, np.float32) / 255
-        )
+        self.pixels *= darkening(cover, colour)
         return self
 
     def write(

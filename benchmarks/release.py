@@ -12,14 +12,23 @@ import numpy as np
 from PIL import Image
 
 from benchmarks.forms import template_without_markers, without_markers
-from benchmarks.tools import DASTKHAT, SHARED, Row, Usage, is_at_hand, measure, production_model
+from benchmarks.tools import (
+    CHECKOUT,
+    DASTKHAT,
+    SHARED,
+    Row,
+    Usage,
+    is_at_hand,
+    measure,
+    production_model,
+)
 from dastkhat.core.errors import notify
 from dastkhat.core.files import read_csv
 from dastkhat.core.parallel import thread_count
 from dastkhat.core.params import Params
 from dastkhat.core.text import ascii_digits
 
-_RELEASE, _CHECKOUT = "2230ba8", Path(__file__).resolve().parents[1]
+_RELEASE = "2230ba8"
 _ENROLMENT = SHARED / "forms" / "enrolment"
 _PAGES, _ROUNDS, _KINDS = 200, 2, ("digits", "letters")
 _DECODE = """
@@ -48,7 +57,7 @@ def pages_a_minute() -> list[Row]:
 
 def _unpacked(scratch: Path) -> bool:
     archive = ["git", "archive", "--output", str(scratch / "code.tar"), _RELEASE, "src"]
-    if subprocess.run(archive, cwd=_CHECKOUT, capture_output=True).returncode:
+    if subprocess.run(archive, cwd=CHECKOUT, capture_output=True).returncode:
         return False
     shutil.unpack_archive(scratch / "code.tar", scratch)
     return True
@@ -75,7 +84,7 @@ def _race(scratch: Path, case: str, template: Path, pile: Path) -> Iterator[Row]
     params = Params.load()
     runners = {
         _RELEASE: (scratch / "src", [params.classifier_cell(kind).model for kind in _KINDS]),
-        "dastkhat": (_CHECKOUT / "src", [production_model(kind) for kind in _KINDS]),
+        "dastkhat": (CHECKOUT / "src", [production_model(kind) for kind in _KINDS]),
     }
     usages: dict[str, Usage] = {}
     for name in [*runners] * _ROUNDS:

@@ -24,7 +24,14 @@ from PIL import Image
 
 from benchmarks.cards import card, write_card_form
 from benchmarks.pictures import encode
-from benchmarks.tools import DASTKHAT, SHARED, Row, glyphs_for_testing, is_at_hand, production_model
+from benchmarks.tools import (
+    DASTKHAT,
+    SHARED,
+    Row,
+    glyphs_for_testing,
+    is_at_hand,
+    model_options,
+)
 from benchmarks.writer import hand
 from dastkhat.project.create import create_project
 
@@ -63,7 +70,7 @@ def busy_server() -> list[Row]:
     if not is_at_hand(folder := SHARED / "forms" / "enrolment"):
         return []
     photos, template = sorted((folder / "photos").iterdir()), folder / "form.yaml"
-    read = [*DASTKHAT, "form", "read", str(template), "--format=jsonl", *_model_options()]
+    read = [*DASTKHAT, "form", "read", str(template), "--format=jsonl", *model_options()]
     printed = subprocess.check_output([*read, *(p.name for p in photos)], cwd=folder / "photos")
     expected, rows = list(map(json.loads, printed.splitlines())), list[Row]()
     with _project() as root, _serving(root, template) as (process, client):
@@ -108,10 +115,6 @@ def _large_pictures() -> Iterator[tuple[str, bytes]]:
     yield "transparent PNG", encode(large)
 
 
-def _model_options() -> list[str]:
-    return [f"--{kind}-model={production_model(kind).resolve()}" for kind in ("digits", "letters")]
-
-
 @contextmanager
 def _project() -> Iterator[Path]:
     with tempfile.TemporaryDirectory() as folder:
@@ -121,7 +124,7 @@ def _project() -> Iterator[Path]:
 
 @contextmanager
 def _running(root: Path, arguments: list[Any]) -> Iterator[psutil.Process]:
-    command = [*DASTKHAT, *map(os.fspath, arguments), *_model_options()]
+    command = [*DASTKHAT, *map(os.fspath, arguments), *model_options()]
     with subprocess.Popen(command, cwd=root, stdout=subprocess.DEVNULL) as process:
         try:
             yield psutil.Process(process.pid)

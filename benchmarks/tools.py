@@ -18,8 +18,9 @@ from dastkhat.core.tables import Table
 from dastkhat.core.text import ascii_digits
 
 Row = dict[str, Any]
+CHECKOUT = Path(__file__).resolve().parents[1]
 # The folder that the tests on real data use.
-SHARED = Path(__file__).resolve().parents[2] / "shared" / "data"
+SHARED = CHECKOUT.parent / "shared" / "data"
 DASTKHAT = [sys.executable, "-m", "dastkhat"]
 
 
@@ -30,6 +31,10 @@ class Usage(NamedTuple):
 
 def production_model(dataset: str) -> Path:
     return Params.load().production_cells([dataset])[0].model
+
+
+def model_options() -> list[str]:
+    return [f"--{kind}-model={production_model(kind).resolve()}" for kind in ("digits", "letters")]
 
 
 def glyphs_for_testing(dataset: str, count: int | None = None) -> Table:

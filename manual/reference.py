@@ -4,7 +4,6 @@ import dataclasses
 import inspect
 import json
 from collections.abc import Iterator
-from importlib import import_module
 from typing import Any
 
 import typer
@@ -12,7 +11,6 @@ import typer
 import dastkhat
 from dastkhat.cli.main import app
 from dastkhat.core import methods
-from dastkhat.core.estimator import Estimator
 from dastkhat.forms.field_keys import KEYS
 from dastkhat.review.settings import ReviewSettings
 from manual.markdown import code, table
@@ -115,21 +113,14 @@ def method_settings() -> str:
     rows = []
     for kind in methods.KINDS:
         for name in methods.available(kind):
-            module = import_module(f"dastkhat.{kind}.{name}")
-            (estimator,) = (
-                value
-                for value in vars(module).values()
-                if inspect.isclass(value)
-                and issubclass(value, Estimator)
-                and value.__module__ == module.__name__
-            )
+            estimator = methods.find(kind, name, kind)
             settings = [
                 f"{field.name}: {json.dumps(field.default)}".replace('"', "")
                 for field in dataclasses.fields(estimator)
                 if field.name not in _NOT_SETTINGS
             ]
             link = f"[`{name}`](../../src/dastkhat/{kind}/{name}.py)"
-            about = _paragraphs(module.__doc__ or "")[0]
+            about = _paragraphs(inspect.getmodule(estimator).__doc__ or "")[0]
             rows.append([_SECTIONS.get(kind, kind), link, about, code(settings)])
     return table(["Kind", "Name", "What it is", "Settings, with their defaults"], rows)
 

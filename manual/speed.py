@@ -65,28 +65,53 @@ def speed(recorded: Recorded) -> str:
 
     sorting = sorted(row["ratio"] for row in recorded.benchmark("sorting"))
     scale = sorted(row["ratio"] for row in recorded.benchmark("scale").where(images=600_000))
+    faiss = "faiss `IndexFlatL2`"
     rows = [
-        ["`startup`", "`predict` on one picture", "`import numpy, cv2`"],
-        ["`files`", "`predict` on 2,500 photographed cells", "only decoding them with Pillow"],
-        ["`throughput`", "from digit glyphs to labels", "scikit-image's HOG with an `SVC`"],
-        ["`search`", "exact 1-NN on Hoda's digits", "faiss `IndexFlatL2`"],
-        ["`search`", "the same on noise, where nothing can be skipped", "faiss `IndexFlatL2`"],
-        ["`sorting`", "composed pages, with a folder of 20 templates", "only their own template"],
-        ["`pile`", "`form read` on ten copies of a pile", "one copy"],
-        ["`scale`", "each stage and `predict`, on 600,000 digits", "60,000 digits"],
+        [
+            "`startup`",
+            "`predict` on one picture",
+            "`import numpy, cv2`",
+            against("startup", "import numpy, cv2"),
+        ],
+        [
+            "`files`",
+            "`predict` on 2,500 photographed cells",
+            "only decoding them with Pillow",
+            against("files", "Pillow"),
+        ],
+        [
+            "`throughput`",
+            "from digit glyphs to labels",
+            "scikit-image's HOG with an `SVC`",
+            against("throughput", "HOG and SVC"),
+        ],
+        ["`search`", "exact 1-NN on Hoda's digits", faiss, against("search", "faiss")],
+        [
+            "`search`",
+            "the same on noise, where nothing can be skipped",
+            faiss,
+            against("search", "faiss", 1),
+        ],
+        [
+            "`sorting`",
+            "composed pages, with a folder of 20 templates",
+            "only their own template",
+            span(map(_times, sorting)),
+        ],
+        [
+            "`pile`",
+            "`form read` on ten copies of a pile",
+            "one copy",
+            _times(recorded.benchmark("pile")[-1]["ratio"]),
+        ],
+        [
+            "`scale`",
+            "each stage and `predict`, on 600,000 digits",
+            "60,000 digits",
+            span(map(_times, scale)),
+        ],
     ]
-    ratios = [
-        against("startup", "import numpy, cv2"),
-        against("files", "Pillow"),
-        against("throughput", "HOG and SVC"),
-        against("search", "faiss"),
-        against("search", "faiss", 1),
-        span(map(_times, sorting)),
-        _times(recorded.benchmark("pile")[-1]["ratio"]),
-        span(map(_times, scale)),
-    ]
-    headings = ["Benchmark", "Job", "Peer", "Time, against the peer's"]
-    return table(headings, [[*row, ratio] for row, ratio in zip(rows, ratios, strict=True)])
+    return table(["Benchmark", "Job", "Peer", "Time, against the peer's"], rows)
 
 
 def memory(recorded: Recorded) -> str:

@@ -16,7 +16,7 @@ Random = np.random.Generator
 Writer = Callable[[str, Random], np.ndarray]
 Stroke = list[tuple[float, float]]
 
-_BLUE = np.array((30, 50, 160), np.float32)
+BLUE = (30, 50, 160)
 # Strokes in and around a tick box, whose side is 1.
 _TICK: Stroke = [(0.2, 0.5), (0.42, 0.8), (1.15, -0.15)]
 _SHADING: Stroke = [(0.12 + 0.76 * (step % 2), 0.12 + 0.054 * step) for step in range(15)]
@@ -57,7 +57,11 @@ def put_text(cover: np.ndarray, box: Shares, text: str, random: Random, writer: 
             cover[y : y + len(glyph), x : x + glyph.shape[1]] |= glyph
 
 
+def darkening(cover: np.ndarray, colour: tuple[int, int, int]) -> np.ndarray:
+    """The share of the red, green and blue light that ink of this colour leaves."""
+    return 1 - cover[..., None].astype(np.float32) / 255 * (1 - np.array(colour, np.float32) / 255)
+
+
 def inked(grey: np.ndarray, cover: np.ndarray) -> np.ndarray:
     """The page in RGB, with the cover on it in blue."""
-    darkening = 1 - cover[..., None].astype(np.float32) / 255 * (1 - _BLUE / 255)
-    return np.asarray((grey[..., None] * darkening).round(), np.uint8)
+    return np.asarray((grey[..., None] * darkening(cover, BLUE)).round(), np.uint8)

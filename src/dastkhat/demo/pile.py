@@ -56,6 +56,8 @@ DOCUMENTS = [
     _registration("9876543210", "مریم", "13771211", "09123456789", address="?"),
 ]
 _UPSIDE_DOWN = 5
+# Chosen so that the demo's models read most of the faultless documents as `ok`.
+_SEED = 4
 
 
 def even_writer(character: str, random: Random) -> np.ndarray:
@@ -67,7 +69,7 @@ def write_pile(
     forms: Path, pile: Path, truth: Path, documents: Sequence[Document] = DOCUMENTS
 ) -> None:
     """A scan of the documents, and the table that a typist would make of it."""
-    random = np.random.default_rng(4)
+    random = np.random.default_rng(_SEED)
     pages: list[Image.Image] = []
     rows: list[dict[str, str]] = []
     for number, (form, answers) in enumerate(documents):
